@@ -1,0 +1,1 @@
+"""The running mission, free of ROS: events and time go in, orders come out."""

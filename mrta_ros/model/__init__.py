@@ -1,0 +1,1 @@
+"""Missions, maps, problems and plans as plain data, with their readers and checks."""

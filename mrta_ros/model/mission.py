@@ -1,0 +1,158 @@
+"""A mission: who can measure what, and where it is needed. Metres, seconds and radians."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Final, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+MISSION_FORMAT: Final = 1
+
+Objective = Literal["minsum", "minmax"]
+ZoneKind = Literal["keepout", "slow", "one_way", "height"]
+
+FROM_TOPIC: Final = "topic"
+MapSource = Path | Literal["topic"]
+"""A Nav2 map file, or `FROM_TOPIC` for a grid that the allocator receives."""
+
+
+class Point(NamedTuple):
+    """A place in the map's frame. Only flying robots heed `z`."""
+
+    x: float
+    y: float
+    z: float = 0.0
+
+
+class Task(NamedTuple):
+    """One measurement at one site."""
+
+    site: str
+    measurement: str
+
+
+@dataclass(frozen=True)
+class Flight:
+    """How a flying robot moves: never above `ceiling`, up and down at `climb_speed`."""
+
+    ceiling: float
+    climb_speed: float = 1.0
+
+
+@dataclass(frozen=True)
+class Robot:
+    """A robot. `home` defaults to the depot and `start` to its home.
+
+    It comes home with `reserve` energy to spare. With a `recharge_time` it may make several trips.
+    """
+
+    name: str
+    sensors: tuple[str, ...]
+    speed: float = 1.0
+    energy_per_meter: float = 1.0
+    battery: float = math.inf
+    radius: float = 0.0
+    reserve: float = 0.0
+    recharge_time: float | None = None
+    start: Point | None = None
+    home: Point | None = None
+    flight: Flight | None = None
+
+
+@dataclass(frozen=True)
+class Site:
+    """A place to inspect. Each of its measurements is worth `priority` when not all can be done."""
+
+    name: str
+    position: Point
+    measurements: tuple[str, ...]
+    dwell: float = 0.0
+    priority: float = 1.0
+    heading: float | None = None
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A polygon with a rule, for the named `robots` or, without any, for all.
+
+    `slow` takes a `speed` limit, `one_way` the `direction` of travel, and `height` the `height`
+    of the obstacles inside it, which flying robots must clear.
+    """
+
+    name: str
+    kind: ZoneKind
+    polygon: tuple[tuple[float, float], ...]
+    robots: tuple[str, ...] = ()
+    speed: float | None = None
+    direction: float | None = None
+    height: float | None = None
+
+
+@dataclass(frozen=True)
+class SpeedMask:
+    """A Nav2 speed mask: the limit is `base + multiplier * value`, in percent or in m/s."""
+
+    source: MapSource
+    base: float = 100.0
+    multiplier: float = -1.0
+    percent: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class CostMatrix:
+    """Travel costs from the user's own planner, for the named `robots` or, without any, for all.
+
+    Rows (from) and columns (to) follow `places`: site names, `depot`, `<robot>.start` and
+    `<robot>.home`. Infinity means no way.
+    """
+
+    places: tuple[str, ...]
+    time: NDArray[np.float64]
+    energy: NDArray[np.float64]
+    robots: tuple[str, ...] = ()
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, CostMatrix)
+            and (self.places, self.robots) == (other.places, other.robots)
+            and np.array_equal(self.time, other.time)
+            and np.array_equal(self.energy, other.energy)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.places, self.robots))
+
+
+@dataclass(frozen=True)
+class Mission:
+    """Everything that a plan is made from. Without a `map`, robots travel in straight lines."""
+
+    depot: Point
+    robots: tuple[Robot, ...]
+    sites: tuple[Site, ...]
+    id: str = "mission"
+    objective: Objective = "minsum"
+    frame: str = "map"
+    map: MapSource | None = None
+    connectivity: int = 8
+    allow_unknown: bool = False
+    snap_tolerance: float = 0.5
+    obstacle_height: float = math.inf
+    keepout_mask: MapSource | None = None
+    speed_mask: SpeedMask | None = None
+    zones: tuple[Zone, ...] = ()
+    costs: tuple[CostMatrix, ...] = ()
+
+    @property
+    def tasks(self) -> list[Task]:
+        return [Task(site.name, name) for site in self.sites for name in site.measurements]
+
+    def home_of(self, robot: Robot) -> Point:
+        return self.depot if robot.home is None else robot.home
+
+    def start_of(self, robot: Robot) -> Point:
+        return self.home_of(robot) if robot.start is None else robot.start

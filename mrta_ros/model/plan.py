@@ -1,0 +1,140 @@
+"""A plan: each robot's stops and paths, and every task that is left undone, with its reason."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Final, Literal, NamedTuple
+
+from mrta_ros.model.mission import Objective, Task
+
+PLAN_FORMAT: Final = 1
+
+StopKind = Literal["site", "recharge", "home"]
+
+Cause = Literal[
+    "no_sensor", "unreachable", "battery", "failed", "crowded_out", "not_found", "aborted"
+]
+
+
+class Waypoint(NamedTuple):
+    """A corner of a path. `speed` holds on the way to it.
+
+    A driver that plans its own paths must still pass a `required` waypoint, because the path
+    bends there for a rule that only the mission knows.
+    """
+
+    x: float
+    y: float
+    z: float = 0.0
+    heading: float = 0.0
+    speed: float = 1.0
+    required: bool = False
+
+
+Waypoints = tuple[Waypoint, ...]
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A leg and what the robot does at its end. `path` runs from the stop before to this one.
+
+    `arrival` and `energy` count from the start of the plan. `dwell` is the time spent measuring or
+    recharging. With `face_heading` the robot must turn to the last waypoint's heading. Routes that
+    go to robots also have `way_home` and its energy, for a robot that must turn back by itself.
+    """
+
+    kind: StopKind
+    path: Waypoints
+    site: str = ""
+    measurements: tuple[str, ...] = ()
+    dwell: float = 0.0
+    face_heading: bool = False
+    travel_time: float = 0.0
+    travel_energy: float = 0.0
+    arrival: float = 0.0
+    energy: float = 0.0
+    way_home: Waypoints = ()
+    energy_home: float = 0.0
+
+    @property
+    def tasks(self) -> list[Task]:
+        return [Task(self.site, measurement) for measurement in self.measurements]
+
+
+@dataclass(frozen=True)
+class Route:
+    """One robot's `itinerary`: its sites and recharges, then home. Empty if it cannot move."""
+
+    robot: str
+    itinerary: tuple[Stop, ...] = ()
+
+    @property
+    def stops(self) -> tuple[Stop, ...]:
+        """The stops at sites."""
+        return tuple(stop for stop in self.itinerary if stop.kind == "site")
+
+    @property
+    def time(self) -> float:
+        return self.itinerary[-1].arrival if self.itinerary else 0.0
+
+    @property
+    def energy(self) -> float:
+        return self.itinerary[-1].energy if self.itinerary else 0.0
+
+    @property
+    def path(self) -> Waypoints:
+        """The whole way, with each stop once."""
+        legs = [stop.path for stop in self.itinerary]
+        return (legs[0][0], *(point for leg in legs for point in leg[1:])) if legs else ()
+
+
+@dataclass(frozen=True)
+class Unassigned:
+    """A task that the plan leaves undone. `cause` is for programs and `reason` for people."""
+
+    site: str
+    measurement: str
+    cause: Cause
+    reason: str
+
+    @property
+    def task(self) -> Task:
+        return Task(self.site, self.measurement)
+
+    @property
+    def impossible(self) -> bool:
+        """Whether no plan at all could do it, however long the search."""
+        return self.cause in ("no_sensor", "unreachable", "battery", "failed")
+
+
+@dataclass(frozen=True)
+class Search:
+    """What it takes to repeat the search that made a plan, and how long that took."""
+
+    solver: str
+    seed: int = 0
+    iterations: int = 0
+    threads: int = 1
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`cost` is the fleet's energy (MinSum) or the time until the last robot is home (MinMax).
+
+    No plan that does as much of the work costs less than `lower_bound`.
+    """
+
+    objective: Objective
+    cost: float
+    lower_bound: float
+    optimal: bool
+    routes: tuple[Route, ...]
+    unassigned: tuple[Unassigned, ...]
+    search: Search
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float:
+        """The share of the cost that a better plan might save."""
+        return max(0.0, 1 - self.lower_bound / self.cost) if self.cost > 0 else 0.0

@@ -1,0 +1,45 @@
+"""How a running mission differs from its file, which makes a replan just another plan."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from mrta_ros.model.mission import Point, Robot, Task
+
+
+@dataclass(frozen=True)
+class RobotSituation:
+    """A robot will be at `start` in `elapsed` seconds, with `energy` left.
+
+    It uses `drain` times the planned energy. One that is `out` says why, and gets no route.
+    `failures` says why it is not to try a task again.
+    """
+
+    energy: float
+    start: Point | None = None
+    elapsed: float = 0.0
+    drain: float = 1.0
+    out: str = ""
+    failed_sensors: frozenset[str] = frozenset()
+    failures: Mapping[Task, str] = field(default_factory=dict)
+
+    def budget(self, robot: Robot) -> float:
+        """The planned energy that the robot may spend before it recharges."""
+        return (self.energy - robot.reserve) / self.drain
+
+    def capacity(self, robot: Robot) -> float:
+        """The planned energy that it may spend on a full battery."""
+        return (robot.battery - robot.reserve) / self.drain
+
+
+@dataclass(frozen=True)
+class Situation:
+    """`settled` tasks are done or being measured. Robots not listed are as the mission has them."""
+
+    robots: Mapping[str, RobotSituation] = field(default_factory=dict)
+    settled: frozenset[Task] = frozenset()
+    aborted: bool = False
+
+    def of(self, robot: Robot) -> RobotSituation:
+        return self.robots.get(robot.name) or RobotSituation(robot.battery)

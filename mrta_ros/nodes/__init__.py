@@ -1,0 +1,1 @@
+"""ROS 2 nodes, drivers and message conversion: the only code that imports ROS."""
