@@ -1,0 +1,24 @@
+# Every target sets up what it needs. docs/install.md describes the variables.
+SHELL := bash
+ACTIVATE := source scripts/activate &&
+
+.PHONY: demo test lint setup environment clean
+
+demo: setup
+	@mkdir -p out
+	@$(ACTIVATE) mrta simulate le_havre --solver ga --plot out/le_havre.png
+
+test: lint setup
+	@$(ACTIVATE) pytest $(PYTEST_ARGS)
+
+lint: environment
+	@$(ACTIVATE) ruff check . && ruff format --check . && mypy
+
+setup: environment
+	@scripts/build
+
+environment:
+	@scripts/create-environment
+
+clean:
+	rm -rf build install log
