@@ -1,0 +1,124 @@
+"""The check that every plan passes before it is printed or published.
+
+It shares no code with the solvers, and works every figure out again from the travel costs.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+from mrta_ros.model.geometry import distance
+from mrta_ros.model.mission import Mission, Robot
+from mrta_ros.model.plan import Plan, Route
+from mrta_ros.model.problem import Mobility
+from mrta_ros.model.situation import RobotSituation, Situation
+
+_ROUNDING = 1e-9
+
+
+class InvalidPlan(RuntimeError):
+    """A solver made a plan that breaks its mission. This is a bug, not bad input."""
+
+
+def plan_faults(
+    plan: Plan, mission: Mission, situation: Situation, mobility_of: Callable[[str], Mobility]
+) -> list[str]:
+    """Everything that is wrong with a plan; nothing if it is sound."""
+    if [route.robot for route in plan.routes] != [robot.name for robot in mission.robots]:
+        return ["it does not have one route for each robot, in the mission's order"]
+    faults = list(_coverage_faults(plan, mission, situation))
+    if faults:
+        return faults
+    nodes = {site.name: node for node, site in enumerate(mission.sites)}
+    for robot, route in zip(mission.robots, plan.routes, strict=True):
+        if route.itinerary:
+            state = situation.of(robot)
+            found = [
+                *_ability_faults(route, robot, state),
+                *_travel_faults(route, robot, state, mobility_of(robot.name), mission, nodes),
+            ]
+            faults += [f"{robot.name} {fault}" for fault in found]
+    if plan.objective == "minsum":
+        cost = sum(route.energy for route in plan.routes)
+    else:
+        cost = max((route.time for route in plan.routes), default=0.0)
+    if not _same(plan.cost, cost):
+        faults.append(f"it states a cost of {plan.cost}, but its routes cost {cost}")
+    if not (plan.lower_bound <= cost or _same(plan.lower_bound, cost)):
+        faults.append(f"its lower bound {plan.lower_bound} is above its cost {cost}")
+    return faults
+
+
+def _same(a: float, b: float) -> bool:
+    return math.isclose(a, b, rel_tol=1e-7, abs_tol=1e-7)
+
+
+def _coverage_faults(plan: Plan, mission: Mission, situation: Situation) -> Iterator[str]:
+    wanted = Counter(task for task in mission.tasks if task not in situation.settled)
+    listed = Counter(task for route in plan.routes for stop in route.stops for task in stop.tasks)
+    listed.update(entry.task for entry in plan.unassigned)
+    for site, measurement in wanted - listed:
+        yield f"{measurement} at {site} is neither planned nor reported"
+    for site, measurement in listed - wanted:
+        yield f"{measurement} at {site} is repeated or not asked for"
+    for entry in plan.unassigned:
+        if not entry.reason:
+            yield f"{entry.measurement} at {entry.site} is left undone without a reason"
+    for route in plan.routes:
+        if any(not stop.measurements for stop in route.stops):
+            yield f"{route.robot} stops at a site to measure nothing"
+
+
+def _ability_faults(route: Route, robot: Robot, state: RobotSituation) -> Iterator[str]:
+    if state.out:
+        yield "has a route but is out of service"
+    for task in (task for stop in route.stops for task in stop.tasks):
+        if task.measurement not in robot.sensors or task.measurement in state.failed_sensors:
+            yield f"cannot measure {task.measurement}"
+        if task in state.failures:
+            yield f"has already failed at {task.measurement} at {task.site}"
+    kinds = [stop.kind for stop in route.itinerary]
+    if kinds[-1] != "home" or "home" in kinds[:-1]:
+        yield "does not end its route at home"
+    if "recharge" in kinds and robot.recharge_time is None:
+        yield "cannot recharge"
+
+
+def _travel_faults(
+    route: Route,
+    robot: Robot,
+    state: RobotSituation,
+    mobility: Mobility,
+    mission: Mission,
+    nodes: dict[str, int],
+) -> Iterator[str]:
+    here, time, energy = mobility.start, state.elapsed, 0.0
+    charge, trip_energy, straight_home = state.energy, 0.0, mobility.energy(here, mobility.end)
+    last_waypoint = None
+    for stop in route.itinerary:
+        name = stop.site or stop.kind
+        goal = nodes[stop.site] if stop.kind == "site" else mobility.end
+        time += mobility.time(here, goal)
+        energy += mobility.energy(here, goal)
+        trip_energy += mobility.energy(here, goal)
+        if not (math.isfinite(time) and math.isfinite(energy) and stop.path):
+            yield f"has no way to {name}"
+            return
+        if not (_same(stop.arrival, time) and _same(stop.energy, energy)):
+            yield f"reaches {name} at {time} with {energy} used, not as stated"
+        if last_waypoint is not None and distance(last_waypoint, stop.path[0]) > 1e-6:
+            yield f"has a gap in its path before {name}"
+        here, last_waypoint = goal, stop.path[-1]
+        if stop.kind == "site":
+            time += mission.sites[goal].dwell
+            continue
+        # The reserve exists to get home on, so a trip that makes no detour may use it.
+        detours = trip_energy > straight_home * (1 + _ROUNDING) + _ROUNDING
+        needed = trip_energy * state.drain + (robot.reserve if detours else 0.0)
+        if needed > charge * (1 + _ROUNDING) + _ROUNDING:
+            yield f"needs {needed} energy for a trip, but has {charge}"
+        if stop.kind == "recharge":
+            time += robot.recharge_time or 0.0
+            charge, trip_energy, straight_home = robot.battery, 0.0, 0.0

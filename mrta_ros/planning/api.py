@@ -1,0 +1,61 @@
+"""The planner as Python users call it."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import replace
+from typing import Any
+
+from mrta_ros.maps import load_layers
+from mrta_ros.model.grid import MapLayers
+from mrta_ros.model.mission import Mission, Objective
+from mrta_ros.model.plan import Plan
+from mrta_ros.model.progress import OnProgress
+from mrta_ros.model.situation import Situation
+from mrta_ros.model.validation import normalise, validate
+from mrta_ros.planning.planner import Planner, WarmStart, search
+from mrta_ros.solvers import SearchOptions
+
+
+def plan(
+    mission: Mission,
+    *,
+    objective: Objective | None = None,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    warm_start: Plan | None = None,
+    layers: MapLayers | None = None,
+    cancel: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    **solver_options: Any,
+) -> Plan:
+    """Plan a mission. Tasks that cannot be done are in the plan's `unassigned`, with reasons.
+
+    Without `time_limit` (seconds of search) or `iterations`, the search stops when it no longer
+    improves. `layers` stands in for the mission's map files. Setting `cancel` ends the search with
+    its best plan so far, or raises `Cancelled` while the costs are still being computed.
+
+    Raises `InputError` for a mission, a map or an option that cannot be used.
+    """
+    mission = normalise(mission if objective is None else replace(mission, objective=objective))
+    validate(mission)
+    options = SearchOptions(
+        solver=solver,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        **solver_options,
+    )
+    warnings: list[str] = []
+    if layers is None:
+        layers = load_layers(mission, warnings.append)
+    formulation = Planner().formulate(
+        mission, layers, Situation(), cancel=cancel, on_progress=on_progress
+    )
+    start = None if warm_start is None else WarmStart(warm_start)
+    made = search(formulation, options, start, cancel=cancel, on_progress=on_progress)
+    return replace(made, warnings=(*warnings, *made.warnings))

@@ -1,0 +1,125 @@
+"""A mission's names as a solver's indices and bit masks, and back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mrta_ros.maps import Travel
+from mrta_ros.model.mission import Mission, Robot, Task
+from mrta_ros.model.plan import Plan, Route
+from mrta_ros.model.problem import ENERGY_TOLERANCE, Problem, Solution, Trip, Vehicle, Visit
+from mrta_ros.model.situation import RobotSituation, Situation
+from mrta_ros.planning.reach import Reach, reach_of
+
+
+@dataclass(frozen=True)
+class Member:
+    """A robot that can take part."""
+
+    robot: Robot
+    state: RobotSituation
+    vehicle: Vehicle
+    reach: Reach
+
+
+class Formulation:
+    """The `problem` holds only the tasks that some robot could do.
+
+    `members` follow the problem's vehicles. `stranded` says why each robot that is in service
+    is not among them.
+    """
+
+    def __init__(self, mission: Mission, situation: Situation, travel: Travel) -> None:
+        self.mission, self.situation, self.travel = mission, situation, travel
+        self.nodes = {site.name: node for node, site in enumerate(mission.sites)}
+        self.open_tasks = [task for task in mission.tasks if task not in situation.settled]
+        names = sorted({task.measurement for task in self.open_tasks})
+        self._bits = {name: 1 << index for index, name in enumerate(names)}
+        self.members: list[Member] = []
+        self.stranded: dict[str, str] = {}
+        for robot in mission.robots:
+            self._enlist(robot, situation.of(robot))
+        self.problem = self._problem()
+
+    def measurements_of(self, visit: Visit) -> tuple[str, ...]:
+        wanted = self.mission.sites[visit.site].measurements
+        return tuple(name for name in wanted if self._bits.get(name, 0) & visit.measurements)
+
+    def solution_of(self, plan: Plan) -> Solution:
+        """As much of an earlier plan as still applies."""
+        routes = {route.robot: route for route in plan.routes}
+        return tuple(
+            self._trips_of(routes.get(member.robot.name, Route(member.robot.name)), member, able)
+            for member, able in zip(self.members, self.problem.able, strict=True)
+        )
+
+    def _mask(self, measurements: Iterable[str]) -> int:
+        return sum(self._bits.get(name, 0) for name in set(measurements))
+
+    def _masks(self, tasks: Iterable[Task]) -> NDArray[np.uint64]:
+        masks = [0] * len(self.nodes)
+        for site, measurement in tasks:
+            if site in self.nodes:
+                masks[self.nodes[site]] |= self._bits.get(measurement, 0)
+        return np.array(masks, np.uint64)
+
+    def _enlist(self, robot: Robot, state: RobotSituation) -> None:
+        if state.out:
+            return
+        mobility = self.travel.mobility(robot.name)
+        way_home = mobility.energy(mobility.start, mobility.end)
+        if not math.isfinite(way_home):
+            why = self.travel.why_unreachable(robot.name, mobility.end)
+            self.stranded[robot.name] = f"cannot get home: {why}"
+        elif way_home * state.drain > state.energy * (1 + ENERGY_TOLERANCE) + ENERGY_TOLERANCE:
+            self.stranded[robot.name] = (
+                f"needs {way_home * state.drain:.6g} energy to get home and has {state.energy:.6g}"
+            )
+        else:
+            vehicle = Vehicle(
+                mobility,
+                energy=max(state.budget(robot), way_home),
+                elapsed=state.elapsed,
+                recharge_time=robot.recharge_time if math.isfinite(robot.battery) else None,
+                capacity=max(state.capacity(robot), 0.0),
+            )
+            table = mobility.table
+            detours = bool(self.mission.costs) or table.time is not table.energy
+            reach = reach_of(vehicle, len(self.nodes), detours_may_save=detours)
+            self.members.append(Member(robot, state, vehicle, reach))
+
+    def _problem(self) -> Problem:
+        wanted = self._masks([] if self.situation.aborted else self.open_tasks)
+        able = np.zeros((len(self.members), len(self.nodes)), np.uint64)
+        for row, member in zip(able, self.members, strict=True):
+            sensors = self._mask(set(member.robot.sensors) - member.state.failed_sensors)
+            row[:] = wanted & np.uint64(sensors)
+            if member.state.failures:
+                row &= ~self._masks(member.state.failures)
+            row[~member.reach.possible] = 0
+        return Problem(
+            objective=self.mission.objective,
+            vehicles=tuple(member.vehicle for member in self.members),
+            needs=np.bitwise_or.reduce(able, axis=0),
+            able=able,
+            dwell=np.array([site.dwell for site in self.mission.sites], float),
+            priority=np.array([site.priority for site in self.mission.sites], float),
+        )
+
+    def _trips_of(self, route: Route, member: Member, able: NDArray[np.uint64]) -> tuple[Trip, ...]:
+        trips: list[list[Visit]] = [[]]
+        for stop in route.itinerary:
+            if stop.kind == "recharge" and member.vehicle.recharge_time is not None:
+                trips.append([])
+            elif (node := self.nodes.get(stop.site)) is not None and (
+                mask := self._mask(stop.measurements) & int(able[node])
+            ):
+                trips[-1].append(Visit(node, mask))
+        # A first trip with nothing left to do may be behind the robot; the solvers put it back
+        # if the energy calls for it.
+        return tuple(tuple(trip) for trip in trips if trip) or ((),)

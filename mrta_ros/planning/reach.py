@@ -1,0 +1,69 @@
+"""Which sites one robot could serve if it had nothing else to do."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mrta_ros.model.problem import ENERGY_TOLERANCE, Vehicle
+
+
+@dataclass(frozen=True)
+class Reach:
+    """For each site: the least energy of a trip there and home, what the robot has for it, and
+    whether that is enough."""
+
+    needed: NDArray[np.float64]
+    available: NDArray[np.float64]
+
+    @property
+    def possible(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.needed) & (self.needed <= self.available * (1 + ENERGY_TOLERANCE))
+
+
+def reach_of(vehicle: Vehicle, sites: int, *, detours_may_save: bool) -> Reach:
+    """With `detours_may_save`, a way through other sites may take less energy than the direct one.
+
+    That holds for slow zones and users' matrices, and must be ruled out before a task is called
+    impossible.
+    """
+    reach = _reach(vehicle, sites, with_detours=False)
+    if detours_may_save and not reach.possible.all():
+        return _reach(vehicle, sites, with_detours=True)
+    return reach
+
+
+def _reach(vehicle: Vehicle, sites: int, *, with_detours: bool) -> Reach:
+    mobility = vehicle.mobility
+
+    def least(table: NDArray[np.float64], node: int) -> NDArray[np.float64]:
+        row = _least_through_sites(table, node, sites) if with_detours else table[node, :sites]
+        return _scaled(row, mobility.energy_scale)
+
+    energy = mobility.table.energy
+    back = least(energy.T, mobility.end)
+    now = Reach(least(energy, mobility.start) + back, np.full(sites, vehicle.energy))
+    if vehicle.recharge_time is None:
+        return now
+    return Reach(
+        np.where(now.possible, now.needed, least(energy, mobility.end) + back),
+        np.where(now.possible, now.available, vehicle.capacity),
+    )
+
+
+def _scaled(row: NDArray[np.float64], scale: float) -> NDArray[np.float64]:
+    # No way stays no way for a robot that travels for free.
+    return np.multiply(row, scale, out=np.full(len(row), np.inf), where=np.isfinite(row))
+
+
+def _least_through_sites(table: NDArray[np.float64], node: int, sites: int) -> NDArray[np.float64]:
+    """Dijkstra on the dense table, in place: SciPy would copy it and drop its zero entries."""
+    least = table[node, :sites].copy()
+    open_sites = np.ones(sites, bool)
+    for _ in range(sites):
+        nearest = int(np.argmin(np.where(open_sites, least, np.inf)))
+        open_sites[nearest] = False
+        np.minimum(least, least[nearest] + table[nearest, :sites], out=least)
+    return least

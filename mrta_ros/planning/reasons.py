@@ -1,0 +1,97 @@
+"""Why a plan leaves a task undone, with the figures that show it."""
+
+from __future__ import annotations
+
+import math
+
+from mrta_ros.model.mission import Robot, Task
+from mrta_ros.model.plan import Cause, Route, Unassigned
+from mrta_ros.planning.formulation import Formulation
+
+_ROBOTS_NAMED = 4
+
+# Of the causes that a task's robots have, the first here comes nearest to doing it.
+_NEAREST_FIRST: tuple[Cause, ...] = ("battery", "failed", "unreachable", "no_sensor")
+
+
+def unassigned_tasks(
+    formulation: Formulation, routes: tuple[Route, ...], *, proven: bool
+) -> tuple[Unassigned, ...]:
+    """`proven` says that the solver has shown that no plan does more."""
+    planned = {task for route in routes for stop in route.stops for task in stop.tasks}
+    explainer = _Explainer(formulation, routes, proven)
+    return tuple(
+        Unassigned(*task, *explainer.explain(task))
+        for task in formulation.open_tasks
+        if task not in planned
+    )
+
+
+def _listed(parts: list[str]) -> str:
+    more = len(parts) - _ROBOTS_NAMED
+    return "; ".join(parts[:_ROBOTS_NAMED]) + (f"; and {more} more robots" if more > 0 else "")
+
+
+class _Explainer:
+    def __init__(self, formulation: Formulation, routes: tuple[Route, ...], proven: bool) -> None:
+        self._formulation = formulation
+        self._members = {member.robot.name: member for member in formulation.members}
+        self._possible = {name: member.reach.possible for name, member in self._members.items()}
+        self._used = {route.robot: route.energy for route in routes}
+        self._proven = proven
+
+    def explain(self, task: Task) -> tuple[Cause, str]:
+        if self._formulation.situation.aborted:
+            return "aborted", "the mission was aborted"
+        robots = [r for r in self._formulation.mission.robots if task.measurement in r.sensors]
+        if not robots:
+            return "no_sensor", f"impossible: no robot has the sensor '{task.measurement}'"
+        obstacles = {robot.name: self._obstacle(robot, task) for robot in robots}
+        if able := [name for name, obstacle in obstacles.items() if obstacle is None]:
+            return self._no_room(able)
+        found = [(*obstacle, name) for name, obstacle in obstacles.items() if obstacle]
+        found.sort(key=lambda entry: _NEAREST_FIRST.index(entry[0]))
+        details = _listed([f"{name} {text}" for _, text, name in found])
+        return found[0][0], f"impossible for every robot with '{task.measurement}': {details}"
+
+    def _obstacle(self, robot: Robot, task: Task) -> tuple[Cause, str] | None:
+        formulation = self._formulation
+        state, node = formulation.situation.of(robot), formulation.nodes[task.site]
+        if state.out:
+            return "no_sensor", state.out
+        if task.measurement in state.failed_sensors:
+            return "no_sensor", "has lost that sensor"
+        if task in state.failures:
+            return "failed", state.failures[task]
+        if robot.name in formulation.stranded:
+            mobility = formulation.travel.mobility(robot.name)
+            has_way = math.isfinite(mobility.time(mobility.start, mobility.end))
+            return "battery" if has_way else "unreachable", formulation.stranded[robot.name]
+        member = self._members[robot.name]
+        needed = member.reach.needed[node] * state.drain
+        if math.isinf(needed):
+            why = formulation.travel.why_unreachable(robot.name, node)
+            return "unreachable", f"cannot get there and back: {why}"
+        recharges = member.vehicle.recharge_time is not None
+        if self._possible[robot.name][node]:
+            return None
+        reserve = f", of which {robot.reserve:.6g} is its reserve" if robot.reserve else ""
+        has = robot.battery if recharges else state.energy
+        return "battery", f"needs {needed:.6g} energy to get there and home, has {has:.6g}{reserve}"
+
+    def _no_room(self, able: list[str]) -> tuple[Cause, str]:
+        loads = _listed(
+            [
+                f"{name} uses {self._used[name]:.6g} of {self._members[name].vehicle.energy:.6g}"
+                for name in able
+            ]
+        )
+        if self._proven:
+            return "crowded_out", (
+                f"possible alone, but the batteries cannot cover it with the other work ({loads}); "
+                "raise its priority, or add battery or a recharge_time"
+            )
+        return "not_found", (
+            f"possible alone, but no plan with room for it was found in the time given ({loads}); "
+            "search longer, raise its priority, or add battery or a recharge_time"
+        )

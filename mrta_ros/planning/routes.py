@@ -1,0 +1,72 @@
+"""A solution as routes, with their paths, times and energies."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from mrta_ros.model.plan import Route, Stop, StopKind
+from mrta_ros.model.problem import Solution, Trip, Visit
+from mrta_ros.planning.formulation import Formulation, Member
+
+
+def routes_of(formulation: Formulation, solution: Solution) -> tuple[Route, ...]:
+    """One route for each robot of the mission."""
+    planned = {
+        member.robot.name: _route(formulation, member, trips)
+        for member, trips in zip(formulation.members, solution, strict=True)
+    }
+    return tuple(planned.get(robot.name, Route(robot.name)) for robot in formulation.mission.robots)
+
+
+def with_ways_home(formulation: Formulation, route: Route) -> Route:
+    """The route with the way home from each site, for a robot that must turn back by itself."""
+    mobility = formulation.travel.mobility(route.robot)
+    legs = [(formulation.nodes[stop.site], mobility.end) for stop in route.stops]
+    ways = iter(zip(legs, formulation.travel.paths(route.robot, legs), strict=True))
+
+    def completed(stop: Stop) -> Stop:
+        if stop.kind != "site":
+            return stop
+        leg, way = next(ways)
+        return replace(stop, way_home=way, energy_home=mobility.energy(*leg))
+
+    return Route(route.robot, tuple(map(completed, route.itinerary)))
+
+
+def _route(formulation: Formulation, member: Member, trips: tuple[Trip, ...]) -> Route:
+    robot, mobility = member.robot, member.vehicle.mobility
+    steps: list[tuple[StopKind, Visit]] = []
+    for number, trip in enumerate(trips, 1):
+        steps += [("site", visit) for visit in trip]
+        steps.append(("home" if number == len(trips) else "recharge", Visit(mobility.end, 0)))
+    nodes = [mobility.start, *(visit.site for _, visit in steps)]
+    legs = list(zip(nodes, nodes[1:], strict=False))
+    paths = formulation.travel.paths(robot.name, legs)
+
+    stops, time, energy = [], member.vehicle.elapsed, 0.0
+    for (kind, visit), leg, path in zip(steps, legs, paths, strict=True):
+        travel_time, travel_energy = mobility.time(*leg), mobility.energy(*leg)
+        time, energy = time + travel_time, energy + travel_energy
+        site = formulation.mission.sites[visit.site] if kind == "site" else None
+        dwell = site.dwell if site else (robot.recharge_time or 0.0) * (kind == "recharge")
+        stops.append(
+            Stop(
+                kind,
+                path,
+                site=site.name if site else "",
+                measurements=formulation.measurements_of(visit) if site else (),
+                dwell=dwell,
+                face_heading=site is not None and site.heading is not None,
+                travel_time=tidy(travel_time),
+                travel_energy=tidy(travel_energy),
+                arrival=tidy(time),
+                energy=tidy(energy),
+            )
+        )
+        time += dwell
+    return Route(robot.name, tuple(stops))
+
+
+def tidy(value: float) -> float:
+    """Without the rounding noise that would print 232 as 231.99999999999997."""
+    return float(f"{value:.13g}")
