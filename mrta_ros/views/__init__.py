@@ -1,0 +1,1 @@
+"""Tables, pictures and other views of missions and plans."""
