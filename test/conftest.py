@@ -48,20 +48,25 @@ def pytest_configure(config):
         os.environ.pop(way_out, None)
 
 
+def area(path):
+    return path.relative_to(Path(__file__).parent).parts[0]
+
+
 class SkippedModule(pytest.Module):
     """A test file that is reported as skipped without being imported."""
 
     def collect(self):
-        pytest.skip(f"{self.path.name} needs {missing_module(self.path)}, which is not installed")
-
-
-def missing_module(path):
-    required = REQUIRED_MODULES.get(path.relative_to(Path(__file__).parent).parts[0])
-    return required if required and importlib.util.find_spec(required) is None else None
+        required = REQUIRED_MODULES[area(self.path)]
+        pytest.skip(f"{self.path.name} needs {required}, which is not installed")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_pycollect_makemodule(module_path, parent):
-    if missing_module(module_path):
+    required = REQUIRED_MODULES.get(area(module_path))
+    if required and importlib.util.find_spec(required) is None:
         return SkippedModule.from_parent(parent, path=module_path)
-    return None
+    if area(module_path) == "launch":
+        return None
+    # launch_testing's plugin imports every file that it is shown under its bare name, and so
+    # cannot tell equal names in two folders apart.
+    return pytest.Module.from_parent(parent, path=module_path)
