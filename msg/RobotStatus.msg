@@ -20,6 +20,7 @@ string detail
 
 geometry_msgs/Pose[<=1] pose      # Empty while unknown
 float64 energy                    # Left; infinity without a battery limit
+float64 battery                   # The energy when full, as its route gave it
 float64 drain 1.0                 # Energy really used for each unit planned
 string[] failed_sensors
 

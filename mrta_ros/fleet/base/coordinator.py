@@ -1,0 +1,257 @@
+"""The allocator's state machine: events and time go in; plan requests and orders come out.
+
+Its rule is that every task ends either done, or reported as not done with a reason.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from mrta_ros.fleet.base.agenda import Agenda, Effort
+from mrta_ros.fleet.base.dispatcher import Dispatcher
+from mrta_ros.fleet.base.inputs import LAYER_NAMES, Inputs, Layer, Offer
+from mrta_ros.fleet.base.link import RobotLink
+from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest, RobotSnapshot
+from mrta_ros.fleet.base.run import Run
+from mrta_ros.fleet.protocol import RobotStatus, TaskResult
+from mrta_ros.model.errors import InputError
+from mrta_ros.model.grid import Grid
+from mrta_ros.model.mission import Mission
+from mrta_ros.planning.planner import WarmStart
+from mrta_ros.solvers import SearchOptions
+
+# A costmap changes all the time, and each change costs a search for every site.
+_MAP_REPLAN_PERIOD = 1.0
+_RETRY_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class FleetSettings:
+    """The allocator's parameters of the same names describe these."""
+
+    search: SearchOptions = field(default_factory=SearchOptions)
+    replan_time_limit: float = 0.1
+    edit_time_limit: float = 1.0
+    replan_delay: float = 0.02
+    min_gain: float = 0.03
+    heartbeat_timeout: float = 3.0
+    startup_timeout: float = 30.0
+
+
+class Coordinator:
+    """Feed it events, call `tick` often, and answer each `next_request` with one `on_plan...`.
+
+    `errors` has each standing trouble by its subject. `record_changes` rises when a task's record
+    changes, and `ended` collects the runs that a new mission has replaced.
+    """
+
+    def __init__(self, settings: FleetSettings) -> None:
+        self.settings = settings
+        self.inputs = Inputs()
+        self.dispatcher = Dispatcher()
+        self.agenda = Agenda()
+        self.run: Run | None = None
+        self.errors: dict[str, str] = {}
+        self.record_changes = 0
+        self.ended: list[Run] = []
+        self._runs: dict[str, Run] = {}
+        self._planned_with: dict[str, RobotSnapshot] = {}
+        self._last_tick: float | None = None
+        self._last_plan_at = float("-inf")
+        self._had_second_look = False
+
+    def on_mission(self, mission: Mission, stamp: float, now: float) -> None:
+        """Take a mission that has passed validation."""
+        if not self.inputs.offer_mission(mission, stamp):
+            if self.inputs.running is not None:
+                self.errors.pop("mission", None)
+            return
+        self.errors.pop("mission", None)
+        self._runs = {run.mission.id: run for run in self._runs.values() if run is self.run}
+        if mission.id not in self._runs:
+            self._runs[mission.id] = Run(mission, stamp)
+        for robot in mission.robots:
+            self.dispatcher.links.setdefault(robot.name, RobotLink(robot.name, now))
+        is_edit = self.run is not None and self.run.mission.id == mission.id
+        self._replan("the mission was edited" if is_edit else "a new mission", now, Effort.THOROUGH)
+
+    def on_layer(self, layer: Layer, grid: Grid, frame: str, now: float) -> None:
+        name = LAYER_NAMES[layer]
+        self.errors.pop(name, None)
+        before = self.inputs.best()
+        if not self.inputs.offer_layer(layer, grid, frame) or self.inputs.best() == before:
+            return
+        due = max(now, min(now, self._last_plan_at) + _MAP_REPLAN_PERIOD)
+        self.agenda.add(f"the {name} changed" if self.run else "a new mission", due)
+
+    def refuse(self, subject: str, reason: str) -> None:
+        self.errors[subject] = f"refused a {subject}: {reason}"
+
+    def on_status(self, status: RobotStatus, now: float) -> None:
+        if status.robot not in self.dispatcher.links:
+            return
+        self.dispatcher.hear(status, now, self.settings.heartbeat_timeout)
+        if (run := self._runs.get(status.mission_id)) is not None:
+            for result in run.ledger.enter(status.results):
+                self._on_result(run, result, now)
+
+    def pause(self, now: float) -> str:
+        """This, `resume` and `abort` need a running mission, and return what they did."""
+        run = self._running()
+        run.paused = True
+        self.dispatcher.set_paused(run, now)
+        return f"mission '{run.mission.id}' is paused; measurements under way will finish"
+
+    def resume(self, now: float) -> str:
+        run = self._running()
+        was_paused, was_aborted, run.paused, run.aborted = run.paused, run.aborted, False, False
+        self.dispatcher.set_paused(run, now)
+        retrying = not was_paused and run.ledger.forgive_all()
+        if was_aborted or retrying:
+            self._replan("the operator resumed", now, Effort.THOROUGH)
+        return f"mission '{run.mission.id}' goes on" + ("; failed tasks are retried" * retrying)
+
+    def abort(self, now: float) -> str:
+        run = self._running()
+        if not run.aborted:
+            self._replan("the operator aborted", now)
+        # Paused robots stay so until their routes home are made.
+        run.aborted, run.paused = True, False
+        return f"mission '{run.mission.id}' is aborted; the robots return home"
+
+    def tick(self, now: float) -> None:
+        self._follow_clock(now)
+        settings = self.settings
+        for link in self.dispatcher.links.values():
+            link.watch(now, settings.heartbeat_timeout, settings.startup_timeout)
+            if (before := self._planned_with.get(link.name)) and (
+                change := self._change(link, before)
+            ):
+                self._planned_with.pop(link.name)
+                self._replan(f"{link.name} {change}", now)
+        if self.run is not None:
+            for complaint in self.dispatcher.serve(self.run, now):
+                self._replan(complaint, now)
+
+    def next_request(self, now: float) -> PlanRequest | None:
+        if not self.agenda.is_due(now) or (offer := self.inputs.best()) is None:
+            return None
+        causes = self.agenda.take()
+        run = self._runs.setdefault(offer.mission.id, Run(offer.mission, offer.stamp))
+        if self.inputs.running is not None and offer.layers != self.inputs.running.layers:
+            run.ledger.forgive_unreachable()
+        self._planned_with = {r.name: self._snapshot(r.name, run) for r in offer.mission.robots}
+        return PlanRequest(
+            stamp=now,
+            causes=tuple(causes),
+            mission=offer.mission,
+            mission_stamp=offer.stamp,
+            layers=offer.layers,
+            robots=dict(self._planned_with),
+            done=frozenset(run.ledger.done),
+            aborted=run.aborted,
+            options=self._options(run, min(causes.values())),
+            warm_start=WarmStart(run.plan, self.settings.min_gain) if run.plan else None,
+        )
+
+    def on_plan(self, request: PlanRequest, outcome: PlanOutcome, now: float) -> bool:
+        """Returns whether the plan was adopted: its mission may have been replaced meanwhile."""
+        run = self._runs.get(request.mission.id)
+        if run is None:
+            self.on_plan_cancelled(now)
+            return False
+        self.agenda.settle()
+        self.errors.pop("plan", None)
+        if self.run is not None and self.run is not run:
+            self.ended.append(self.run)
+        self.run, self._last_plan_at = run, now
+        self.inputs.running = Offer(request.mission, request.mission_stamp, request.layers)
+        given_up_before = {entry.task for entry in run.not_done()}
+        run.edit(request.mission, request.mission_stamp)
+        run.adopt(outcome.plan, request.measuring())
+        self.record_changes += 1
+        for name, snapshot in request.robots.items():
+            if snapshot.status is not None and snapshot.status.ready:
+                self.dispatcher.links[name].unplanned = False
+        self.dispatcher.dispatch(run, request, outcome, now)
+
+        hasty = request.options.time_limit == self.settings.replan_time_limit
+        missed = {entry.task for entry in run.not_done() if entry.cause == "not_found"}
+        self._had_second_look = hasty and not self._had_second_look and bool(missed - given_up_before)
+        if self._had_second_look:
+            self._replan("a longer search for tasks left out", now, Effort.THOROUGH)
+        return True
+
+    def on_plan_cancelled(self, now: float) -> None:
+        self.agenda.put_back(now)
+
+    def on_plan_failed(self, request: PlanRequest, error: Exception, now: float) -> None:
+        offer = Offer(request.mission, request.mission_stamp, request.layers)
+        is_input = isinstance(error, InputError)
+        if is_input and (dropped := self.inputs.withdraw(offer)):
+            self.refuse(dropped, str(error))
+            self.agenda.put_back(now)
+        elif is_input and self.inputs.running is None:
+            self.refuse("mission", str(error))
+            self.agenda.settle()
+        else:
+            self.errors["plan"] = f"could not plan, and will try again: {error}"
+            self.agenda.put_back(now + _RETRY_SECONDS)
+
+    def _running(self) -> Run:
+        assert self.run is not None
+        return self.run
+
+    def _replan(self, cause: str, now: float, effort: Effort = Effort.QUICK) -> None:
+        self.agenda.add(cause, now + self.settings.replan_delay, effort)
+
+    def _on_result(self, run: Run, result: TaskResult, now: float) -> None:
+        self.record_changes += 1
+        if not result.reading.done:
+            self._replan(f"{result.robot} could not do its work at {result.site}", now)
+        elif run.assigned.get(result.task, result.robot) != result.robot:
+            self._replan(f"{result.robot} did work at {result.site} that another robot had", now)
+
+    def _follow_clock(self, now: float) -> None:
+        """A clock that jumps, or an allocator that stalled, is not the robots' silence."""
+        leap = 0.0 if self._last_tick is None else now - self._last_tick
+        self._last_tick = now
+        if leap < 0 or leap > self.settings.heartbeat_timeout:
+            self.agenda.shift(min(leap, 0.0))
+            for link in self.dispatcher.links.values():
+                link.heard_at, link.sent_at = min(now, link.heard_at + leap), min(now, link.sent_at)
+
+    def _change(self, link: RobotLink, before: RobotSnapshot) -> str:
+        """How the robot differs from what the last plan took it for, if that matters."""
+        if bool(link.out) != bool(before.out):
+            return link.out or "is back in service"
+        status = link.status
+        if link.out or status is None or not status.ready:
+            return ""
+        known_failed = before.status.failed_sensors if before.status else frozenset()
+        if lost := status.failed_sensors - known_failed:
+            return f"has lost its {', '.join(sorted(lost))} sensor"
+        if mended := known_failed - status.failed_sensors:
+            return f"has its {', '.join(sorted(mended))} sensor back"
+        if link.charged_while_idle() and self.run is not None and self.run.not_done():
+            return "has been recharged"
+        return ""
+
+    def _snapshot(self, name: str, run: Run) -> RobotSnapshot:
+        link = self.dispatcher.links[name]
+        return RobotSnapshot(
+            link.status,
+            link.whereabouts,
+            link.lost,
+            link.out,
+            run.ledger.failures_of(name),
+            following=link.order if link.up_to_date else None,
+        )
+
+    def _options(self, run: Run, effort: Effort) -> SearchOptions:
+        settings = self.settings
+        if run.plan is None:
+            return settings.search
+        limit = settings.replan_time_limit if effort is Effort.QUICK else settings.edit_time_limit
+        # With a count of iterations the user has asked for runs that repeat exactly.
+        return replace(settings.search, time_limit=None if settings.search.iterations else limit)

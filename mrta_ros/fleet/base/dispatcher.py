@@ -1,0 +1,109 @@
+"""Keeps each robot supplied with its order, and notices when a robot needs a new plan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from mrta_ros.fleet.base.link import RobotLink
+from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest
+from mrta_ros.fleet.base.run import Run
+from mrta_ros.fleet.protocol import Order, RobotStatus
+from mrta_ros.fleet.robot.gauge import rescaled_energy
+from mrta_ros.model.geometry import Pose
+
+_RESEND_SECONDS = 1.0
+
+
+class Dispatcher:
+    def __init__(self) -> None:
+        self.links: dict[str, RobotLink] = {}
+        self.revision = 0
+        self._outbox: dict[str, Order] = {}
+
+    def take_orders(self) -> list[Order]:
+        orders, self._outbox = list(self._outbox.values()), {}
+        return orders
+
+    def hear(self, status: RobotStatus, now: float, timeout: float) -> None:
+        self.links[status.robot].hear(status, now, timeout)
+        # After a restart without a journal, the robots know the last revision.
+        self.revision = max(self.revision, status.revision)
+
+    def dispatch(self, run: Run, request: PlanRequest, outcome: PlanOutcome, now: float) -> None:
+        for name, link in self.links.items():
+            snapshot, dispatch = request.robots.get(name), outcome.dispatches.get(name)
+            if snapshot is None or (snapshot.lost and link.order is not None):
+                # It may still hear us, and should not go on with work that others now have.
+                if link.order is not None and not link.order.dismissed:
+                    self._send(link, replace(link.order, dismissed=True, paused=False), now)
+            elif dispatch is not None:
+                status, stops = snapshot.status, dispatch.stops
+                start = stops[0].path[0][:4] if stops else run.mission.start_of(dispatch.robot)
+                order = Order(
+                    run.mission.id,
+                    revision=0,
+                    executor_id=status.executor_id if status and status.ready else "",
+                    robot=dispatch.robot,
+                    stops=stops,
+                    stops_revision=self.revision + 1,
+                    last_pose=Pose(*start),
+                    last_energy=dispatch.robot.battery,
+                    paused=run.paused,
+                )
+                self._send(link, order, now)
+        self.set_paused(run, now)
+
+    def set_paused(self, run: Run, now: float) -> None:
+        for link in self.links.values():
+            if link.order is not None and link.order.paused != run.paused:
+                self._send(link, replace(link.order, paused=run.paused), now)
+
+    def serve(self, run: Run, now: float) -> Iterator[str]:
+        """Sends what is due, and yields each reason that a robot gives for a replan."""
+        with_work = run.robots_with_work()
+        for link in self.links.values():
+            status, order = link.status, link.order
+            if status is None or order is None:
+                continue
+            if status.executor_id != order.executor_id or status.revision > order.revision:
+                self._greet(link, status, order, now)
+            elif status.revision < order.revision and now - link.sent_at > _RESEND_SECONDS:
+                if not link.lost and status.state not in ("measuring", "recharging"):
+                    self._outbox[link.name], link.sent_at = order, now
+            if link.out or not status.ready or link.answered_revision == order.revision:
+                continue
+            if complaint := self._complaint(link, status, link.name in with_work):
+                link.answered_revision = order.revision
+                yield f"{link.name}: {complaint}"
+
+    def _greet(self, link: RobotLink, status: RobotStatus, order: Order, now: float) -> None:
+        """An executor that the order was not made for has reported."""
+        addressed = replace(order, executor_id=status.executor_id)
+        if not order.executor_id and status.revision == 0 and not order.dismissed:
+            # The first one. It will refuse the route if the robot is not where it starts.
+            self._send(link, addressed, now)
+            return
+        link.unplanned = True
+        if not status.ready:
+            self._send(link, replace(addressed, stops=(), stops_revision=0, dismissed=False), now)
+
+    @staticmethod
+    def _complaint(link: RobotLink, status: RobotStatus, has_work: bool) -> str:
+        assert link.order is not None
+        if link.unplanned:
+            return "it has joined"
+        if not link.up_to_date or link.order.dismissed:
+            return ""
+        if has_work and status.stops_left == 0 and not status.needs_route:
+            return "it has ended its route with work left"
+        return status.needs_route
+
+    def _send(self, link: RobotLink, order: Order, now: float) -> None:
+        self.revision += 1
+        order = replace(order, revision=self.revision)
+        if (known := link.whereabouts) is not None:
+            energy = rescaled_energy(known.energy, known.battery, order.robot.battery)
+            order = replace(order, last_pose=known.pose, last_energy=energy)
+        link.order = self._outbox[link.name] = order
+        link.sent_at = now

@@ -1,0 +1,101 @@
+"""The mission and the maps as last offered, beside those that the fleet is running on.
+
+An input counts only once a plan has been made from it. So whatever is wrong with it, and however
+late that shows, the running mission goes on.
+"""
+
+from __future__ import annotations
+
+from dataclasses import fields, replace
+from typing import Literal, NamedTuple
+
+from mrta_ros.model.grid import Grid, MapLayers
+from mrta_ros.model.mission import Mission
+
+Layer = Literal["occupancy", "keepout", "speed"]
+
+LAYER_NAMES: dict[Layer, str] = {
+    "occupancy": "map",
+    "keepout": "keep-out mask",
+    "speed": "speed mask",
+}
+
+
+class Offer(NamedTuple):
+    mission: Mission
+    stamp: float
+    layers: MapLayers
+
+
+class Inputs:
+    def __init__(self) -> None:
+        self.running: Offer | None = None
+        self.mission: Mission | None = None
+        self._stamp = 0.0
+        self._layers = MapLayers()
+        self._frames: dict[Layer, str] = {}
+
+    def offer_mission(self, mission: Mission, stamp: float) -> bool:
+        """Returns whether it differs from the last one."""
+        if mission == self.mission:
+            return False
+        self.mission, self._stamp = mission, stamp
+        return True
+
+    def offer_layer(self, layer: Layer, grid: Grid, frame: str) -> bool:
+        """Returns whether it differs from the last one."""
+        known = grid == getattr(self._layers, layer) and frame == self._frames.get(layer)
+        self._layers, self._frames[layer] = replace(self._layers, **{layer: grid}), frame
+        return not known
+
+    def waiting_for(self) -> str:
+        """What keeps the offered mission from being planned; empty if nothing does."""
+        if self.mission is None:
+            return "waiting for a mission"
+        return self._lacks(self.mission)
+
+    def wrong_frame(self) -> str:
+        mission = self.mission
+        for layer, frame in self._frames.items():
+            if mission is not None and mission.map and frame not in ("", mission.frame):
+                return (
+                    f"the {LAYER_NAMES[layer]} is in frame '{frame}' and mission '{mission.id}' in "
+                    f"'{mission.frame}'; publish both in the same frame"
+                )
+        return ""
+
+    def best(self) -> Offer | None:
+        """The newest inputs that are complete."""
+        if self.mission is not None and not self._lacks(self.mission):
+            return Offer(self.mission, self._stamp, self.layers_for(self.mission))
+        if self.running is not None and not self._lacks(self.running.mission):
+            return self.running._replace(layers=self.layers_for(self.running.mission))
+        return self.running
+
+    def layers_for(self, mission: Mission) -> MapLayers:
+        return self._layers if mission.map else MapLayers()
+
+    def withdraw(self, failed: Offer) -> Literal["mission", "map"] | None:
+        """Go back one step towards the running inputs. Returns which input was dropped."""
+        running = self.running
+        if running is None:
+            return None
+        if failed.mission is not running.mission:
+            if self.mission is failed.mission:
+                self.mission, self._stamp = running.mission, running.stamp
+            return "mission"
+        if failed.layers == running.layers:
+            return None
+        for layer in (field.name for field in fields(MapLayers)):
+            if getattr(self._layers, layer) is getattr(failed.layers, layer):
+                self._layers = replace(self._layers, **{layer: getattr(running.layers, layer)})
+        return "map"
+
+    def _lacks(self, mission: Mission) -> str:
+        wanted = (mission.map, mission.keepout_mask, mission.speed_mask)
+        for (layer, name), source in zip(LAYER_NAMES.items(), wanted, strict=True):
+            if source and getattr(self._layers, layer) is None:
+                return f"mission '{mission.id}' is waiting for the {name}"
+            if mission.map and self._frames.get(layer, "") not in ("", mission.frame):
+                return f"mission '{mission.id}' is waiting for a {name} in '{mission.frame}'"
+        return ""

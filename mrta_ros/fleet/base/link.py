@@ -1,0 +1,95 @@
+"""The allocator's view of one robot: what it last said, and what it was last told."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from mrta_ros.fleet.protocol import Order, RobotStatus
+from mrta_ros.model.geometry import Pose
+
+# A rise by this share of the battery is a charge, and not noise.
+_CHARGED = 0.1
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    """The last known pose, and the energy left of a battery of the given size."""
+
+    pose: Pose
+    energy: float
+    battery: float
+
+
+class RobotLink:
+    def __init__(self, name: str, now: float) -> None:
+        self.name = name
+        self.status: RobotStatus | None = None
+        self.whereabouts: Whereabouts | None = None
+        self.lost = False
+        self.has_twin = False
+        self.order: Order | None = None
+        self.sent_at = now
+        # The last order that has caused a replan, and whether the robot is owed one when ready.
+        self.answered_revision = 0
+        self.unplanned = False
+        self.heard_at = now
+        self._executor_since = now
+        self._idle_energy = math.inf
+        self._former_executors: set[str] = set()
+
+    def hear(self, status: RobotStatus, now: float, timeout: float) -> None:
+        """Take a status unless it is older than the one held."""
+        held = self.status
+        if held is not None and status.executor_id == held.executor_id:
+            if status.sequence <= held.sequence:
+                return
+        else:
+            # A late message of a former executor must not displace the live one. But if the one
+            # held has gone silent, it was the late one.
+            if status.executor_id in self._former_executors and now - self.heard_at <= timeout:
+                self.has_twin = now - self._executor_since > timeout
+                return
+            if held is not None:
+                self._former_executors.add(held.executor_id)
+            self._executor_since = self.heard_at = now
+            self.has_twin = False
+        self.status = status
+        if status.ready and status.pose is not None:
+            self.heard_at, self.lost = now, False
+            self.whereabouts = Whereabouts(status.pose, status.energy, status.battery)
+
+    def watch(self, now: float, heartbeat_timeout: float, startup_timeout: float) -> None:
+        ready = self.status is not None and self.status.ready
+        if now - self.heard_at > (heartbeat_timeout if ready else startup_timeout):
+            self.lost = True
+
+    def charged_while_idle(self) -> bool:
+        """True once for each marked rise in energy that no route asked for."""
+        status = self.status
+        if status is None or status.state != "idle":
+            self._idle_energy = math.inf
+            return False
+        charged = status.energy - self._idle_energy > _CHARGED * status.battery
+        self._idle_energy = status.energy if charged else min(self._idle_energy, status.energy)
+        return charged
+
+    @property
+    def out(self) -> str:
+        """Why the robot is out of service, to follow its name; empty if it is in service."""
+        status = self.status
+        if not self.lost:
+            return f"reports a fault: {status.detail}" if status and status.state == "fault" else ""
+        if status is None:
+            return "has never reported"
+        return "has fallen silent" if status.ready else f"is not ready: {status.detail}"
+
+    @property
+    def up_to_date(self) -> bool:
+        """Whether the robot has taken up its last order."""
+        status, order = self.status, self.order
+        return (
+            status is not None
+            and order is not None
+            and (status.executor_id, status.revision) == (order.executor_id, order.revision)
+        )

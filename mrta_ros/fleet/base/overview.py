@@ -1,0 +1,96 @@
+"""The coordinator's state as a status and a record."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from mrta_ros.fleet.base.coordinator import Coordinator
+from mrta_ros.fleet.base.link import RobotLink
+from mrta_ros.fleet.base.run import Run
+from mrta_ros.fleet.record import MissionState, MissionStatus, RobotSummary, TaskRecord
+from mrta_ros.model.mission import Robot, Task
+
+
+def mission_status(coordinator: Coordinator) -> MissionStatus:
+    inputs, run, links = coordinator.inputs, coordinator.run, coordinator.dispatcher.links
+    errors = [*coordinator.errors.values(), inputs.wrong_frame()]
+    errors += [
+        f"two executors report as {link.name}; stop one of them"
+        for link in links.values()
+        if link.has_twin
+    ]
+    detail = inputs.waiting_for()
+    if run is None:
+        planning = coordinator.agenda.busy and not detail
+        return MissionStatus(
+            inputs.mission.id if inputs.mission else "",
+            "planning" if planning else "waiting",
+            detail or ("" if planning else "waiting for a mission or a map that can be planned"),
+            replanning=planning,
+            tasks_total=len(inputs.mission.tasks) if inputs.mission else 0,
+            errors=tuple(filter(None, errors)),
+        )
+    done, tasks = run.ledger.done, run.mission.tasks
+    done_by = Counter(done[task].robot for task in tasks if task in done)
+    return MissionStatus(
+        run.mission.id,
+        _state(coordinator, run),
+        detail,
+        aborted=run.aborted,
+        replanning=coordinator.agenda.busy,
+        tasks_total=len(tasks),
+        tasks_done=done_by.total(),
+        replans=run.plans - 1,
+        not_done=tuple(run.not_done()),
+        robots=tuple(_summary(r, links[r.name], done_by[r.name]) for r in run.mission.robots),
+        errors=tuple(filter(None, errors)),
+    )
+
+
+def task_records(run: Run, replaced_by: str = "") -> list[TaskRecord]:
+    """Every task that the mission has or had. `replaced_by` is the mission that ended it."""
+    reasons = {entry.task: entry.reason for entry in run.not_done()}
+
+    def record(task: Task) -> TaskRecord:
+        if (result := run.ledger.done.get(task)) is not None:
+            return TaskRecord(*task, "done", result.robot, result=result)
+        if task in run.ledger.removed:
+            return TaskRecord(*task, "removed", reason=run.ledger.removed[task])
+        if task in reasons:
+            return TaskRecord(*task, "not_done", reason=reasons[task])
+        if replaced_by:
+            return TaskRecord(*task, "removed", reason=f"mission '{replaced_by}' took over")
+        return TaskRecord(*task, "waiting", run.assigned.get(task, ""))
+
+    return [record(task) for task in (*run.mission.tasks, *run.ledger.removed)]
+
+
+def _state(coordinator: Coordinator, run: Run) -> MissionState:
+    if run.paused:
+        return "paused"
+    if coordinator.agenda.busy or run.robots_with_work():
+        return "running"
+    links = (coordinator.dispatcher.links[robot.name] for robot in run.mission.robots)
+    return "finished" if all(map(_at_rest, links)) else "running"
+
+
+def _at_rest(link: RobotLink) -> bool:
+    if link.out or link.status is None:
+        return True
+    return link.up_to_date and link.status.stops_left == 0 and not link.unplanned
+
+
+def _summary(robot: Robot, link: RobotLink, tasks_done: int) -> RobotSummary:
+    status, known = link.status, link.whereabouts
+    state, detail = (status.state, status.needs_route or status.detail) if status else ("absent", "")
+    return RobotSummary(
+        robot.name,
+        "lost" if link.lost else state,
+        link.out or detail,
+        known.pose if known else None,
+        known.energy if known else robot.battery,
+        robot.battery,
+        status.site if status else "",
+        status.stops_left if status else 0,
+        tasks_done,
+    )

@@ -1,0 +1,45 @@
+"""One mission id, from its first plan to its last task, through all its edits."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from mrta_ros.fleet.base.ledger import Ledger
+from mrta_ros.model.mission import Mission, Task
+from mrta_ros.model.plan import Plan, Unassigned
+
+
+@dataclass
+class Run:
+    """`mission` is the edit that `plan` was made for. `assigned` has who is to do each task."""
+
+    mission: Mission
+    mission_stamp: float = 0.0
+    ledger: Ledger = field(default_factory=Ledger)
+    plan: Plan | None = None
+    plans: int = 0
+    assigned: dict[Task, str] = field(default_factory=dict)
+    paused: bool = False
+    aborted: bool = False
+
+    def edit(self, mission: Mission, stamp: float) -> None:
+        if mission is not self.mission:
+            kept = set(mission.tasks)
+            removed = self.ledger.removed
+            removed.update(dict.fromkeys(self.mission.tasks, "an edit took it out of the mission"))
+            self.ledger.removed = {task: why for task, why in removed.items() if task not in kept}
+        self.mission, self.mission_stamp = mission, stamp
+
+    def adopt(self, plan: Plan, measuring: dict[Task, str]) -> None:
+        self.plan = plan
+        self.plans += 1
+        self.assigned = measuring | {
+            task: route.robot for route in plan.routes for stop in route.stops for task in stop.tasks
+        }
+
+    def not_done(self) -> list[Unassigned]:
+        entries = self.plan.unassigned if self.plan else ()
+        return [entry for entry in entries if entry.task not in self.ledger.done]
+
+    def robots_with_work(self) -> set[str]:
+        return {robot for task, robot in self.assigned.items() if task not in self.ledger.done}

@@ -1,0 +1,90 @@
+"""What the allocator and the executors tell each other. The .msg files describe each field.
+
+Both directions carry whole state, so a message that is lost, late or repeated harms nothing.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from mrta_ros.model.geometry import Pose
+from mrta_ros.model.mission import Point, Robot, Task
+from mrta_ros.model.plan import Stop, Waypoints
+
+Outcome = Literal["measured", "no_reading", "failed", "sensor_lost", "unreachable"]
+
+RobotState = Literal[
+    "starting", "idle", "driving", "waiting", "measuring", "recharging", "paused", "fault"
+]
+
+
+@dataclass(frozen=True)
+class Reading:
+    measurement: str
+    outcome: Outcome
+    values: tuple[float, ...] = ()
+    unit: str = ""
+    detail: str = ""
+
+    @property
+    def done(self) -> bool:
+        return self.outcome in ("measured", "no_reading")
+
+
+@dataclass(frozen=True)
+class TaskResult:
+    stamp: float
+    robot: str
+    site: str
+    position: Point
+    reading: Reading
+
+    @property
+    def task(self) -> Task:
+        return Task(self.site, self.reading.measurement)
+
+
+@dataclass(frozen=True)
+class RobotStatus:
+    robot: str
+    executor_id: str
+    sequence: int
+    state: RobotState
+    mission_id: str = ""
+    revision: int = 0
+    detail: str = ""
+    pose: Pose | None = None
+    energy: float = math.inf
+    battery: float = math.inf
+    drain: float = 1.0
+    failed_sensors: frozenset[str] = frozenset()
+    site: str = ""
+    measurements: tuple[str, ...] = ()
+    busy_for: float = 0.0
+    ahead: Waypoints = ()
+    stops_left: int = 0
+    needs_route: str = ""
+    results: tuple[TaskResult, ...] = ()
+
+    @property
+    def ready(self) -> bool:
+        """Whether its pose and energy can be planned from."""
+        return self.state != "starting" and self.pose is not None
+
+
+@dataclass(frozen=True)
+class Order:
+    """A Route message."""
+
+    mission_id: str
+    revision: int
+    executor_id: str
+    robot: Robot
+    stops: tuple[Stop, ...]
+    stops_revision: int
+    last_pose: Pose
+    last_energy: float
+    paused: bool = False
+    dismissed: bool = False

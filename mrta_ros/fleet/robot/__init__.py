@@ -1,0 +1,1 @@
+"""One robot's side of a mission: following its route within its energy."""

@@ -1,0 +1,72 @@
+"""What an executor needs from the robot under it. No call may block."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from mrta_ros.fleet.protocol import Reading
+from mrta_ros.model.geometry import Pose
+from mrta_ros.model.mission import Robot
+from mrta_ros.model.plan import Stop
+
+
+@dataclass(frozen=True)
+class Senses:
+    """What a driver knows now.
+
+    `odometer` is the distance driven since the driver started. `charge` is the battery's share,
+    where it is measured, in steps of `charge_step`. A `fault` takes the robot out of service for as
+    long as it is given. Without a `pose`, `detail` says what is being waited for.
+    """
+
+    pose: Pose | None
+    odometer: float = 0.0
+    charge: float | None = None
+    charge_step: float = 0.01
+    fault: str = ""
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Driving:
+    """How the leg is going. `waiting` is for a robot that cannot set off yet.
+
+    A driver must not stay `driving` or `waiting` for ever: it ends with `failed` or a fault.
+    """
+
+    state: Literal["driving", "waiting", "arrived", "failed"]
+    detail: str = ""
+
+
+class Driver(Protocol):
+    """Moves one robot. The executor checks each arrival against the pose, and does the retries."""
+
+    def configure(self, robot: Robot, last_pose: Pose, last_energy: float) -> None:
+        """Take the robot's description, and the state in which the allocator last knew it."""
+
+    def sense(self, now: float) -> Senses:
+        """Called once in each of the executor's cycles, before anything else."""
+
+    def drive(self, leg: Stop, now: float) -> None:
+        """Follow `leg.path`, which starts where the robot is, in place of any leg before."""
+
+    def progress(self, now: float) -> Driving:
+        """Called in each cycle from `drive` until the leg has ended or is halted."""
+
+    def halt(self) -> None:
+        """Stop and stay."""
+
+    def recharged(self) -> None:
+        """The battery has had its time to charge, or has been changed."""
+
+
+class Instrument(Protocol):
+    """Takes measurements, one stop at a time."""
+
+    def start(self, mission_id: str, stop: Stop) -> None: ...
+
+    def readings(self) -> list[Reading] | None:
+        """None until they are all taken."""
+
+    def cancel(self) -> None: ...
