@@ -1,0 +1,56 @@
+"""The places that a mission's robots travel between, numbered as in its cost tables."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+from mrta_ros.model.mission import Mission, Point, Robot
+
+
+class Node(NamedTuple):
+    """`name` is the place's name in a user's cost matrix."""
+
+    kind: Literal["site", "depot", "home", "start"]
+    name: str
+    position: Point
+    heading: float | None = None
+
+    def __str__(self) -> str:
+        if self.kind == "site":
+            return f"site '{self.name}'"
+        robot = self.name.rpartition(".")[0]
+        return "the depot" if self.kind == "depot" else f"the {self.kind} of {robot}"
+
+    @property
+    def located(self) -> str:
+        return f"{self} at {coordinates(self.position)}"
+
+
+def coordinates(point: Point) -> str:
+    return f"({', '.join(f'{value:.6g}' for value in point[: 3 if point.z else 2])})"
+
+
+class Nodes(list[Node]):
+    """The sites, the depot, and then the robots' own homes and starts."""
+
+    def __init__(self, mission: Mission) -> None:
+        super().__init__(Node("site", s.name, s.position, s.heading) for s in mission.sites)
+        self.site_count = len(self)
+        depot = self._add(Node("depot", "depot", mission.depot))
+        self._ends: dict[str, tuple[int, int]] = {}
+        for robot in mission.robots:
+            home = depot
+            if robot.home is not None:
+                home = self._add(Node("home", f"{robot.name}.home", robot.home))
+            start = home
+            if robot.start is not None and robot.start != mission.home_of(robot):
+                start = self._add(Node("start", f"{robot.name}.start", robot.start))
+            self._ends[robot.name] = start, home
+
+    def _add(self, node: Node) -> int:
+        self.append(node)
+        return len(self) - 1
+
+    def ends_of(self, robot: Robot) -> tuple[int, int]:
+        """A robot's start and home."""
+        return self._ends[robot.name]
