@@ -38,7 +38,7 @@ MAX_PLAN_BYTES: Final = 512 * 2**20
 
 
 def plan_to_dict(plan: Plan) -> dict[str, Any]:
-    """The plan in a form fit for strict JSON. Its totals are rounded to 12 digits."""
+    """The plan in a form fit for strict JSON. Its totals are rounded to 13 digits."""
     return {
         "format": PLAN_FORMAT,
         "objective": plan.objective,
@@ -82,7 +82,7 @@ def load_plan(path: str | Path) -> Plan:
 
 def _total(value: float) -> float | str:
     """Drop the noise of a long sum, so that 232 does not print as 231.99999999999997."""
-    return _figure(float(f"{value:.12g}"))
+    return _figure(float(f"{value:.13g}"))
 
 
 def _figure(value: float) -> float | str:

@@ -1,0 +1,1 @@
+"""The `mrta` command, with one module for each subcommand."""

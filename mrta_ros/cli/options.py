@@ -1,0 +1,118 @@
+"""The arguments that several subcommands share."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Final, TypeAlias
+
+Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+_SEARCH_OPTIONS: Final = ("objective", "solver", "time_limit", "iterations", "seed", "threads")
+
+
+def add_mission_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "mission", metavar="MISSION", help="a YAML or JSON mission, or an example such as le_havre"
+    )
+
+
+def add_search_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("search")
+    group.add_argument(
+        "--objective",
+        type=str.lower,
+        choices=("minsum", "minmax"),
+        help="least energy for the fleet, or least time until the last robot is home "
+        "(default: the mission's)",
+    )
+    group.add_argument(
+        "--solver",
+        type=str.lower,
+        default="auto",
+        metavar="NAME",
+        help="auto, ga, exact, milp, paper-ga or beam (default: auto, which is exact where that "
+        "is quick and otherwise ga)",
+    )
+    group.add_argument(
+        "--time-limit",
+        type=seconds,
+        metavar="SECONDS",
+        help="search for at most this long (default: until the plan stops improving)",
+    )
+    group.add_argument(
+        "--iterations",
+        type=whole_number(0),
+        metavar="N",
+        help="search for this many iterations, which gives the same plan for the same seed and "
+        "threads",
+    )
+    group.add_argument(
+        "--seed", type=whole_number(0), default=0, metavar="N", help="random seed (default: 0)"
+    )
+    group.add_argument(
+        "--threads", type=whole_number(1), metavar="N", help="threads to use (default: all cores)"
+    )
+
+
+def search_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The flags of `add_search_options` as keyword arguments for `mrta_ros.plan`."""
+    return {name: getattr(args, name) for name in _SEARCH_OPTIONS}
+
+
+def add_plot_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--plot",
+        type=output_file(".png", ".svg"),
+        metavar="FILE",
+        help="draw the routes into a PNG or SVG file",
+    )
+
+
+def seconds(text: str) -> float:
+    """An argument type: a finite time above 0."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds above 0")
+    return value
+
+
+def whole_number(least: int) -> Callable[[str], int]:
+    """An argument type: an integer from `least` to what 63 bits hold."""
+
+    def parse(text: str) -> int:
+        try:
+            value = int(text)
+        except ValueError:
+            value = least - 1
+        if value >= 2**63:
+            raise argparse.ArgumentTypeError(f"{text!r} is above the limit of {2**63 - 1}")
+        if value < least:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of {least} or more")
+        return value
+
+    return parse
+
+
+def output_file(*suffixes: str) -> Callable[[str], Path]:
+    """An argument type: a file to write. It is refused at once, and not after a long search."""
+
+    def parse(text: str) -> Path:
+        path = Path(os.path.expanduser(text))
+        if suffixes and path.suffix.lower() not in suffixes:
+            raise argparse.ArgumentTypeError(f"{text!r} must end in {' or '.join(suffixes)}")
+        if os.path.isdir(path):
+            raise argparse.ArgumentTypeError(f"{text!r} is a folder; give a file's name")
+        if not os.path.isdir(path.parent):
+            raise argparse.ArgumentTypeError(f"there is no folder '{path.parent}'; create it first")
+        if not os.access(path if os.path.exists(path) else path.parent, os.W_OK):
+            raise argparse.ArgumentTypeError(f"you may not write {text!r}; choose another place")
+        return path
+
+    return parse

@@ -1,0 +1,103 @@
+"""`mrta plan`: plan a mission, and print or draw the plan."""
+
+from __future__ import annotations
+
+import argparse
+import threading
+from typing import TYPE_CHECKING, Any
+
+from mrta_ros.cli.options import (
+    Subparsers,
+    add_mission_argument,
+    add_plot_option,
+    add_search_options,
+    search_options,
+)
+from mrta_ros.cli.output import DONE, INTERRUPTED, TASKS_UNDONE, warn
+from mrta_ros.model.errors import Cancelled, InputError
+
+if TYPE_CHECKING:
+    from mrta_ros.model.mission import Mission
+    from mrta_ros.model.plan import Plan
+
+
+def add_parser(subparsers: Subparsers) -> None:
+    parser = subparsers.add_parser(
+        "plan",
+        help="plan a mission",
+        description="Share a mission's tasks among its robots, and plan their routes. "
+        "Ctrl-C ends the search with the best plan so far.",
+    )
+    add_mission_argument(parser)
+    add_search_options(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    add_plot_option(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from mrta_ros.cli.inputs import load_inputs
+    from mrta_ros.model.validation import sensor_faults
+
+    file, layers = load_inputs(args.mission)
+    mission, interrupted = file.mission, threading.Event()
+    try:
+        plan = _plan_until_ctrl_c(mission, interrupted, layers=layers, **search_options(args))
+    except InputError as error:
+        raise InputError(file.located(error.faults)) from None
+
+    first_of_each = {fault.problem: fault for fault in reversed(sensor_faults(mission))}
+    for warning in (*file.located(first_of_each.values()), *plan.warnings):
+        warn(str(warning))
+    try:
+        _print(mission, plan, as_json=args.json)
+    finally:  # `mrta plan --plot FILE | head` still wants its picture.
+        if args.plot:
+            from mrta_ros.views.plot import plot_plan
+
+            plot_plan(mission, layers, plan, args.plot)
+    if interrupted.is_set():
+        warn("the search was interrupted; this is its best plan so far")
+        return INTERRUPTED
+    return TASKS_UNDONE if plan.unassigned else DONE
+
+
+def _plan_until_ctrl_c(mission: Mission, interrupted: threading.Event, **options: Any) -> Plan:
+    """Plan in a thread, because Python handles no signal while its main thread is in a kernel."""
+    from concurrent.futures import Future
+
+    from mrta_ros.planning.api import plan
+
+    outcome: Future[Plan] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(plan(mission, cancel=interrupted, **options))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    try:
+        threading.Thread(target=work, daemon=True).start()
+        return outcome.result()
+    except KeyboardInterrupt:
+        interrupted.set()
+    try:
+        return outcome.result()
+    except Cancelled:
+        raise KeyboardInterrupt from None
+
+
+def _print(mission: Mission, plan: Plan, *, as_json: bool) -> None:
+    if as_json:
+        from mrta_ros.model.plan_file import plan_to_json
+
+        print(plan_to_json(plan))
+    else:
+        from rich.console import Console
+
+        from mrta_ros.views.table import print_plan
+
+        # Rich would answer a closed pipe with exit status 1, which here means undone tasks.
+        console = Console()
+        with console.capture() as table:
+            print_plan(mission, plan, console)
+        print(table.get(), end="")

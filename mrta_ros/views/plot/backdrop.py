@@ -1,0 +1,56 @@
+"""The map under the routes."""
+
+from __future__ import annotations
+
+import math
+from typing import Final
+
+import numpy as np
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Patch
+from matplotlib.transforms import Affine2D
+from numpy.typing import NDArray
+
+from mrta_ros.model.grid import Grid, MapLayers
+from mrta_ros.views.plot.sheet import Key, Sheet
+
+_OBSTACLE: Final = "#8c8c8c"
+_UNKNOWN: Final = "#e3e3e3"
+_MOST_PIXELS: Final = 2500
+
+
+def draw_backdrop(sheet: Sheet, layers: MapLayers) -> list[Key]:
+    if (grid := layers.occupancy) is None:
+        return []
+    sheet.axes.set_facecolor("#f4f4f4")
+    _shade(sheet, grid, grid.cells >= 0, "white")
+    return [
+        *_shade(sheet, grid, grid.cells < 0, _UNKNOWN, "unknown"),
+        *_shade(sheet, grid, grid.cells >= 65, _OBSTACLE, "obstacle"),
+    ]
+
+
+def _shade(
+    sheet: Sheet, grid: Grid, cells: NDArray[np.bool_], colour: str, label: str = ""
+) -> list[Key]:
+    """Paint the chosen cells. A large map is shrunk in a way that keeps its thin walls."""
+    if not cells.any():
+        return []
+    step = math.ceil(max(cells.shape) / _MOST_PIXELS)
+    for axis in (0, 1):
+        cells = np.logical_or.reduceat(cells, np.arange(0, cells.shape[axis], step), axis)
+    image = np.empty((*cells.shape, 4), np.uint8)
+    image[...] = np.array(to_rgba(colour)) * 255
+    image[~cells, 3] = 0
+    x, y, yaw = grid.origin
+    placement = Affine2D().scale(grid.resolution * step).rotate(yaw).translate(x, y)
+    sheet.axes.imshow(
+        image,
+        origin="lower",
+        extent=(0, cells.shape[1], 0, cells.shape[0]),
+        transform=placement + sheet.axes.transData,
+        aspect="auto",
+        interpolation="nearest" if grid.resolution * step > sheet.point else "antialiased",
+        zorder=0,
+    )
+    return [(Patch(facecolor=colour, edgecolor="none"), label)]

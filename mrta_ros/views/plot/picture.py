@@ -1,0 +1,77 @@
+"""Put the parts of the picture together, and write it."""
+
+from __future__ import annotations
+
+import io
+import math
+import warnings
+from pathlib import Path
+from typing import Any, Final
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.grid import MapLayers
+from mrta_ros.model.mission import Mission
+from mrta_ros.model.plan import Plan
+from mrta_ros.views.plot.backdrop import draw_backdrop
+from mrta_ros.views.plot.routes import draw_routes
+from mrta_ros.views.plot.sheet import Key, Sheet
+from mrta_ros.views.plot.sites import draw_sites
+from mrta_ros.views.wording import cost_phrase, coverage_phrase
+
+_STYLE: Final[dict[str, Any]] = {
+    "text.parse_math": False,  # A name with two dollar signs is not a formula.
+    "font.size": 9,
+    "svg.fonttype": "none",  # Names stay searchable, and the viewer's fonts cover every script.
+    "svg.hashsalt": "mrta_ros",  # The same plan gives the same file.
+}
+
+
+def plot_plan(mission: Mission, layers: MapLayers, plan: Plan, path: str | Path) -> None:
+    """Draw the map, the sites and the routes into a PNG or SVG file."""
+    kind = Path(path).suffix.lower()[1:]
+    if kind not in ("png", "svg"):
+        raise InputError(Fault("", "is not a picture's name", "end it in .png or .svg", str(path)))
+    content = io.BytesIO()
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        _draw(mission, layers, plan).savefig(
+            content, format=kind, dpi=130, bbox_inches="tight", metadata={"Date": None}
+        )
+    try:
+        Path(path).write_bytes(content.getvalue())
+    except OSError as error:
+        problem = f"cannot be written: {error.strerror}"
+        raise InputError(Fault("", problem, "choose another place", str(path))) from None
+
+
+def _draw(mission: Mission, layers: MapLayers, plan: Plan) -> Figure:
+    sheet = Sheet(mission, layers.occupancy, plan)
+    sheet.axes.set_autoscale_on(False)
+    map_keys = draw_backdrop(sheet, layers)
+    route_keys = draw_routes(sheet, mission, plan)
+    site_keys = draw_sites(sheet, mission, plan)
+    title = f"{mission.id}: {coverage_phrase(plan)}\n{cost_phrase(plan)}"
+    sheet.axes.set_title(title, loc="left", fontsize=11)
+    _draw_legend(sheet, route_keys + site_keys + map_keys)
+    return sheet.figure
+
+
+def _draw_legend(sheet: Sheet, keys: list[Key]) -> None:
+    """Below a wide sheet, and beside a tall one."""
+    if not keys:
+        return
+    handles = [handle for handle, _ in keys]
+    # Matplotlib leaves out a label that starts with an underscore.
+    labels = [f" {label}" for _, label in keys]
+    width, height = sheet.size
+    if width > height * 1.3:
+        columns = max(1, int(width / (55 + 4.6 * max(map(len, labels)))))
+        place: dict[str, Any] = {"bbox_to_anchor": (0, -34 / height), "ncols": columns}
+    else:
+        place = {"bbox_to_anchor": (1, 1), "ncols": math.ceil(len(keys) * 16 / height)}
+    sheet.axes.legend(
+        handles, labels, loc="upper left", frameon=False, labelspacing=0.7, handlelength=3, **place
+    )

@@ -1,0 +1,155 @@
+"""Sites as discs with a sector for each measurement, in the colour of the robot that takes it."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Final
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
+
+from mrta_ros.model.mission import Mission, Point, Site, Task
+from mrta_ros.model.plan import Plan
+from mrta_ros.views.palette import robot_colour
+from mrta_ros.views.plot.sheet import Key, Points, Sheet
+
+_MOST_FIXED_SECTORS: Final = 8
+_MOST_FULL_LABELS: Final = 25
+_MOST_NAMES: Final = 250
+_SOLID: Final = 50.0
+"""The ink of a marker or a label, which is far worse to cover than a line."""
+
+_UNDONE: Final[dict[str, Any]] = {
+    "marker": "x",
+    "color": "#c00000",
+    "markeredgewidth": 1.6,
+    "linestyle": "",
+}
+_DEPOT: Final[dict[str, Any]] = {
+    "marker": "s",
+    "color": "black",
+    "markeredgecolor": "white",
+    "linestyle": "",
+}
+_OWN_PLACES: Final = {"home": "s", "start": "^"}
+
+
+def draw_sites(sheet: Sheet, mission: Mission, plan: Plan) -> list[Key]:
+    radius = float(np.clip(60 / (len(mission.sites) + 1) ** 0.38, 2.8, 9))
+    keys = _draw_discs(sheet, mission, plan, radius) + _draw_bases(sheet, mission)
+    undone = {task.site for task in plan.unassigned}
+    if crossed := [site.position[:2] for site in mission.sites if site.name in undone]:
+        sheet.axes.plot(*np.array(crossed).T, markersize=radius * 2.2, zorder=6, **_UNDONE)
+        keys.append((Line2D([], [], markersize=9, **_UNDONE), "a task left undone"))
+
+    size = 6.5 if sheet.crowded else 8.5
+    _label(sheet, mission.depot, ["depot"], 7, size, insist=True)
+    full = len(mission.sites) <= _MOST_FULL_LABELS
+    named = [s for s in mission.sites if s.name in undone or len(mission.sites) <= _MOST_NAMES]
+    for site in sorted(named, key=lambda site: site.name not in undone)[:_MOST_NAMES]:
+        lines = [_short(site.name), *(_details(site) if full else ())]
+        _label(sheet, site.position, lines, radius, size, insist=full)
+    return keys
+
+
+def _draw_discs(sheet: Sheet, mission: Mission, plan: Plan, radius: float) -> list[Key]:
+    colours = {robot.name: robot_colour(i) for i, robot in enumerate(mission.robots)}
+    takers = {t: colours[r.robot] for r in plan.routes for stop in r.stops for t in stop.tasks}
+    types = sorted({task.measurement for task in mission.tasks})
+    fixed = len(types) <= _MOST_FIXED_SECTORS
+    scale = radius * sheet.point
+    discs, sectors, fills = [], [], []
+    for site in mission.sites:
+        centre = np.array(site.position[:2], float)
+        discs.append(centre + scale * _sector(0, 1))
+        slots = types if fixed else list(site.measurements)
+        for task in (Task(site.name, name) for name in site.measurements):
+            sectors.append(centre + scale * _sector(slots.index(task.measurement), len(slots)))
+            fills.append(takers.get(task, "#bdbdbd"))
+        sheet.patch(sheet.on_paper(centre), 2 * radius, 2 * radius)[...] = _SOLID
+    edge = radius / 12
+    for layer in (
+        PolyCollection(discs, facecolors="white", linewidths=0),
+        PolyCollection(sectors, facecolors=fills, edgecolors="white", linewidths=edge),
+        PolyCollection(discs, facecolors="none", edgecolors="#222222", linewidths=edge),
+    ):
+        layer.set_zorder(5)
+        sheet.axes.add_collection(layer)
+    return [_sector_key(i, types) for i in range(len(types))] if fixed else []
+
+
+def _sector(index: int, count: int) -> Points:
+    """One of `count` sectors of the unit disc, clockwise from the top."""
+    angles = np.linspace(index, index + 1, 2 + 32 // count) * math.tau / count
+    arc = np.column_stack([np.sin(angles), np.cos(angles)])
+    return arc if count == 1 else np.vstack([(0, 0), arc, (0, 0)])
+
+
+def _sector_key(index: int, types: list[str]) -> Key:
+    rim = _sector(0, 1)
+    outlines = (rim, rim[::-1] * 0.88, _sector(index, len(types)))
+    marker = Path.make_compound_path(*(Path(outline, closed=True) for outline in outlines))
+    handle = Line2D([], [], marker=marker, markersize=13, markeredgewidth=0, color="#444444", ls="")
+    return handle, _short(types[index])
+
+
+def _draw_bases(sheet: Sheet, mission: Mission) -> list[Key]:
+    """The depot, and the robots' own homes and starts."""
+    sheet.axes.plot(*mission.depot[:2], markersize=12, zorder=7, **_DEPOT)
+    sheet.patch(sheet.on_paper(np.array(mission.depot[:2])), 12, 12)[...] = _SOLID
+    keys: dict[str, Key] = {}
+    for index, robot in enumerate(mission.robots):
+        for kind, marker in _OWN_PLACES.items():
+            if (place := getattr(robot, kind)) is not None:
+                style = _DEPOT | {"marker": marker, "markersize": 10}
+                sheet.axes.plot(*place[:2], zorder=7, **style | {"color": robot_colour(index)})
+                sheet.patch(sheet.on_paper(np.array(place[:2])), 10, 10)[...] = _SOLID
+                keys[kind] = Line2D([], [], **style | {"color": "grey"}), f"a robot's own {kind}"
+    return list(keys.values())
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 30 else f"{name[:29]}\N{HORIZONTAL ELLIPSIS}"
+
+
+def _details(site: Site) -> list[str]:
+    names = [_short(name) for name in site.measurements]
+    if len(names) > 6:
+        names[5:] = [f"{len(names) - 5} more"]
+    return [", ".join(names[i : i + 2]) for i in range(0, len(names), 2)]
+
+
+def _label(
+    sheet: Sheet, place: Point, lines: list[str], clearance: float, size: float, *, insist: bool
+) -> None:
+    """Write a name and its details where they cover least. Unless `insist`, only with room."""
+    fonts = [FontProperties(size=size, weight="bold")]
+    fonts += [FontProperties(size=size - 1.5)] * (len(lines) - 1)
+    pitch = size * 1.1
+    box = np.array([max(map(_width, lines, fonts)) + 2, pitch * len(lines)])
+    anchor = sheet.on_paper(np.array(place[:2]))
+    best, least = anchor, math.inf
+    for extra in (2, 9) if insist else (2,):
+        for side in ((1, 0), (0, 1), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)):
+            centre = anchor + side * (box / 2 + (clearance + extra) / math.hypot(*side) ** 0.3)
+            inside = (centre >= box / 2).all() and (centre + box / 2 <= sheet.size).all()
+            covered = sheet.patch(centre, *box).sum() + 3 * extra + (0 if inside else 1e4)
+            if covered < least:
+                best, least = centre, covered
+    if not insist and least >= 10 * _SOLID:
+        return
+    sheet.patch(best, *box)[...] = _SOLID
+    for row, (line, font) in enumerate(zip(lines, fonts, strict=True)):
+        x, y = sheet.in_metres(best + np.array([0, box[1] / 2 - pitch * (row + 0.5)]))
+        backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
+        sheet.axes.text(
+            x, y, line, fontproperties=font, ha="center", va="center", bbox=backing, zorder=8
+        )
+
+
+def _width(text: str, font: FontProperties) -> float:
+    return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])

@@ -1,0 +1,111 @@
+"""A plan as tables for the terminal."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from mrta_ros.model.mission import Mission, Robot
+from mrta_ros.model.plan import Plan, Route, Stop
+from mrta_ros.views.palette import robot_colour
+from mrta_ros.views.wording import cost_phrase, coverage_phrase, figure
+
+
+def print_plan(mission: Mission, plan: Plan, console: Console) -> None:
+    """Print the stops, the fleet, what is left undone and, last, where it stays in sight, the cost.
+
+    Names are printed as they are: never read as markup, and never cut short.
+    """
+    robots = {robot.name: robot for robot in mission.robots}
+    # A background colour shows on dark and light terminals alike.
+    swatches = {name: f"on {robot_colour(i)}" for i, name in enumerate(robots)}
+    coloured = console.color_system is not None and not console.no_color
+    blocks = []
+    for route in filter(_has_work, plan.routes):
+        swatch = Text.assemble((" ", swatches[route.robot]), " ") if coloured else ""
+        blocks.append([Text.assemble(swatch, (route.robot, "bold")), *_stops(route)])
+    if plan.routes:
+        blocks.append(_fleet(robots, plan))
+    if plan.unassigned:
+        blocks.append([Text("Left undone", "bold red"), *_undone(plan)])
+    search = f"Solver {plan.search.solver}, {plan.search.seconds:.2f} s."
+    blocks.append(
+        [
+            Text(f"{cost_phrase(plan)}.", "bold"),
+            Text.assemble((f"{coverage_phrase(plan)}. ", "red" if plan.unassigned else ""), search),
+        ]
+    )
+    for index, block in enumerate(blocks):
+        if index:
+            console.print()
+        for line in block:
+            console.print(line, soft_wrap=True)
+
+
+def _has_work(route: Route) -> bool:
+    return bool(route.stops) or route.time > 0
+
+
+def _stops(route: Route) -> list[Text]:
+    def place(stop: Stop) -> str:
+        return stop.site if stop.kind == "site" else f"({stop.kind})"
+
+    rows = [
+        (place(stop), figure(stop.arrival), figure(stop.energy), ", ".join(stop.measurements))
+        for stop in route.itinerary
+    ]
+    return _columns(("Stop", "Arrival (s)", "Energy", "Measurements"), "<>><", rows, indent="  ")
+
+
+def _fleet(robots: dict[str, Robot], plan: Plan) -> list[Text]:
+    rows = [
+        (
+            route.robot,
+            str(len(route.stops)),
+            str(sum(len(stop.measurements) for stop in route.stops)),
+            figure(route.time),
+            figure(route.energy),
+            _battery_use(robots[route.robot], route) if _has_work(route) else "idle",
+        )
+        for route in plan.routes
+    ]
+    return _columns(("Robot", "Stops", "Tasks", "Time (s)", "Energy", "Battery"), "<>>>><", rows)
+
+
+def _battery_use(robot: Robot, route: Route) -> str:
+    if math.isinf(robot.battery):
+        return "unlimited"
+    ends = [0.0, *(stop.energy for stop in route.itinerary if stop.kind != "site")]
+    trips = [after - before for before, after in pairwise(ends)]
+    share = max(trips, default=0.0) / robot.battery if robot.battery else 0.0
+    use = f"{share:.0%} of {figure(robot.battery)}"
+    return f"{use} on the longest of {len(trips)} trips" if len(trips) > 1 else use
+
+
+def _undone(plan: Plan) -> list[Text]:
+    measurements: dict[tuple[str, str], list[str]] = {}
+    for task in plan.unassigned:
+        measurements.setdefault((task.site, task.reason), []).append(task.measurement)
+    rows = [(site, ", ".join(names), why) for (site, why), names in measurements.items()]
+    return _columns(("Site", "Measurements", "Why"), "<<<", rows, indent="  ")
+
+
+def _columns(
+    header: Sequence[str], alignments: str, rows: Sequence[Sequence[str]], indent: str = ""
+) -> list[Text]:
+    """Aligned lines. Rich's own Table cuts long names short, and takes seconds for 5,000 rows."""
+    widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
+
+    def line(cells: Sequence[str]) -> str:
+        padded = []
+        for cell, width, alignment in zip(cells, widths, alignments, strict=True):
+            padding = " " * (width - cell_len(cell))
+            padded.append(cell + padding if alignment == "<" else padding + cell)
+        return (indent + "  ".join(padded)).rstrip()
+
+    return [Text(line(header), "dim"), Text("\n".join(map(line, rows)))]

@@ -1,0 +1,33 @@
+"""Figures and phrases that read the same in every view."""
+
+from __future__ import annotations
+
+from mrta_ros.model.plan import Plan
+
+
+def figure(value: float) -> str:
+    """A number with the digits that a person cares about."""
+    if abs(value) < 1:
+        return f"{value:.3g}"
+    return f"{value:.2f}".rstrip("0").rstrip(".")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def cost_phrase(plan: Plan) -> str:
+    """What the plan costs, and how far that can be from the best."""
+    if plan.objective == "minsum":
+        cost = f"MinSum: {figure(plan.cost)} energy for the fleet"
+    else:
+        cost = f"MinMax: {figure(plan.cost)} s until the last robot is home"
+    if plan.optimal:
+        return f"{cost} (optimal)"
+    return f"{cost} (lower bound {figure(plan.lower_bound)}, gap {plan.gap:.1%})"
+
+
+def coverage_phrase(plan: Plan) -> str:
+    planned = sum(len(stop.measurements) for route in plan.routes for stop in route.stops)
+    phrase = f"{planned} of {counted(planned + len(plan.unassigned), 'task')} planned"
+    return f"{phrase}, {len(plan.unassigned)} left undone" if plan.unassigned else phrase
