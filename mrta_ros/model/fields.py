@@ -7,7 +7,6 @@ it adds a fault and returns a stand-in, so that the reading goes on and finds th
 from __future__ import annotations
 
 import dataclasses
-import difflib
 import math
 import numbers
 import re
@@ -18,11 +17,12 @@ from typing import Any, Final, TypeVar
 import numpy as np
 
 from mrta_ros.model.errors import Fault
-from mrta_ros.model.text_files import plain_key
+from mrta_ros.model.text_files import nearest, plain_key
 
 T = TypeVar("T")
 Reader = Callable[[object, str, list[Fault]], T]
 
+_MOST_KEYS: Final = 100
 _FLAGS: Final = {
     **dict.fromkeys(("true", "yes", "on", "1"), True),
     **dict.fromkeys(("false", "no", "off", "0"), False),
@@ -48,13 +48,6 @@ def shown(value: object) -> str:
         return "NaN" if math.isnan(value) else f"{value:.10g}"
     quoted = repr(value)
     return quoted if len(quoted) <= 60 else f"{quoted[:56]}..."
-
-
-def nearest(word: str, known: Iterable[str]) -> str | None:
-    """The known word that `word` is probably a misspelling of."""
-    by_key = {plain_key(name): name for name in known}
-    matches = difflib.get_close_matches(plain_key(word[:100]), by_key, n=1, cutoff=0.65)
-    return by_key[matches[0]] if matches else None
 
 
 def suggestion(word: str, known: Collection[str]) -> str:
@@ -156,11 +149,15 @@ def as_items(value: object) -> Sequence[object] | None:
     return None
 
 
-def list_of(item: Reader[T]) -> Reader[tuple[T, ...]]:
+def list_of(item: Reader[T], limit: float = math.inf) -> Reader[tuple[T, ...]]:
     def read(value: object, field: str, faults: list[Fault]) -> tuple[T, ...]:
         if (items := as_items(value)) is None:
             remedy = "give a list: in [brackets], or with '- ' before each item"
             faults.append(Fault(field, f"is {shown(value)}", remedy))
+            return ()
+        if len(items) > limit:
+            problem = f"has {len(items):,} items, more than the limit of {limit:,}"
+            faults.append(Fault(field, problem, "split it up"))
             return ()
         return tuple([item(each, f"{field}[{i}]", faults) for i, each in enumerate(items)])
 
@@ -209,6 +206,10 @@ def _with_known_keys(
     """Match keys whatever their case. A misspelt key is a fault, but its value is still read."""
     result: dict[str, object] = {}
     guessed: dict[str, object] = {}
+    if len(mapping) > _MOST_KEYS:
+        problem = f"has {len(mapping):,} keys, more than the limit of {_MOST_KEYS}"
+        faults.append(Fault(prefix[:-1], problem, f"use these: {', '.join(known)}"))
+        return {key: mapping[key] for key in known if key in mapping}
     for written, value in mapping.items():
         key = plain_key(str(written))
         field = prefix + (key if key.isprintable() and 0 < len(key) < 60 else shown(written))

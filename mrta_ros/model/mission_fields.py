@@ -40,6 +40,12 @@ from mrta_ros.model.mission import (
     ZoneKind,
 )
 
+MAX_ROBOTS: Final = 256
+MAX_SITES: Final = 10_000
+MAX_ZONES: Final = 1_000
+MAX_CORNERS: Final = 10_000
+_MAX_PLACES: Final = MAX_SITES + 2 * MAX_ROBOTS + 1
+
 
 def read_mission(value: object, faults: list[Fault]) -> Mission:
     """Read a mapping or a loosely typed Mission. Fields with a fault hold stand-ins."""
@@ -90,7 +96,7 @@ def _matrix(value: object, field: str, faults: list[Fault]) -> NDArray[np.float6
     """Rows of numbers, in which an empty cell means that there is no way."""
     if isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "fiu":
         return np.ascontiguousarray(value, np.float64)
-    rows = list_of(_matrix_row)(value, field, faults)
+    rows = list_of(_matrix_row, _MAX_PLACES)(value, field, faults)
     for i, row in enumerate(rows):
         if len(row) != len(rows):
             problem = f"has {len(rows)} rows, but row {i} has {len(row)} values"
@@ -143,7 +149,7 @@ def _with_one_spelling(mission: Mission) -> Mission:
     return replace(mission, robots=robots, sites=sites)
 
 
-_name_list: Final = list_of(name)
+_name_list: Final = list_of(name, _MAX_PLACES)
 _named_coordinates: Final = record(Point, {"x": number, "y": number}, {"z": number})
 _speed_mask_record: Final = record(
     SpeedMask, {"source": _map_source}, {"base": number, "multiplier": number, "percent": flag}
@@ -170,7 +176,7 @@ _site_fields: Final = record(
 )
 _zone: Final = record(
     Zone,
-    {"name": name, "kind": choice(*get_args(ZoneKind)), "polygon": list_of(_corner)},
+    {"name": name, "kind": choice(*get_args(ZoneKind)), "polygon": list_of(_corner, MAX_CORNERS)},
     {"robots": _names, "speed": number, "direction": number, "height": number},
 )
 _costs: Final = record(
@@ -178,7 +184,7 @@ _costs: Final = record(
 )
 _mission: Final = record(
     _build_mission,
-    {"depot": _point, "robots": list_of(_robot), "sites": list_of(_site)},
+    {"depot": _point, "robots": list_of(_robot, MAX_ROBOTS), "sites": list_of(_site, MAX_SITES)},
     {
         "format": _format,
         "id": name,
@@ -191,7 +197,7 @@ _mission: Final = record(
         "obstacle_height": number,
         "keepout_mask": _map_source,
         "speed_mask": _speed_mask,
-        "zones": list_of(_zone),
-        "costs": list_of(_costs),
+        "zones": list_of(_zone, MAX_ZONES),
+        "costs": list_of(_costs, MAX_ROBOTS + 1),
     },
 )

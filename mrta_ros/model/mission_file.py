@@ -14,9 +14,8 @@ from typing import Any, Final
 import numpy as np
 
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.fields import nearest
 from mrta_ros.model.mission import FROM_TOPIC, MISSION_FORMAT, MapSource, Mission, Point
-from mrta_ros.model.text_files import Document, Warn, plain_key, read_document
+from mrta_ros.model.text_files import Document, Warn, nearest, plain_key, read_document
 from mrta_ros.model.validation import examine
 
 EXAMPLES: Final = Path(__file__).parent.parent / "examples"

@@ -7,12 +7,14 @@ guessed here: every scalar stays text (or None), and `model.fields` gives it the
 from __future__ import annotations
 
 import codecs
+import difflib
 import json
 import re
 import stat
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any, Final
 
@@ -110,6 +112,13 @@ def plain_key(key: str) -> str:
     return "_".join(key.casefold().replace("-", " ").split())
 
 
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that `word` is probably a misspelling of."""
+    by_key = {plain_key(name): name for name in known}
+    matches = difflib.get_close_matches(plain_key(word[:100]), by_key, n=1, cutoff=0.65)
+    return by_key[matches[0]] if matches else None
+
+
 class _Map(dict[str, Any]):
     lines: dict[str, int]
 
@@ -135,7 +144,8 @@ class Document:
         node, line = self._lined_data, 0
         for key in keys:
             if isinstance(node, _Map):
-                key = next((name for name in node if plain_key(name) == plain_key(str(key))), "")
+                # A key may be written in another case, or misspelt and read all the same.
+                key = key if key in node else nearest(str(key), islice(node, 100)) or ""
                 if key not in node:
                     break
                 node, line = node[key], node.lines[key]

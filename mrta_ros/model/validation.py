@@ -11,15 +11,12 @@ from typing import Final
 import numpy as np
 
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.fields import nearest, shown, suggestion
+from mrta_ros.model.fields import shown, suggestion
 from mrta_ros.model.mission import CostMatrix, Mission, Robot, Site, Zone
 from mrta_ros.model.mission_fields import read_mission
+from mrta_ros.model.text_files import nearest
 
 MAX_MEASUREMENT_TYPES: Final = 64
-MAX_ROBOTS: Final = 256
-MAX_SITES: Final = 10_000
-MAX_ZONES: Final = 1_000
-MAX_CORNERS: Final = 10_000
 MAX_NAME_LENGTH: Final = 200
 
 # Between these, no sum or product of a mission's figures overflows or rounds to nothing.
@@ -109,17 +106,21 @@ def _mission_faults(mission: Mission) -> Faults:
         yield from _at_least("speed_mask.base", mask.base, -LARGEST)
         yield from _at_least("speed_mask.multiplier", mask.multiplier, -LARGEST)
 
-    yield from _items("robots", mission.robots, MAX_ROBOTS)
+    yield from _items("robots", mission.robots)
     for i, robot in enumerate(mission.robots):
         yield from _robot(f"robots[{i}]", robot)
-    yield from _items("sites", mission.sites, MAX_SITES)
+    yield from _items("sites", mission.sites)
     for i, site in enumerate(mission.sites):
         yield from _site(f"sites[{i}]", site)
     types = {name for site in mission.sites for name in site.measurements}
-    yield from _count("sites", len(types), MAX_MEASUREMENT_TYPES, "types of measurement")
+    if len(types) > MAX_MEASUREMENT_TYPES:
+        problem = (
+            f"need {len(types)} types of measurement, and the limit is {MAX_MEASUREMENT_TYPES}"
+        )
+        yield Fault("sites", problem, "give one name to those that are always taken together")
 
     robots = dict.fromkeys(robot.name for robot in mission.robots)
-    yield from _items("zones", mission.zones, MAX_ZONES)
+    yield from _items("zones", mission.zones)
     for i, zone in enumerate(mission.zones):
         yield from _zone(f"zones[{i}]", zone)
         yield from _known_robots(f"zones[{i}].robots", zone.robots, robots)
@@ -174,7 +175,6 @@ def _zone(field: str, zone: Zone) -> Faults:
     if len(set(zone.polygon)) < 3:
         problem = f"has {len(set(zone.polygon))} different corners"
         yield Fault(f"{field}.polygon", problem, "give at least three, each as [x, y]")
-    yield from _count(f"{field}.polygon", len(zone.polygon), MAX_CORNERS, "corners")
     for i, corner in enumerate(zone.polygon):
         yield from _place(f"{field}.polygon[{i}]", corner)
     for kind, key in _ZONE_SETTINGS.items():
@@ -243,19 +243,12 @@ def _known_robots(field: str, names: Sequence[str], robots: dict[str, None]) -> 
             )
 
 
-def _items(field: str, items: Sequence[Robot | Site | Zone], limit: int) -> Faults:
-    yield from _count(field, len(items), limit, field)
+def _items(field: str, items: Sequence[Robot | Site | Zone]) -> Faults:
     first: dict[str, int] = {}
     for i, item in enumerate(items):
         if item.name and first.setdefault(item.name, i) != i:
             problem = f"{shown(item.name)} is also the name of {field}[{first[item.name]}]"
             yield Fault(f"{field}[{i}].name", problem, "give each a name of its own")
-
-
-def _count(field: str, count: int, limit: int, what: str) -> Faults:
-    if count > limit:
-        problem = f"has {count:,} {what}, more than the limit of {limit:,}"
-        yield Fault(field, problem, "split it up")
 
 
 def _names(field: str, names: Sequence[str]) -> Faults:

@@ -29,12 +29,7 @@ _UNDONE: Final[dict[str, Any]] = {
     "markeredgewidth": 1.6,
     "linestyle": "",
 }
-_DEPOT: Final[dict[str, Any]] = {
-    "marker": "s",
-    "color": "black",
-    "markeredgecolor": "white",
-    "linestyle": "",
-}
+_BASE: Final[dict[str, Any]] = {"markeredgecolor": "white", "linestyle": ""}
 _OWN_PLACES: Final = {"home": "s", "start": "^"}
 
 
@@ -99,16 +94,16 @@ def _sector_key(index: int, types: list[str]) -> Key:
 
 def _draw_bases(sheet: Sheet, mission: Mission) -> list[Key]:
     """The depot, and the robots' own homes and starts."""
-    sheet.axes.plot(*mission.depot[:2], markersize=12, zorder=7, **_DEPOT)
+    sheet.axes.plot(*mission.depot[:2], marker="s", color="black", markersize=12, zorder=7, **_BASE)
     sheet.patch(sheet.on_paper(np.array(mission.depot[:2])), 12, 12)[...] = _SOLID
     keys: dict[str, Key] = {}
     for index, robot in enumerate(mission.robots):
         for kind, marker in _OWN_PLACES.items():
             if (place := getattr(robot, kind)) is not None:
-                style = _DEPOT | {"marker": marker, "markersize": 10}
-                sheet.axes.plot(*place[:2], zorder=7, **style | {"color": robot_colour(index)})
+                style: dict[str, Any] = _BASE | {"marker": marker, "markersize": 10}
+                sheet.axes.plot(*place[:2], zorder=7, color=robot_colour(index), **style)
                 sheet.patch(sheet.on_paper(np.array(place[:2])), 10, 10)[...] = _SOLID
-                keys[kind] = Line2D([], [], **style | {"color": "grey"}), f"a robot's own {kind}"
+                keys[kind] = Line2D([], [], color="grey", **style), f"a robot's own {kind}"
     return list(keys.values())
 
 
