@@ -143,9 +143,9 @@ class Document:
         """The line of the value under `keys`, or of the nearest thing around it."""
         node, line = self._lined_data, 0
         for key in keys:
-            if isinstance(node, _Map):
+            if isinstance(node, _Map) and isinstance(key, str):
                 # A key may be written in another case, or misspelt and read all the same.
-                key = key if key in node else nearest(str(key), islice(node, 100)) or ""
+                key = key if key in node else nearest(key, islice(node, 100)) or ""
                 if key not in node:
                     break
                 node, line = node[key], node.lines[key]
