@@ -1,6 +1,6 @@
 """Name, in one line, the first thing that this machine lacks for `make setup`.
 
-Run it with the Python that the environment is made from. It avoids new syntax, so that a Python
+Run it with the Python that the environment is made from. It keeps to Python 3.6, so that a Python
 that is too old can say so.
 """
 
