@@ -8,6 +8,7 @@
 #include <optional>
 #include <stdexcept>
 
+#include "maps/corners.hpp"
 #include "maps/flood.hpp"
 #include "maps/grow.hpp"
 
@@ -41,10 +42,18 @@ Poll polling(const py::function& poll) {
 }
 
 struct Graph {
-  Lattice lattice;
+  explicit Graph(Lattice moves) : lattice(std::move(moves)), corners(CornerGraph::of(lattice)) {}
 
-  std::size_t search_bytes() const { return Flood::bytes(lattice); }
-  std::unique_ptr<Search> new_search() const { return std::make_unique<Flood>(lattice); }
+  std::size_t search_bytes() const {
+    return corners ? CornerSearch::bytes(*corners) : Flood::bytes(lattice);
+  }
+  std::unique_ptr<Search> new_search() const {
+    if (corners) return std::make_unique<CornerSearch>(*corners);
+    return std::make_unique<Flood>(lattice);
+  }
+
+  const Lattice lattice;
+  const std::unique_ptr<CornerGraph> corners;
 };
 
 std::shared_ptr<Graph> make_graph(const Array<bool>& blocked, bool diagonals,
@@ -57,7 +66,7 @@ std::shared_ptr<Graph> make_graph(const Array<bool>& blocked, bool diagonals,
   const int height = blocked.shape(0), width = blocked.shape(1);
   py::gil_scoped_release unlocked;
   return std::make_shared<Graph>(
-      Graph{Lattice(height, width, blocked.data(), diagonals, paces, slowness, bans)});
+      Lattice(height, width, blocked.data(), diagonals, paces, slowness, bans));
 }
 
 // The entries of several places, one place after another.
