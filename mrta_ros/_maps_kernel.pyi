@@ -11,7 +11,8 @@ class Graph:
     """The moves between neighbouring open cells. A diagonal one cuts no corner.
 
     Crossing a cell takes `slowness[pace[cell]]` times as long as at full speed. `banned[cell]` has
-    a bit for each direction, anticlockwise from east, in which no move may enter or leave it.
+    a bit for each direction, anticlockwise from east, in which no move may enter or leave it;
+    the directions that are left must be those within some half-planes.
     """
 
     def __init__(
@@ -26,6 +27,10 @@ class Graph:
     def weighted(self) -> bool: ...
     @property
     def directed(self) -> bool: ...
+    @property
+    def skips_open_ground(self) -> bool:
+        """Whether searches visit only corners. On a cluttered grid they visit every cell."""
+
     @property
     def search_bytes(self) -> int:
         """The memory that one Searcher may need."""

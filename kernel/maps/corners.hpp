@@ -1,7 +1,8 @@
-// Exact searches that skip open ground, for 8-connected grids with one speed and no banned moves.
+// Exact searches that skip open ground, for 8-connected grids.
 //
-// There a shortest path needs to bend only beside the corners of obstacles. This is the simple
-// subgoal graph of Uras, Koenig and Hernandez (ICAPS 2013).
+// A quickest path needs to bend only beside the corner of an obstacle, or where the speed or the
+// bans change. Both kinds of cell are called corners here. With only the first kind, this is the
+// simple subgoal graph of Uras, Koenig and Hernandez (ICAPS 2013).
 #pragma once
 
 #include <memory>
@@ -17,6 +18,7 @@ class BitRows {
  public:
   BitRows(int rows, int length);
   void set(int row, int index);
+  bool test(int row, int index) const;
   // How many clear bits lie next to `index` on one side; `limit` or more if that many do.
   int gap(int row, int index, bool rising, int limit) const;
 
@@ -27,9 +29,14 @@ class BitRows {
 
 class CornerGraph {
  public:
+  // A dogleg to a corner, diagonal moves first. It may be usable only `out` to it, or only back.
   struct Link {
+    Ticks time;
     std::int32_t corner;
-    Ticks length;
+    std::uint32_t diagonals : 15, straights : 15, out : 1, back : 1;
+
+    Cost cost() const { return {time, diagonals * kDiagonal + straights * kStraight}; }
+    bool usable(bool backwards) const { return backwards ? back : out; }
   };
 
   // Null if the lattice is of another kind, or so cluttered that visiting each cell is quicker.
@@ -44,14 +51,14 @@ class CornerGraph {
     return {links_.data() + first_links_[corner], links_.data() + first_links_[corner + 1]};
   }
 
-  // The corners by which a cell joins the graph, each reached by diagonal moves first.
+  // The corners by which a cell joins the graph.
   std::vector<Link> entries(Cell cell) const;
 
-  // True if no obstacle or corner lies between two cells. False if that dogleg is blocked.
-  bool sees(Cell from, Cell to) const;
+  // The cost of the dogleg between two cells, if no obstacle, corner or ban lies on it.
+  Cost direct(Cell from, Cell to, bool backwards) const;
 
  private:
-  bool is_corner(Cell cell) const;
+  Link link(Cell from, const Dogleg& way, std::int32_t corner) const;
   std::int32_t corner_at(Cell cell) const;
   int gap(int row, int column, int move, int limit) const;
   void add_links(Cell from, std::vector<Link>& links) const;
@@ -69,7 +76,7 @@ class CornerSearch final : public Search {
  public:
   explicit CornerSearch(const CornerGraph& graph);
 
-  static std::size_t bytes(const CornerGraph& graph) { return 48 * graph.size(); }
+  static std::size_t bytes(const CornerGraph& graph) { return 64 * graph.size(); }
 
   std::vector<Cost> costs(const std::vector<Entry>& roots, const std::vector<Cell>& ends,
                           bool backwards, const Poll& poll) override;
@@ -79,12 +86,13 @@ class CornerSearch final : public Search {
   static constexpr std::int32_t kRoot = -1;
 
   const std::vector<CornerGraph::Link>& entries(Cell cell);
-  Ticks in_sight(Cell end) const;
-  CornerGraph::Link last_corner(Cell end);
+  Cost direct(Cell end) const;
+  std::pair<Cost, std::int32_t> by_corners(Cell end);
 
   const CornerGraph& graph_;
   std::vector<Entry> roots_;
-  std::vector<Ticks> lengths_;
+  bool backwards_ = false;
+  std::vector<Cost> costs_;
   std::vector<std::int32_t> parents_, reached_;
   std::unordered_map<Cell, std::vector<CornerGraph::Link>> entries_;
 };

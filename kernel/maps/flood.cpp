@@ -35,6 +35,7 @@ void Flood::spread(std::size_t first_turn, std::size_t waiting, const std::vecto
   Ticks* const labels = labels_.get();
   const std::uint8_t* const moves = lattice_.moves(backwards);
   const std::size_t ring = buckets_.size() - 1;
+  const Cell last_cell = lattice_.size() - 1;
   std::array<Cell, 8> offsets;
   for (int move = 0; move < 8; ++move) offsets[move] = lattice_.offset(move);
 
@@ -48,7 +49,13 @@ void Flood::spread(std::size_t first_turn, std::size_t waiting, const std::vecto
     if (settled_ends == ends.size()) return;
 
     Cell lowest = lowest_, highest = highest_;
-    for (const Cell cell : bucket) {
+    for (std::size_t i = 0, count = bucket.size(); i < count; ++i) {
+      // The front lies scattered over the grid, and waiting for memory would take most of the time.
+      const Cell soon = bucket[std::min(i + 8, count - 1)];
+      __builtin_prefetch(moves + soon);
+      for (const int move : {0, 1, 3, 4, 5, 7})
+        __builtin_prefetch(labels + std::clamp(soon + offsets[move], 0, last_cell) * kStride);
+      const Cell cell = bucket[i];
       const Ticks time = labels[cell * kStride];
       if (time < floor) continue;  // it has since been reached sooner
       lowest = std::min(lowest, cell);

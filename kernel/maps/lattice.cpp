@@ -10,7 +10,7 @@ namespace maps {
 Lattice::Lattice(int height, int width, const bool* blocked, bool diagonals,
                  const std::uint16_t* pace, const std::vector<double>& slowness,
                  const std::uint8_t* banned)
-    : height_(height), width_(width), diagonals_(diagonals), exits_(size()) {
+    : height_(height), width_(width), diagonals_(diagonals), neighbours_(size()) {
   for (int move = 0; move < 8; ++move) offsets_[move] = kRowStep[move] * width + kColumnStep[move];
 
   // Three rows with a closed border, so that no move leaves the grid.
@@ -25,7 +25,7 @@ Lattice::Lattice(int height, int width, const bool* blocked, bool diagonals,
   for (int row = 0; row < height; ++row) {
     read_row(row + 1, above.data());
     const std::uint8_t *up = above.data(), *level = here.data(), *down = below.data();
-    std::uint8_t* exits = &exits_[row * width];
+    std::uint8_t* exits = &neighbours_[row * width];
     for (int c = 0; c < width; ++c) {
       // A closed side also closes the diagonals beside it: no corner is cut.
       exits[c] = kinds & level[c + 1] & (level[c + 2] | 0x7C) & (up[c + 1] | 0xF1) &
@@ -51,7 +51,8 @@ Lattice::Lattice(int height, int width, const bool* blocked, bool diagonals,
 }
 
 void Lattice::ban_moves(const std::uint8_t* banned) {
-  entries_ = exits_;
+  banned_.assign(banned, banned + size());
+  entries_ = exits_ = neighbours_;
   const auto remove = [&](Cell from, int move) {
     exits_[from] &= ~(1 << move);
     entries_[from + offset(move)] &= ~(1 << opposite(move));
@@ -64,6 +65,15 @@ void Lattice::ban_moves(const std::uint8_t* banned) {
       if (entries_[cell] >> opposite(move) & 1) remove(cell - offset(move), move);
     }
   }
+}
+
+bool Lattice::on_border(Cell cell) const {
+  for (int move = 0; move < 8; ++move) {
+    if (!joins(cell, move)) continue;
+    const Cell next = cell + offset(move);
+    if (banned(next) != banned(cell) || (weighted() && pace_[next] != pace_[cell])) return true;
+  }
+  return false;
 }
 
 Dogleg Lattice::dogleg(Cell from, Cell to) const {

@@ -58,6 +58,7 @@ struct Dogleg {
 class Lattice {
  public:
   // `pace` (indices into `slowness`) and `banned` (a bit for each move) may be null.
+  // The moves that a cell does not ban must be those within some half-planes.
   Lattice(int height, int width, const bool* blocked, bool diagonals, const std::uint16_t* pace,
           const std::vector<double>& slowness, const std::uint8_t* banned);
 
@@ -70,11 +71,23 @@ class Lattice {
   Cell offset(int move) const { return offsets_[move]; }
   Ticks longest_move() const { return longest_move_; }
 
-  // A bit for each neighbour that the cell leads to or, `backwards`, is reached from.
+  // A bit for each neighbour that no obstacle parts the cell from.
+  const std::uint8_t* neighbours() const { return neighbours_.data(); }
+  bool joins(Cell cell, int move) const { return neighbours_[cell] >> move & 1; }
+
+  // Those of them that the cell leads to or, `backwards`, is reached from.
   const std::uint8_t* moves(bool backwards = false) const {
-    return backwards && directed() ? entries_.data() : exits_.data();
+    return !directed() ? neighbours() : backwards ? entries_.data() : exits_.data();
   }
-  bool allows(Cell cell, int move) const { return exits_[cell] >> move & 1; }
+  bool allows(Cell cell, int move) const { return moves()[cell] >> move & 1; }
+
+  std::uint8_t banned(Cell cell) const { return directed() ? banned_[cell] : 0; }
+  // Whether a neighbour has another speed or other bans.
+  bool on_border(Cell cell) const;
+
+  Ticks time_within(Cell cell, int move) const {
+    return weighted() ? 2 * half_times_[pace_[cell]][move & 1] : length_of(move);
+  }
 
   // Half of a move lies in each of its two cells.
   Ticks time_of(Cell cell, int move) const {
@@ -95,7 +108,7 @@ class Lattice {
   int height_, width_;
   bool diagonals_;
   std::array<Cell, 8> offsets_;
-  std::vector<std::uint8_t> exits_, entries_;
+  std::vector<std::uint8_t> neighbours_, banned_, exits_, entries_;
   std::vector<std::uint16_t> pace_;
   std::vector<std::array<Ticks, 2>> half_times_;
   Ticks longest_move_ = kDiagonal;

@@ -183,6 +183,7 @@ PYBIND11_MODULE(_maps_kernel, module) {
            "slowness"_a = std::vector<double>{}, "banned"_a = py::none())
       .def_property_readonly("weighted", [](const Graph& g) { return g.lattice.weighted(); })
       .def_property_readonly("directed", [](const Graph& g) { return g.lattice.directed(); })
+      .def_property_readonly("skips_open_ground", [](const Graph& g) { return !!g.corners; })
       .def_property_readonly("search_bytes", &Graph::search_bytes);
   py::class_<Searcher>(module, "Searcher")
       .def(py::init<std::shared_ptr<Graph>>(), py::arg("graph").none(false))
