@@ -12,7 +12,7 @@ from mrta_ros.model.mission import Mission, Objective
 from mrta_ros.model.plan import Plan
 from mrta_ros.model.progress import OnProgress
 from mrta_ros.model.situation import Situation
-from mrta_ros.model.validation import normalise, validate
+from mrta_ros.model.validation import normalise
 from mrta_ros.planning.planner import Planner, WarmStart, search
 from mrta_ros.solvers import SearchOptions
 
@@ -41,7 +41,6 @@ def plan(
     Raises `InputError` for a mission, a map or an option that cannot be used.
     """
     mission = normalise(mission if objective is None else replace(mission, objective=objective))
-    validate(mission)
     options = SearchOptions(
         solver=solver,
         time_limit=time_limit,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import pairwise
 
 from mrta_ros.model.plan import Route, Stop, StopKind
 from mrta_ros.model.problem import Solution, Trip, Visit
@@ -40,7 +41,7 @@ def _route(formulation: Formulation, member: Member, trips: tuple[Trip, ...]) ->
         steps += [("site", visit) for visit in trip]
         steps.append(("home" if number == len(trips) else "recharge", Visit(mobility.end, 0)))
     nodes = [mobility.start, *(visit.site for _, visit in steps)]
-    legs = list(zip(nodes, nodes[1:], strict=False))
+    legs = list(pairwise(nodes))
     paths = formulation.travel.paths(robot.name, legs)
 
     stops, time, energy = [], member.vehicle.elapsed, 0.0
@@ -69,4 +70,4 @@ def _route(formulation: Formulation, member: Member, trips: tuple[Trip, ...]) ->
 
 def tidy(value: float) -> float:
     """Without the rounding noise that would print 232 as 231.99999999999997."""
-    return float(f"{value:.13g}")
+    return float(f"{value:.12g}")

@@ -96,7 +96,7 @@ class Coordinator:
                 self._on_result(run, result, now)
 
     def pause(self, now: float) -> str:
-        """This, `resume` and `abort` need a running mission, and return what they did."""
+        """This, `resume` and `abort` need a mission, and return what they did."""
         run = self._running()
         run.paused = True
         self.dispatcher.set_paused(run, now)
@@ -170,9 +170,6 @@ class Coordinator:
         run.edit(request.mission, request.mission_stamp)
         run.adopt(outcome.plan, request.measuring())
         self.record_changes += 1
-        for name, snapshot in request.robots.items():
-            if snapshot.status is not None and snapshot.status.ready:
-                self.dispatcher.links[name].unplanned = False
         self.dispatcher.dispatch(run, request, outcome, now)
 
         hasty = request.options.time_limit == self.settings.replan_time_limit
@@ -199,14 +196,16 @@ class Coordinator:
             self.agenda.put_back(now + _RETRY_SECONDS)
 
     def _running(self) -> Run:
-        assert self.run is not None
-        return self.run
+        """Before its first plan, a mission can already be paused or aborted."""
+        assert self.inputs.mission is not None
+        return self.run or self._runs[self.inputs.mission.id]
 
     def _replan(self, cause: str, now: float, effort: Effort = Effort.QUICK) -> None:
-        self.agenda.add(cause, now + self.settings.replan_delay, effort)
+        self.agenda.add(cause, now + (self.settings.replan_delay if self.run else 0.0), effort)
 
     def _on_result(self, run: Run, result: TaskResult, now: float) -> None:
         self.record_changes += 1
+        run.note(result)
         if not result.reading.done:
             self._replan(f"{result.robot} could not do its work at {result.site}", now)
         elif run.assigned.get(result.task, result.robot) != result.robot:

@@ -33,10 +33,13 @@ class Dispatcher:
     def dispatch(self, run: Run, request: PlanRequest, outcome: PlanOutcome, now: float) -> None:
         for name, link in self.links.items():
             snapshot, dispatch = request.robots.get(name), outcome.dispatches.get(name)
+            if snapshot is not None and snapshot.status is not None and snapshot.status.ready:
+                # If another executor has taken over since, `serve` will find that out again.
+                link.unplanned = link.unplanned and dispatch is None
             if snapshot is None or (snapshot.lost and link.order is not None):
                 # It may still hear us, and should not go on with work that others now have.
                 if link.order is not None and not link.order.dismissed:
-                    self._send(link, replace(link.order, dismissed=True, paused=False), now)
+                    self._send(link, replace(link.order, dismissed=True), now)
             elif dispatch is not None:
                 status, stops = snapshot.status, dispatch.stops
                 start = stops[0].path[0][:4] if stops else run.mission.start_of(dispatch.robot)
@@ -61,7 +64,6 @@ class Dispatcher:
 
     def serve(self, run: Run, now: float) -> Iterator[str]:
         """Sends what is due, and yields each reason that a robot gives for a replan."""
-        with_work = run.robots_with_work()
         for link in self.links.values():
             status, order = link.status, link.order
             if status is None or order is None:
@@ -73,7 +75,7 @@ class Dispatcher:
                     self._outbox[link.name], link.sent_at = order, now
             if link.out or not status.ready or link.answered_revision == order.revision:
                 continue
-            if complaint := self._complaint(link, status, link.name in with_work):
+            if complaint := self._complaint(link, status, run.has_work(link.name)):
                 link.answered_revision = order.revision
                 yield f"{link.name}: {complaint}"
 

@@ -68,7 +68,7 @@ def task_records(run: Run, replaced_by: str = "") -> list[TaskRecord]:
 def _state(coordinator: Coordinator, run: Run) -> MissionState:
     if run.paused:
         return "paused"
-    if coordinator.agenda.busy or run.robots_with_work():
+    if coordinator.agenda.busy or any(run.has_work(robot.name) for robot in run.mission.robots):
         return "running"
     links = (coordinator.dispatcher.links[robot.name] for robot in run.mission.robots)
     return "finished" if all(map(_at_rest, links)) else "running"

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 from mrta_ros.fleet.base.ledger import Ledger
+from mrta_ros.fleet.protocol import TaskResult
 from mrta_ros.model.mission import Mission, Task
 from mrta_ros.model.plan import Plan, Unassigned
 
@@ -21,6 +23,7 @@ class Run:
     assigned: dict[Task, str] = field(default_factory=dict)
     paused: bool = False
     aborted: bool = False
+    _open_tasks: Counter[str] = field(default_factory=Counter, init=False)
 
     def edit(self, mission: Mission, stamp: float) -> None:
         if mission is not self.mission:
@@ -36,10 +39,17 @@ class Run:
         self.assigned = measuring | {
             task: route.robot for route in plan.routes for stop in route.stops for task in stop.tasks
         }
+        done = self.ledger.done
+        self._open_tasks = Counter(who for task, who in self.assigned.items() if task not in done)
 
     def not_done(self) -> list[Unassigned]:
         entries = self.plan.unassigned if self.plan else ()
         return [entry for entry in entries if entry.task not in self.ledger.done]
 
-    def robots_with_work(self) -> set[str]:
-        return {robot for task, robot in self.assigned.items() if task not in self.ledger.done}
+    def has_work(self, robot: str) -> bool:
+        return self._open_tasks[robot] > 0
+
+    def note(self, result: TaskResult) -> None:
+        """Take account of a result that is new to the ledger."""
+        if result.reading.done and result.task in self.assigned:
+            self._open_tasks[self.assigned[result.task]] -= 1

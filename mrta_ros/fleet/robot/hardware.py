@@ -57,6 +57,9 @@ class Driver(Protocol):
     def halt(self) -> None:
         """Stop and stay."""
 
+    def halted(self) -> bool:
+        """Whether the last `halt` has taken effect. A node that shuts down waits a little for it."""
+
     def recharged(self) -> None:
         """The battery has had its time to charge, or has been changed."""
 

@@ -61,6 +61,9 @@ class SimulatedRobot:
     def halt(self) -> None:
         self._ahead, self._time_in_hand = [], 0.0
 
+    def halted(self) -> bool:
+        return not self._ahead
+
     def recharged(self) -> None:
         self._used, self._flat = 0.0, False
 

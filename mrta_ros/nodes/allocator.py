@@ -1,0 +1,162 @@
+"""The allocator node: maps, missions and statuses in; plans and routes out."""
+
+from __future__ import annotations
+
+import sys
+import traceback
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from typing import Any
+
+from nav_msgs.msg import OccupancyGrid
+from std_srvs.srv import Trigger
+
+from mrta_ros import msg
+from mrta_ros.fleet.base.coordinator import Coordinator
+from mrta_ros.fleet.base.inputs import LAYER_NAMES, Layer
+from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest, make_plan
+from mrta_ros.model.errors import InputError
+from mrta_ros.model.plan import Plan
+from mrta_ros.nodes import topics
+from mrta_ros.nodes.allocator_parameters import PARAMETERS, fleet_settings
+from mrta_ros.nodes.background import Background
+from mrta_ros.nodes.convert.common import stamp_from_msg
+from mrta_ros.nodes.convert.grid import grid_from_msg
+from mrta_ros.nodes.convert.mission import mission_from_msg
+from mrta_ros.nodes.convert.plan import adopted_plan_to_msg
+from mrta_ros.nodes.convert.protocol import status_from_msg
+from mrta_ros.nodes.mission_reporter import MissionReporter
+from mrta_ros.nodes.parameters import declare
+from mrta_ros.nodes.plan_service import PlanService
+from mrta_ros.nodes.robot_channels import RobotChannels
+from mrta_ros.nodes.running import FleetNode, run_node
+from mrta_ros.planning.planner import Planner
+
+_CYCLE_SECONDS = 0.025
+
+
+class AllocatorNode(FleetNode):
+    def __init__(self, **node_options: Any) -> None:
+        super().__init__("allocator", **node_options)
+        values = declare(self, PARAMETERS)
+        self.coordinator = coordinator = Coordinator(fleet_settings(values))
+        self._planner = Planner()
+        self._search: Background[PlanOutcome] = Background(self)
+        self._robots = RobotChannels(self, self._on_status)
+        self._reporter = MissionReporter(self, coordinator)
+        self._plan_service = PlanService(self, coordinator)
+        self._plans = self.create_publisher(msg.Plan, topics.PLAN, topics.LATCHED)
+        self._warned: tuple[str, ...] = ()
+
+        self.create_subscription(msg.Mission, topics.MISSION, self._on_mission, topics.LATCHED)
+        for layer, topic in topics.LAYERS.items():
+            on_grid = partial(self._on_grid, layer)
+            self.create_subscription(OccupancyGrid, topic, on_grid, topics.LATCHED)
+        for command in (coordinator.pause, coordinator.resume, coordinator.abort):
+            self.create_service(Trigger, command.__name__, partial(self._on_command, command))
+        self.create_timer(_CYCLE_SECONDS, self._cycle)
+        self.create_timer(values["status_period"], self._reporter.report)
+        self._reporter.report()
+
+    @property
+    def searching(self) -> bool:
+        return self._search.busy
+
+    def wind_down(self) -> None:
+        self._search.close()
+        self._plan_service.close()
+
+    def _on_mission(self, message: msg.Mission) -> None:
+        try:
+            mission = mission_from_msg(message)
+        except InputError as error:
+            self.coordinator.refuse("mission", str(error))
+        else:
+            stamp = stamp_from_msg(message.header.stamp)
+            self.coordinator.on_mission(mission, stamp, self.seconds())
+        self._cycle_and_report()
+
+    def _on_grid(self, layer: Layer, message: OccupancyGrid) -> None:
+        try:
+            grid = grid_from_msg(message)
+        except InputError as error:
+            self.coordinator.refuse(LAYER_NAMES[layer], str(error))
+        else:
+            self.coordinator.on_layer(layer, grid, message.header.frame_id, self.seconds())
+        self._cycle_and_report()
+
+    def _on_status(self, robot: str, message: msg.RobotStatus) -> None:
+        subject = f"status of {robot}"
+        if message.robot != robot:
+            self.coordinator.refuse(subject, f"it is from '{message.robot}'; check the namespaces")
+            return
+        try:
+            status = status_from_msg(message)
+        except InputError as error:
+            self.coordinator.refuse(subject, str(error))
+        else:
+            self.coordinator.errors.pop(subject, None)
+            self.coordinator.on_status(status, self.seconds())
+
+    def _on_command(
+        self, command: Callable[[float], str], _: Trigger.Request, response: Trigger.Response
+    ) -> Trigger.Response:
+        response.success = self.coordinator.inputs.mission is not None
+        response.message = command(self.seconds()) if response.success else "there is no mission"
+        self.get_logger().info(response.message)
+        self._cycle_and_report()
+        return response
+
+    def _cycle_and_report(self) -> None:
+        self._cycle()
+        self._reporter.report()
+
+    def _cycle(self) -> None:
+        coordinator, now = self.coordinator, self.seconds()
+        self._robots.open(coordinator.dispatcher.links)
+        coordinator.tick(now)
+        self._send_orders()
+        if coordinator.agenda.overtaken(now):
+            self._search.cancel()
+        if (request := coordinator.next_request(now)) is not None:
+            job = partial(make_plan, self._planner, request)
+            self._search.start(job, partial(self._on_searched, request))
+
+    def _send_orders(self) -> None:
+        if (run := self.coordinator.run) is not None:
+            self._robots.send(self.coordinator.dispatcher.take_orders(), run.mission.frame)
+
+    def _on_searched(self, request: PlanRequest, future: Future[PlanOutcome]) -> None:
+        coordinator, now = self.coordinator, self.seconds()
+        if self._search.cancelled:
+            coordinator.on_plan_cancelled(now)
+        elif isinstance(error := future.exception(), Exception):
+            if not isinstance(error, InputError):
+                self.get_logger().debug("".join(traceback.format_exception(error)))
+            coordinator.on_plan_failed(request, error, now)
+        elif coordinator.on_plan(request, future.result(), now):
+            self._send_orders()
+            self._announce(future.result().plan, request)
+        self._cycle_and_report()
+
+    def _announce(self, plan: Plan, request: PlanRequest) -> None:
+        assert self.coordinator.run is not None
+        number = self.coordinator.run.plans
+        self._plans.publish(adopted_plan_to_msg(plan, request, number))
+        for warning in plan.warnings:
+            if warning not in self._warned:
+                self.get_logger().warning(warning)
+        self._warned = plan.warnings
+        self.get_logger().info(
+            f"plan {number} for '{request.mission.id}' ({'; '.join(request.causes)}): "
+            f"{plan.objective} {plan.cost:g} by {plan.search.solver} in {plan.search.seconds:.2f} s"
+        )
+
+
+def main() -> int:
+    return run_node(AllocatorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

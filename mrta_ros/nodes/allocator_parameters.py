@@ -1,0 +1,78 @@
+"""The allocator's parameters."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from mrta_ros.fleet.base.coordinator import FleetSettings
+from mrta_ros.nodes.parameters import Parameter
+from mrta_ros.solvers import SOLVERS, SearchOptions
+
+_DAY = 86400.0
+
+PARAMETERS = (
+    Parameter("solver", "auto", "The solver.", choices=tuple(SOLVERS)),
+    Parameter(
+        "time_limit",
+        0.0,
+        "Seconds of search for a mission's first plan. 0: until it no longer improves.",
+        (0, _DAY),
+    ),
+    Parameter(
+        "replan_time_limit",
+        FleetSettings.replan_time_limit,
+        "Seconds of search after a fault or a change of the map.",
+        (0.001, _DAY),
+    ),
+    Parameter(
+        "edit_time_limit",
+        FleetSettings.edit_time_limit,
+        "Seconds of search after an edit of the mission, or when a replan left tasks out.",
+        (0.001, _DAY),
+    ),
+    Parameter(
+        "iterations",
+        0,
+        "Iterations of each search, in place of the limits for replans. 0: no count.",
+        (0, 10**9),
+    ),
+    Parameter("seed", 0, "The seed of each search.", (0, 2**32 - 1)),
+    Parameter("threads", 0, "Threads of each search. 0: one for each core.", (0, 256)),
+    Parameter(
+        "min_gain",
+        FleetSettings.min_gain,
+        "The share of the cost that a replan must save before it moves work between robots.",
+        (0, 1),
+    ),
+    Parameter(
+        "replan_delay",
+        FleetSettings.replan_delay,
+        "Seconds for which events are gathered into one replan.",
+        (0, 60),
+    ),
+    Parameter(
+        "heartbeat_timeout",
+        FleetSettings.heartbeat_timeout,
+        "Seconds of silence after which a robot's work goes to others.",
+        (0.1, _DAY),
+    ),
+    Parameter(
+        "startup_timeout",
+        FleetSettings.startup_timeout,
+        "Seconds that a robot has to become ready before its work goes to others.",
+        (0.1, _DAY),
+    ),
+    Parameter("status_period", 0.5, "Seconds between two mission statuses.", (0.01, _DAY)),
+)
+
+
+def fleet_settings(values: dict[str, Any]) -> FleetSettings:
+    search = SearchOptions(
+        solver=values["solver"],
+        time_limit=values["time_limit"] or None,
+        iterations=values["iterations"] or None,
+        seed=values["seed"],
+        threads=values["threads"] or None,
+    )
+    names = FleetSettings.__dataclass_fields__.keys() - {"search"}
+    return FleetSettings(search, **{name: values[name] for name in names})

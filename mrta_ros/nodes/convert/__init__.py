@@ -1,0 +1,1 @@
+"""Between the model and the messages, one module for each subject."""

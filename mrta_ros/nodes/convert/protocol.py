@@ -1,0 +1,179 @@
+"""Routes, robots' statuses, and the results in them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import get_args
+
+from mrta_ros import msg
+from mrta_ros.fleet.protocol import Order, Outcome, Reading, RobotState, RobotStatus, TaskResult
+from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.plan import StopKind, Waypoints
+from mrta_ros.nodes.convert.common import (
+    header,
+    point_from_msg,
+    point_to_msg,
+    pose_from_msg,
+    pose_to_msg,
+    stamp_from_msg,
+    stamp_to_msg,
+)
+from mrta_ros.nodes.convert.mission import robot_from_msg, robot_to_msg
+from mrta_ros.nodes.convert.plan import (
+    stop_from_msg,
+    stop_to_msg,
+    waypoints_from_msg,
+    waypoints_to_msg,
+)
+
+
+def reading_from_msg(message: msg.Reading) -> Reading:
+    outcome, detail = message.outcome, message.detail
+    if outcome not in get_args(Outcome):
+        outcome, detail = "failed", f"unknown outcome '{outcome}'; use those of Reading.msg"
+    return Reading(message.measurement, outcome, tuple(message.values), message.unit, detail)
+
+
+@lru_cache(maxsize=4096)  # Each heartbeat repeats every result.
+def result_to_msg(result: TaskResult) -> msg.TaskResult:
+    reading = result.reading
+    return msg.TaskResult(
+        stamp=stamp_to_msg(result.stamp),
+        robot=result.robot,
+        site=result.site,
+        position=point_to_msg(result.position),
+        reading=msg.Reading(
+            measurement=reading.measurement,
+            outcome=reading.outcome,
+            values=list(reading.values),
+            unit=reading.unit,
+            detail=reading.detail,
+        ),
+    )
+
+
+def result_from_msg(message: msg.TaskResult) -> TaskResult:
+    return TaskResult(
+        stamp_from_msg(message.stamp),
+        message.robot,
+        message.site,
+        point_from_msg(message.position),
+        reading_from_msg(message.reading),
+    )
+
+
+def status_to_msg(status: RobotStatus, stamp: float, frame: str) -> msg.RobotStatus:
+    return msg.RobotStatus(
+        header=header(stamp, frame),
+        robot=status.robot,
+        executor_id=status.executor_id,
+        sequence=status.sequence,
+        mission_id=status.mission_id,
+        revision=status.revision,
+        state=status.state,
+        detail=status.detail,
+        pose=[] if status.pose is None else [pose_to_msg(status.pose)],
+        energy=float(status.energy),
+        battery=float(status.battery),
+        drain=float(status.drain),
+        failed_sensors=sorted(status.failed_sensors),
+        site=status.site,
+        measurements=list(status.measurements),
+        busy_for=float(status.busy_for),
+        ahead=waypoints_to_msg(status.ahead),
+        stops_left=status.stops_left,
+        needs_route=status.needs_route,
+        results=[result_to_msg(result) for result in status.results],
+    )
+
+
+def status_from_msg(message: msg.RobotStatus) -> RobotStatus:
+    """Raises `InputError` for a status that cannot be planned from."""
+    status = RobotStatus(
+        message.robot,
+        message.executor_id,
+        message.sequence,
+        message.state,
+        mission_id=message.mission_id,
+        revision=message.revision,
+        detail=message.detail,
+        pose=pose_from_msg(message.pose[0]) if message.pose else None,
+        energy=message.energy,
+        battery=message.battery,
+        drain=message.drain,
+        failed_sensors=frozenset(message.failed_sensors),
+        site=message.site,
+        measurements=tuple(message.measurements),
+        busy_for=message.busy_for,
+        ahead=waypoints_from_msg(message.ahead),
+        stops_left=message.stops_left,
+        needs_route=message.needs_route,
+        results=tuple(map(result_from_msg, message.results)),
+    )
+    states = get_args(RobotState)
+    _require(status.state in states, "state", status.state, "one of " + ", ".join(states))
+    _require(bool(status.executor_id), "executor_id", "", "an id")
+    _require(status.revision < 2**63, "revision", status.revision, "that of its route")
+    _require(_finite(status.pose or ()), "pose", status.pose, "finite numbers")
+    _require(_drivable(status.ahead), "ahead", status.ahead, "finite numbers")
+    _require(status.energy >= 0, "energy", status.energy, "0 or more")
+    _require(status.battery >= 0, "battery", status.battery, "0 or more")
+    _require(0 < status.drain < math.inf, "drain", status.drain, "a number above 0")
+    _require(0 <= status.busy_for < math.inf, "busy_for", status.busy_for, "0 or more")
+    return status
+
+
+def order_to_msg(order: Order, stamp: float, frame: str) -> msg.Route:
+    return msg.Route(
+        header=header(stamp, frame),
+        mission_id=order.mission_id,
+        revision=order.revision,
+        executor_id=order.executor_id,
+        robot=robot_to_msg(order.robot),
+        paused=order.paused,
+        dismissed=order.dismissed,
+        stops=[stop_to_msg(stop) for stop in order.stops],
+        stops_revision=order.stops_revision,
+        last_pose=pose_to_msg(order.last_pose),
+        last_energy=float(order.last_energy),
+    )
+
+
+def order_from_msg(message: msg.Route) -> Order:
+    """Raises `InputError` for a route that cannot be followed."""
+    order = Order(
+        message.mission_id,
+        message.revision,
+        message.executor_id,
+        robot_from_msg(message.robot),
+        tuple(map(stop_from_msg, message.stops)),
+        message.stops_revision,
+        pose_from_msg(message.last_pose),
+        message.last_energy,
+        paused=message.paused,
+        dismissed=message.dismissed,
+    )
+    _require(_finite(order.last_pose), "last_pose", order.last_pose, "finite numbers")
+    for index, stop in enumerate(order.stops):
+        field = f"stops[{index}]"
+        _require(stop.kind in get_args(StopKind), f"{field}.kind", stop.kind, "one of Stop.msg")
+        sound = bool(stop.path) and _drivable(stop.path) and _drivable(stop.way_home)
+        _require(sound, f"{field}.path", stop.path, "at least one waypoint, all finite")
+        figures = (stop.dwell, stop.travel_energy)
+        _require(_finite(figures), f"{field} dwell and energy", figures, "finite numbers")
+    return order
+
+
+def _finite(values: Iterable[float]) -> bool:
+    return all(map(math.isfinite, values))
+
+
+def _drivable(path: Waypoints) -> bool:
+    return all(_finite(point[:4]) and point.speed >= 0 for point in path)
+
+
+def _require(holds: bool, field: str, value: object, wanted: str) -> None:
+    if not holds:
+        raise InputError(Fault(field, f"is {value!r:.80}", f"send {wanted}"))

@@ -1,0 +1,108 @@
+"""A mission's status and its record."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from std_msgs.msg import Header
+
+from mrta_ros import msg
+from mrta_ros.fleet.record import MissionStatus, RobotSummary, TaskRecord
+from mrta_ros.nodes.convert.common import pose_from_msg, pose_to_msg
+from mrta_ros.nodes.convert.plan import unassigned_from_msg, unassigned_to_msg
+from mrta_ros.nodes.convert.protocol import result_from_msg, result_to_msg
+
+
+def mission_status_to_msg(status: MissionStatus, heading: Header) -> msg.MissionStatus:
+    return msg.MissionStatus(
+        header=heading,
+        mission_id=status.mission_id,
+        state=status.state,
+        detail=status.detail,
+        aborted=status.aborted,
+        replanning=status.replanning,
+        tasks_total=status.tasks_total,
+        tasks_done=status.tasks_done,
+        replans=status.replans,
+        not_done=[unassigned_to_msg(entry) for entry in status.not_done],
+        robots=[_summary_to_msg(robot) for robot in status.robots],
+        errors=list(status.errors),
+    )
+
+
+def mission_status_from_msg(message: msg.MissionStatus) -> MissionStatus:
+    return MissionStatus(
+        message.mission_id,
+        message.state,
+        message.detail,
+        aborted=message.aborted,
+        replanning=message.replanning,
+        tasks_total=message.tasks_total,
+        tasks_done=message.tasks_done,
+        replans=message.replans,
+        not_done=tuple(map(unassigned_from_msg, message.not_done)),
+        robots=tuple(map(_summary_from_msg, message.robots)),
+        errors=tuple(message.errors),
+    )
+
+
+def record_to_msg(
+    mission_id: str, records: Iterable[TaskRecord], heading: Header
+) -> msg.MissionRecord:
+    tasks = [_task_to_msg(record) for record in records]
+    return msg.MissionRecord(header=heading, mission_id=mission_id, tasks=tasks)
+
+
+def record_from_msg(message: msg.MissionRecord) -> list[TaskRecord]:
+    return [
+        TaskRecord(
+            task.site,
+            task.measurement,
+            task.state,
+            task.robot,
+            task.reason,
+            result_from_msg(task.result[0]) if task.result else None,
+        )
+        for task in message.tasks
+    ]
+
+
+@lru_cache(maxsize=16384)  # Few tasks change from one record to the next.
+def _task_to_msg(record: TaskRecord) -> msg.TaskRecord:
+    return msg.TaskRecord(
+        site=record.site,
+        measurement=record.measurement,
+        state=record.state,
+        robot=record.robot,
+        reason=record.reason,
+        result=[] if record.result is None else [result_to_msg(record.result)],
+    )
+
+
+def _summary_to_msg(robot: RobotSummary) -> msg.RobotSummary:
+    return msg.RobotSummary(
+        robot=robot.robot,
+        state=robot.state,
+        detail=robot.detail,
+        pose=[] if robot.pose is None else [pose_to_msg(robot.pose)],
+        energy=float(robot.energy),
+        battery=float(robot.battery),
+        site=robot.site,
+        stops_left=robot.stops_left,
+        tasks_done=robot.tasks_done,
+    )
+
+
+def _summary_from_msg(message: msg.RobotSummary) -> RobotSummary:
+    return RobotSummary(
+        message.robot,
+        message.state,
+        message.detail,
+        pose_from_msg(message.pose[0]) if message.pose else None,
+        message.energy,
+        message.battery,
+        message.site,
+        message.stops_left,
+        message.tasks_done,
+    )

@@ -1,0 +1,19 @@
+"""The drivers that an executor can move its robot with.
+
+Each is a module here with `PARAMETERS` and `create(node) -> Driver`. Only the chosen one is
+imported, so none needs the packages of another.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+from mrta_ros.fleet.robot.hardware import Driver
+from mrta_ros.nodes.running import FleetNode
+
+DRIVERS = ("sim",)
+
+
+def create_driver(name: str, node: FleetNode) -> Driver:
+    driver: Driver = import_module(f"{__name__}.{name}").create(node)
+    return driver

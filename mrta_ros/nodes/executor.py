@@ -1,0 +1,131 @@
+"""The executor node: one on each robot, in the namespace that is the robot's name."""
+
+from __future__ import annotations
+
+import sys
+import uuid
+from typing import Any
+
+from std_srvs.srv import SetBool, Trigger
+
+from mrta_ros import msg
+from mrta_ros.fleet.protocol import RobotStatus
+from mrta_ros.fleet.robot.executor import Executor, ExecutorSettings
+from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.nodes import topics
+from mrta_ros.nodes.convert.protocol import order_from_msg, status_to_msg
+from mrta_ros.nodes.drivers import create_driver
+from mrta_ros.nodes.executor_parameters import PARAMETERS
+from mrta_ros.nodes.measure_client import MeasureClient
+from mrta_ros.nodes.parameters import declare
+from mrta_ros.nodes.running import FleetNode, run_node
+
+
+class ExecutorNode(FleetNode):
+    def __init__(self, **node_options: Any) -> None:
+        super().__init__("executor", **node_options)
+        fleet_namespace, _, name = self.get_namespace().rpartition("/")
+        if not name:
+            remedy = "start it in its robot's name, as in --ros-args -r __ns:=/r1"
+            raise InputError(Fault("namespace", "the executor has none", remedy))
+        values = declare(self, PARAMETERS)
+        settings = ExecutorSettings(**{f: values[f] for f in ExecutorSettings.__dataclass_fields__})
+        self._driver = create_driver(values["driver"], self)
+        self._instrument = MeasureClient(self, values["require_measure_server"])
+        self.robot = Executor(name, uuid.uuid4().hex[:12], self._driver, self._instrument, settings)
+        self._status_period = values["status_period"]
+        self._told: RobotStatus | None = None
+        self._told_at = 0.0
+        self._stopped = False
+
+        self._statuses = self.create_publisher(msg.RobotStatus, topics.STATUS, topics.HEARTBEAT)
+        self.create_subscription(msg.Route, topics.ROUTE, self._on_route, topics.LATCHED)
+        # Only its arrival matters, so it is not deserialised.
+        self.create_subscription(
+            msg.MissionStatus,
+            f"{fleet_namespace}/{topics.MISSION_STATUS}",
+            lambda _: self.robot.on_allocator_heard(self.seconds()),
+            topics.HEARTBEAT,
+            raw=True,
+        )
+        self.create_service(SetBool, "set_fault", self._on_set_fault)
+        self.create_service(Trigger, "recharged", self._on_recharged)
+        self.create_timer(values["cycle_time"], self._cycle)
+
+    def wind_down(self) -> None:
+        self._stopped = True
+        self._driver.halt()
+        self._instrument.cancel()
+
+    def wound_down(self) -> bool:
+        return self._driver.halted()
+
+    def _on_route(self, message: msg.Route) -> None:
+        try:
+            order = order_from_msg(message)
+        except InputError as error:
+            self.get_logger().error(f"refused route {message.revision}: {error}")
+            return
+        self.frame = message.header.frame_id or self.frame
+        self.robot.on_order(order, self.seconds())
+        self._cycle()
+
+    def _on_set_fault(self, request: SetBool.Request, reply: SetBool.Response) -> SetBool.Response:
+        self.robot.reported_fault = "taken out of service" if request.data else ""
+        if not request.data:
+            self.robot.failed_sensors.clear()
+        self._cycle()
+        reply.success = True
+        reply.message = f"{self.robot.name} is {'out of' if request.data else 'in'} service"
+        return reply
+
+    def _on_recharged(self, _: Trigger.Request, reply: Trigger.Response) -> Trigger.Response:
+        self.robot.on_recharged()
+        reply.success, reply.message = True, f"{self.robot.name} has a full battery"
+        return reply
+
+    def _cycle(self) -> None:
+        if self._stopped:
+            return
+        now = self.seconds()
+        self.robot.tick(now)
+        before, status = self._told, self.robot.status(now)
+        if before is None or _news(before) != _news(status):
+            self._log(before, status)
+        elif 0 <= now - self._told_at < self._status_period:
+            return
+        self._instrument.look_for_server()
+        self._told, self._told_at = status, now
+        self._statuses.publish(status_to_msg(status, now, self.frame))
+
+    def _log(self, before: RobotStatus | None, status: RobotStatus) -> None:
+        log = self.get_logger()
+        for result in status.results[len(before.results) if before else 0 :]:
+            reading = result.reading
+            if not reading.done:
+                log.warning(f"{reading.measurement} at {result.site}: {reading.detail}")
+        if status.needs_route and (before is None or status.needs_route != before.needs_route):
+            log.warning(f"needs a new route: {status.needs_route}")
+        if before is None or (before.state, before.site) != (status.state, status.site):
+            place = f" ({status.site})" if status.site else ""
+            log.info(status.state + place + (f": {status.detail}" if status.detail else ""))
+
+
+def _news(status: RobotStatus) -> tuple[object, ...]:
+    """What the allocator must hear at once, and not with the next heartbeat."""
+    return (
+        status.state,
+        status.revision,
+        status.stops_left,
+        len(status.results),
+        status.needs_route,
+        status.failed_sensors,
+    )
+
+
+def main() -> int:
+    return run_node(ExecutorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

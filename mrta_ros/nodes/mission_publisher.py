@@ -1,0 +1,55 @@
+"""Publishes a mission from its file."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from mrta_ros import msg
+from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.mission_file import load_mission
+from mrta_ros.nodes import topics
+from mrta_ros.nodes.convert.mission import mission_to_msg
+from mrta_ros.nodes.file_publisher import publish_once_readable
+from mrta_ros.nodes.parameters import Parameter, declare
+from mrta_ros.nodes.running import FleetNode, run_node
+
+PARAMETERS = (
+    Parameter("mission", "", "The mission file, or the name of a bundled example."),
+    Parameter(
+        "objective", "", "In place of the file's objective.", choices=("", "minsum", "minmax")
+    ),
+    Parameter("mission_id", "", "In place of the file's id. A new id starts the work afresh."),
+)
+
+
+class MissionPublisherNode(FleetNode):
+    def __init__(self, **node_options: Any) -> None:
+        super().__init__("mission_publisher", **node_options)
+        self._values = declare(self, PARAMETERS)
+        if not self._values["mission"]:
+            raise InputError(Fault("parameter mission", "is not set", "give a mission file"))
+        self._missions = self.create_publisher(msg.Mission, topics.MISSION, topics.LATCHED)
+        publish_once_readable(self, self._publish)
+
+    def _publish(self) -> None:
+        values, file = self._values, Path(self._values["mission"])
+        mission = load_mission(values["mission"], self.get_logger().warning)
+        mission = replace(
+            mission,
+            objective=values["objective"] or mission.objective,
+            id=values["mission_id"] or mission.id,
+        )
+        # With the file's own time, a restarted allocator can tell this from a newer edit.
+        written = file.stat().st_mtime if file.is_file() else 0.0
+        self._missions.publish(mission_to_msg(mission, written))
+
+
+def main() -> int:
+    return run_node(MissionPublisherNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

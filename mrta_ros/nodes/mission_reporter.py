@@ -1,0 +1,79 @@
+"""Publishes a mission's status and record, and says in the log what has changed."""
+
+from __future__ import annotations
+
+from mrta_ros import msg
+from mrta_ros.fleet.base.coordinator import Coordinator
+from mrta_ros.fleet.base.overview import mission_status, task_records
+from mrta_ros.fleet.base.run import Run
+from mrta_ros.fleet.record import MissionStatus
+from mrta_ros.nodes import topics
+from mrta_ros.nodes.convert.common import header
+from mrta_ros.nodes.convert.record import mission_status_to_msg, record_to_msg
+from mrta_ros.nodes.running import FleetNode
+
+_TASKS_LOGGED = 20
+
+
+class MissionReporter:
+    def __init__(self, node: FleetNode, coordinator: Coordinator) -> None:
+        self._node, self._coordinator = node, coordinator
+        self._statuses = node.create_publisher(
+            msg.MissionStatus, topics.MISSION_STATUS, topics.LATCHED
+        )
+        self._records = node.create_publisher(
+            msg.MissionRecord, topics.MISSION_RECORD, topics.LATCHED
+        )
+        self._recorded_changes = 0
+        self.status = MissionStatus("", "waiting")
+
+    def report(self) -> None:
+        coordinator, run = self._coordinator, self._coordinator.run
+        # The record goes first, so that whoever sees "finished" can already read all of it.
+        if run is not None:
+            while coordinator.ended:
+                self._report_replaced(coordinator.ended.pop(0), run.mission.id)
+            if coordinator.record_changes != self._recorded_changes:
+                self._recorded_changes = coordinator.record_changes
+                self._publish_record(run)
+        before, self.status = self.status, mission_status(coordinator)
+        heading = header(self._node.seconds(), run.mission.frame if run else "")
+        self._statuses.publish(mission_status_to_msg(self.status, heading))
+        self._log_changes(before, self.status)
+
+    def _publish_record(self, run: Run, replaced_by: str = "") -> None:
+        heading = header(self._node.seconds(), run.mission.frame)
+        self._records.publish(record_to_msg(run.mission.id, task_records(run, replaced_by), heading))
+
+    def _report_replaced(self, run: Run, replaced_by: str) -> None:
+        self._publish_record(run, replaced_by)
+        undone = [task for task in run.mission.tasks if task not in run.ledger.done]
+        if undone:
+            self._node.get_logger().warning(
+                f"mission '{replaced_by}' took over from '{run.mission.id}', which leaves "
+                f"{len(undone)} tasks undone: "
+                + _some([f"{task.measurement} at {task.site}" for task in undone], ", ")
+            )
+
+    def _log_changes(self, before: MissionStatus, status: MissionStatus) -> None:
+        log = self._node.get_logger()
+        for error in status.errors:
+            if error not in before.errors:
+                log.error(error)
+        if status.detail and status.detail != before.detail:
+            log.info(status.detail)
+        known = {(entry.task, entry.cause) for entry in before.not_done}
+        if news := [e for e in status.not_done if (e.task, e.cause) not in known]:
+            lines = [f"{entry.measurement} at {entry.site}: {entry.reason}" for entry in news]
+            log.warning(f"{len(news)} tasks will not be done:\n  " + _some(lines, "\n  "))
+        if status.state == "finished" and before.state != "finished":
+            log.info(
+                f"mission '{status.mission_id}' finished: "
+                f"{status.tasks_done} of {status.tasks_total} tasks done"
+            )
+
+
+def _some(items: list[str], separator: str) -> str:
+    more = len(items) - _TASKS_LOGGED
+    tail = [f"and {more} more on {topics.MISSION_RECORD}"] if more > 0 else []
+    return separator.join(items[:_TASKS_LOGGED] + tail)

@@ -1,0 +1,64 @@
+"""Starting a node and stopping it cleanly."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from mrta_ros.model.errors import InputError
+
+_WIND_DOWN_SECONDS = 2.0
+
+
+class FleetNode(Node):  # type: ignore[misc]
+    """A node that may have last words, such as a stop for its robot."""
+
+    frame = "map"
+    """The frame of the mission, once the node knows it."""
+
+    def seconds(self) -> float:
+        return float(self.get_clock().now().nanoseconds / 1e9)
+
+    def wind_down(self) -> None:
+        """Called once before the node is destroyed, while it can still publish."""
+
+    def wound_down(self) -> bool:
+        """Whether nothing that `wind_down` began still needs the node to spin."""
+        return True
+
+
+def run_node(make_node: Callable[[], FleetNode]) -> int:
+    """Spin until SIGINT or SIGTERM. Returns the exit status: 2 for a bad parameter."""
+    stopping = threading.Event()
+    # rclpy's own handlers shut the context down at once, and then nothing could stop the robot.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = make_node()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        rclpy.shutdown()
+        return 2
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    try:
+        while not stopping.is_set():
+            executor.spin_once(timeout_sec=0.2)
+    finally:
+        node.wind_down()
+        deadline = time.monotonic() + _WIND_DOWN_SECONDS
+        while not node.wound_down() and time.monotonic() < deadline:
+            executor.spin_once(timeout_sec=0.05)
+        executor.shutdown()
+        node.destroy_node()
+        rclpy.shutdown()
+    return 0

@@ -1,0 +1,30 @@
+"""The names and the quality of service of the topics."""
+
+from __future__ import annotations
+
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from mrta_ros.fleet.base.inputs import Layer
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""Reliable, and kept for late subscribers, so that nodes may start in any order."""
+
+HEARTBEAT = QoSProfile(depth=5)
+"""Reliable and volatile: an old heartbeat must not pass for a sign of life."""
+
+MISSION = "mission"
+PLAN = "plan"
+MISSION_STATUS = "mission_status"
+MISSION_RECORD = "mission_record"
+
+# Nav2's own names.
+LAYERS: dict[Layer, str] = {
+    "occupancy": "map",
+    "keepout": "keepout_filter_mask",
+    "speed": "speed_filter_mask",
+}
+
+# In each robot's namespace.
+ROUTE = "route"
+PATH = "path"
+STATUS = "status"
