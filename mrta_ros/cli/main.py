@@ -18,6 +18,7 @@ from mrta_ros.model.errors import Fault, InputError
 SUBCOMMANDS: Final = (
     "plan",
     "check",
+    "simulate",
 )
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import random
+import threading
 import uuid
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
@@ -83,16 +84,21 @@ class Simulation:
     def close(self) -> None:
         self._cleanup.close()
 
-    def run(self, failures: Mapping[str, float], on_step: Callable[[Outcome], None]) -> Outcome:
+    def run(
+        self,
+        failures: Mapping[str, float],
+        on_step: Callable[[Outcome], None],
+        stopping: threading.Event,
+    ) -> Outcome:
         """Run to the end. Each robot in `failures` stops dead and falls silent at its time."""
         allocator, robots = self._start_nodes()
         outcome, pending = self.outcome, dict(failures)
-        while outcome.status.state != "finished":
+        while outcome.status.state != "finished" and not stopping.is_set():
             for name in [name for name, time in pending.items() if time <= outcome.seconds]:
                 del pending[name]
                 robots[name].wind_down()
             self._settle()
-            while allocator.searching:
+            while allocator.searching and not stopping.is_set():
                 self._executor.spin_once(timeout_sec=0.05)
                 on_step(outcome)
             self._settle()

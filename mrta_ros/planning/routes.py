@@ -70,4 +70,4 @@ def _route(formulation: Formulation, member: Member, trips: tuple[Trip, ...]) ->
 
 def tidy(value: float) -> float:
     """Without the rounding noise that would print 232 as 231.99999999999997."""
-    return float(f"{value:.12g}")
+    return float(f"{value:.13g}")

@@ -11,10 +11,11 @@ from mrta_ros.model.plan import Stop, Waypoint
 
 
 class SimulatedRobot:
-    """A `Driver`. It uses `drain` times the planned energy."""
+    """A `Driver`. It uses `drain` times the planned energy, at `speedup` times the speed."""
 
-    def __init__(self, drain: float = 1.0) -> None:
+    def __init__(self, drain: float = 1.0, speedup: float = 1.0) -> None:
         self.drain = drain
+        self._speedup = speedup
         self.pose: Pose | None = None
         self.speed = 0.0
         self._battery = math.inf
@@ -71,7 +72,7 @@ class SimulatedRobot:
         """Returns the seconds that were not needed."""
         while self._ahead and self.pose is not None:
             goal, rate = self._ahead[0], self._energy_per_meter * self.drain
-            gap, speed = distance(self.pose, goal), goal.speed if goal.speed > 0 else math.inf
+            gap, speed = distance(self.pose, goal), goal.speed * self._speedup or math.inf
             metres = gap if math.isinf(speed) else min(gap, seconds * speed)
             if self._used + metres * rate > self._battery * (1 + 1e-6) + 1e-9:
                 metres, self._flat = max(0.0, self._battery - self._used) / rate, True

@@ -15,6 +15,7 @@ from mrta_ros.nodes.running import FleetNode
 
 PARAMETERS = (
     Parameter("sim.drain", 1.0, "Energy really used for each unit planned.", (0, 100)),
+    Parameter("sim.speedup", 1.0, "How many times faster than planned it drives.", (0.01, 1000)),
 )
 
 _UNMEASURED = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")
@@ -22,8 +23,8 @@ _BATTERY_PERIOD = 1.0
 
 
 class SimDriver(SimulatedRobot):
-    def __init__(self, node: FleetNode, drain: float) -> None:
-        super().__init__(drain)
+    def __init__(self, node: FleetNode, drain: float, speedup: float) -> None:
+        super().__init__(drain, speedup)
         self._node = node
         self._odometry = node.create_publisher(Odometry, "odom", 10)
         self._battery_states = node.create_publisher(BatteryState, "battery_state", 10)
@@ -52,4 +53,5 @@ class SimDriver(SimulatedRobot):
 
 
 def create(node: FleetNode) -> Driver:
-    return SimDriver(node, declare(node, PARAMETERS)["sim.drain"])
+    values = declare(node, PARAMETERS)
+    return SimDriver(node, values["sim.drain"], values["sim.speedup"])

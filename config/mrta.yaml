@@ -1,0 +1,33 @@
+# The parameters that the launch files give the nodes. Copy this file, edit it, and pass it as
+# params_file:=FILE. Every value here is the default; `ros2 param describe` explains each.
+
+/**/allocator:
+  ros__parameters:
+    solver: auto
+    time_limit: 0.0           # For a mission's first plan; 0 searches until it stops improving
+    replan_time_limit: 0.1
+    edit_time_limit: 1.0
+    iterations: 0
+    seed: 0
+    threads: 0
+    min_gain: 0.03
+    replan_delay: 0.02
+    heartbeat_timeout: 3.0
+    startup_timeout: 30.0
+    status_period: 0.5
+
+/**/executor:
+  ros__parameters:
+    goal_tolerance: 0.5
+    max_retries: 2
+    retry_delay: 1.0
+    measure_timeout: 30.0
+    require_measure_server: false
+    on_allocator_lost: continue   # or hold, or return_home
+    allocator_timeout: 5.0
+    full_charge: 0.95
+    status_period: 0.5
+    cycle_time: 0.05
+    sim:
+      drain: 1.0
+      speedup: 1.0

@@ -1,0 +1,160 @@
+"""`mrta simulate`: run a mission on the real nodes, with simulated robots and a fast clock."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import sys
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
+
+from mrta_ros.cli.options import (
+    Subparsers,
+    add_mission_argument,
+    add_plot_option,
+    add_search_options,
+    search_options,
+)
+from mrta_ros.cli.output import DONE, INTERRUPTED, TASKS_UNDONE, warn
+from mrta_ros.cli.ros import require_ros
+from mrta_ros.model.errors import Fault, InputError
+
+if TYPE_CHECKING:
+    from mrta_ros.model.mission import Mission
+    from mrta_ros.nodes.simulation import Outcome
+
+
+def add_parser(subparsers: Subparsers) -> None:
+    parser = subparsers.add_parser(
+        "simulate",
+        help="run a mission with simulated robots (needs ROS)",
+        description="Run the allocator and a simulated robot for each of the mission's, over DDS "
+        "on loopback and on a fast clock. No real robot can hear them.",
+    )
+    add_mission_argument(parser)
+    add_search_options(parser)
+    parser.add_argument(
+        "--fail",
+        type=_failure,
+        action="append",
+        default=[],
+        metavar="ROBOT:SECONDS",
+        help="make a robot stop dead and fall silent at this simulated time; may be repeated",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
+    add_plot_option(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from dataclasses import replace
+
+    from mrta_ros.cli.inputs import load_inputs
+
+    file, layers = load_inputs(args.mission)
+    mission = replace(file.mission, objective=args.objective or file.mission.objective)
+    failures = _failures(args.fail, mission)
+    require_ros("simulate")
+    outcome = _simulate(args, mission, failures)
+
+    status, interrupted = outcome.status, outcome.status.state != "finished"
+    for name, time in failures.items():
+        if time > outcome.seconds and not interrupted:
+            warn(f"the mission ended at {outcome.seconds:.1f} s, before {name} was to fail")
+    if args.plot and outcome.plans:
+        from mrta_ros.views.plot import plot_plan
+
+        plot_plan(mission, layers, outcome.plans[0][2], args.plot)
+    if args.json:
+        print(json.dumps(_as_dict(outcome), indent=2))
+    else:
+        _print(mission, outcome)
+        if args.plot and outcome.plans:
+            print(f"Picture of the routes: {args.plot.resolve()}")
+    if interrupted:
+        return INTERRUPTED
+    return DONE if status.tasks_done == status.tasks_total else TASKS_UNDONE
+
+
+def _failure(text: str) -> tuple[str, float]:
+    name, _, time = text.rpartition(":")
+    try:
+        seconds = float(time)
+    except ValueError:
+        seconds = math.nan
+    if not name or not 0 <= seconds < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a robot and a time, such as r2:10")
+    return name, seconds
+
+
+def _failures(given: list[tuple[str, float]], mission: Mission) -> dict[str, float]:
+    names = [robot.name for robot in mission.robots]
+    for name, _ in given:
+        if name not in names:
+            remedy = "name one of " + ", ".join(names)
+            raise InputError(Fault("--fail", f"the mission has no robot '{name}'", remedy))
+    return dict(sorted(given, key=lambda failure: -failure[1]))  # A robot's earliest one counts.
+
+
+def _simulate(args: argparse.Namespace, mission: Mission, failures: dict[str, float]) -> Outcome:
+    from mrta_ros.cli.live import MissionProgress, ctrl_c_sets
+    from mrta_ros.nodes.simulation import Simulation
+
+    search = {name: value for name, value in search_options(args).items() if value is not None}
+    search.pop("objective", None)
+    with (
+        ctrl_c_sets() as stopping,
+        closing(Simulation(args.mission, mission, search)) as simulation,
+        MissionProgress() as progress,
+    ):
+        outcome = simulation.run(failures, progress.show, stopping)
+    if stopping.is_set():
+        print("Interrupted.", file=sys.stderr)
+    return outcome
+
+
+def _as_dict(outcome: Outcome) -> dict[str, Any]:
+    from mrta_ros.model.plan_file import plan_to_dict
+
+    status = outcome.status
+    return {
+        "format": 1,
+        "state": status.state,
+        "tasks_total": status.tasks_total,
+        "tasks_done": status.tasks_done,
+        "replans": status.replans,
+        "seconds": round(outcome.seconds, 3),
+        "not_done": [vars(entry) for entry in status.not_done],
+        "robots": [
+            {
+                "robot": robot.robot,
+                "state": robot.state,
+                "tasks_done": robot.tasks_done,
+                "energy_left": round(robot.energy, 6) if math.isfinite(robot.energy) else None,
+            }
+            for robot in status.robots
+        ],
+        "plan": plan_to_dict(outcome.plans[0][2]) if outcome.plans else None,
+    }
+
+
+def _print(mission: Mission, outcome: Outcome) -> None:
+    from rich.console import Console
+
+    from mrta_ros.views.table import print_plan
+    from mrta_ros.views.wording import counted
+
+    status, console = outcome.status, Console()
+    if outcome.plans:
+        with console.capture() as table:
+            print_plan(mission, outcome.plans[0][2], console)
+        print(table.get())
+    by_reason: dict[str, list[str]] = {}
+    for entry in status.not_done:
+        by_reason.setdefault(entry.reason, []).append(f"{entry.measurement} at {entry.site}")
+    for reason, tasks in by_reason.items():
+        print(f"Not done: {', '.join(tasks)}\n  {reason}")
+    print(
+        f"{status.tasks_done} of {status.tasks_total} tasks done in {outcome.seconds:.1f} "
+        f"simulated seconds, with {counted(status.replans, 'replan')}."
+    )

@@ -1,0 +1,10 @@
+import pytest
+
+
+@pytest.fixture
+def graph(tmp_path):
+    from support.ros_graph import Graph  # Needs ROS, without which these tests are skipped.
+
+    graph = Graph(tmp_path)
+    yield graph
+    graph.close()
