@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     require_ros("simulate")
     outcome = _simulate(args, mission, failures)
 
-    status, interrupted = outcome.status, outcome.status.state != "finished"
+    status, interrupted = outcome.status, not outcome.finished
     for name, time in failures.items():
         if time > outcome.seconds and not interrupted:
             warn(f"the mission ended at {outcome.seconds:.1f} s, before {name} was to fail")

@@ -27,5 +27,7 @@ def publish_once_readable(node: FleetNode, publish: Callable[[], None]) -> None:
         else:
             retry.cancel()
 
-    retry = node.create_timer(_RETRY_SECONDS, attempt, clock=Clock(clock_type=ClockType.STEADY_TIME))
+    retry = node.create_timer(
+        _RETRY_SECONDS, attempt, clock=Clock(clock_type=ClockType.STEADY_TIME)
+    )
     attempt()

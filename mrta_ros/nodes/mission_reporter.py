@@ -43,7 +43,9 @@ class MissionReporter:
 
     def _publish_record(self, run: Run, replaced_by: str = "") -> None:
         heading = header(self._node.seconds(), run.mission.frame)
-        self._records.publish(record_to_msg(run.mission.id, task_records(run, replaced_by), heading))
+        self._records.publish(
+            record_to_msg(run.mission.id, task_records(run, replaced_by), heading)
+        )
 
     def _report_replaced(self, run: Run, replaced_by: str) -> None:
         self._publish_record(run, replaced_by)

@@ -41,7 +41,7 @@ class Parameter:
         return (
             type(value) is type(self.default)
             and (not self.choices or value in self.choices)
-            and (self.limits is None or self.limits[0] <= value <= self.limits[1])
+            and (self.limits is None or self.limits[0] <= float(value) <= self.limits[1])
         )
 
 
@@ -59,7 +59,9 @@ def declare(node: Node, parameters: Iterable[Parameter]) -> dict[str, Any]:
             values[parameter.name] = value = _coerced(given, parameter)
             problem = "" if parameter.accepts(value) else f"{given!r} is not allowed"
         if problem:
-            faults.append(Fault(f"parameter {parameter.name}", problem, f"give {parameter.expected}"))
+            faults.append(
+                Fault(f"parameter {parameter.name}", problem, f"give {parameter.expected}")
+            )
     if faults:
         raise InputError(faults)
     return values

@@ -18,7 +18,7 @@ from mrta_ros.model.errors import InputError
 _WIND_DOWN_SECONDS = 2.0
 
 
-class FleetNode(Node):  # type: ignore[misc]
+class FleetNode(Node):
     """A node that may have last words, such as a stop for its robot."""
 
     frame = "map"

@@ -54,6 +54,10 @@ class Outcome:
     plans: list[tuple[float, tuple[str, ...], Plan]] = field(default_factory=list)
     record: list[TaskRecord] = field(default_factory=list)
 
+    @property
+    def finished(self) -> bool:
+        return self.status.state == "finished"
+
 
 class Simulation:
     """`source` is the file that `mission` was read from, and `search` has allocator parameters.
@@ -93,7 +97,7 @@ class Simulation:
         """Run to the end. Each robot in `failures` stops dead and falls silent at its time."""
         allocator, robots = self._start_nodes()
         outcome, pending = self.outcome, dict(failures)
-        while outcome.status.state != "finished" and not stopping.is_set():
+        while not outcome.finished and not stopping.is_set():
             for name in [name for name, time in pending.items() if time <= outcome.seconds]:
                 del pending[name]
                 robots[name].wind_down()
@@ -105,7 +109,7 @@ class Simulation:
             if outcome.status.errors:
                 raise InputError(Fault("", error) for error in outcome.status.errors)
             on_step(outcome)
-            if outcome.status.state != "finished" and not allocator.searching:
+            if not outcome.finished and not allocator.searching:
                 outcome.seconds += self._step
                 self._clock.publish(Clock(clock=stamp_to_msg(outcome.seconds)))
         return outcome

@@ -55,7 +55,9 @@ def _reach(vehicle: Vehicle, sites: int, *, with_detours: bool) -> Reach:
 
 def _scaled(row: NDArray[np.float64], scale: float) -> NDArray[np.float64]:
     # No way stays no way for a robot that travels for free.
-    return np.multiply(row, scale, out=np.full(len(row), np.inf), where=np.isfinite(row))
+    scaled = np.full(len(row), np.inf)
+    np.multiply(row, scale, out=scaled, where=np.isfinite(row))
+    return scaled
 
 
 def _least_through_sites(table: NDArray[np.float64], node: int, sites: int) -> NDArray[np.float64]:

@@ -42,7 +42,9 @@ def test_each_fault_is_found():
     assert "does not end its route at home" in faults(with_stops(first, second))
     assert "not as stated" in faults(with_stops(replace(first, energy=1), second, home))
     assert "gap in its path" in faults(with_stops(first, replace(second, path=home.path), home))
-    assert "cannot recharge" in faults(with_stops(first, replace(home, kind="recharge"), second, home))
+    assert "cannot recharge" in faults(
+        with_stops(first, replace(home, kind="recharge"), second, home)
+    )
     assert "cannot measure gas" in faults(mission=with_r1(sensors=("air",)))
     assert "needs 20.0 energy" in faults(mission=with_r1(battery=19.999))
     assert "needs 21.0 energy" in faults(mission=with_r1(reserve=1))

@@ -75,7 +75,9 @@ def test_a_task_that_only_lacks_room_is_not_called_impossible():
 def test_the_reserve_comes_home():
     robot = Robot("r1", ("gas",), battery=25, reserve=6)
     (entry,) = mrta_ros.plan(line([robot], gas_site("a", 10))).unassigned
-    assert "needs 20 energy to get there and home, has 25, of which 6 is its reserve" in entry.reason
+    assert (
+        "needs 20 energy to get there and home, has 25, of which 6 is its reserve" in entry.reason
+    )
 
 
 def test_dwell_and_speed_count_towards_the_time():

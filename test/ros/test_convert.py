@@ -50,7 +50,10 @@ def test_a_mission_keeps_every_field():
         obstacle_height=12,
         keepout_mask="topic",
         speed_mask=SpeedMask("topic", 1, 0.5, False),
-        zones=(Zone("z", "slow", square, ("r1",), speed=0.2), Zone("h", "height", square, height=3)),
+        zones=(
+            Zone("z", "slow", square, ("r1",), speed=0.2),
+            Zone("h", "height", square, height=3),
+        ),
         costs=(CostMatrix(("depot", "a"), table, 2 * table, ("r2",)),),
     )
     assert mission_from_msg(wired(mission_to_msg(mission, 0))) == mission

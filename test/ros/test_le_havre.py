@@ -33,7 +33,9 @@ def test_every_task_is_done_once_whatever_the_order_of_starting(graph, order, ob
     processes = []
     for part in order:
         if part == "allocator":
-            process = graph.start("allocator", solver="ga", startup_timeout=300, heartbeat_timeout=30)
+            process = graph.start(
+                "allocator", solver="ga", startup_timeout=300, heartbeat_timeout=30
+            )
             topic = "mission_status"
         elif part in ROBOTS:
             process, topic = graph.start("executor", part, sim__speedup=12), f"{part}/status"
@@ -62,7 +64,9 @@ def test_every_task_is_done_once_whatever_the_order_of_starting(graph, order, ob
         last = statuses[route.robot][-1]
         assert last.energy == pytest.approx(ROBOTS[route.robot].battery - route.energy, abs=1e-6)
         assert last.energy >= 0
-        assert (last.pose[0].position.x, last.pose[0].position.y) == pytest.approx(MISSION.depot[:2])
+        assert (last.pose[0].position.x, last.pose[0].position.y) == pytest.approx(
+            MISSION.depot[:2]
+        )
 
         driven = [message.pose.pose.position for message in odometry[route.robot]]
         assert len({(point.x, point.y) for point in driven}) > 10

@@ -174,7 +174,9 @@ class Coordinator:
 
         hasty = request.options.time_limit == self.settings.replan_time_limit
         missed = {entry.task for entry in run.not_done() if entry.cause == "not_found"}
-        self._had_second_look = hasty and not self._had_second_look and bool(missed - given_up_before)
+        self._had_second_look = (
+            hasty and not self._had_second_look and bool(missed - given_up_before)
+        )
         if self._had_second_look:
             self._replan("a longer search for tasks left out", now, Effort.THOROUGH)
         return True

@@ -70,9 +70,8 @@ class Dispatcher:
                 continue
             if status.executor_id != order.executor_id or status.revision > order.revision:
                 self._greet(link, status, order, now)
-            elif status.revision < order.revision and now - link.sent_at > _RESEND_SECONDS:
-                if not link.lost and status.state not in ("measuring", "recharging"):
-                    self._outbox[link.name], link.sent_at = order, now
+            elif status.revision < order.revision and _has_missed_its_order(link, status, now):
+                self._outbox[link.name], link.sent_at = order, now
             if link.out or not status.ready or link.answered_revision == order.revision:
                 continue
             if complaint := self._complaint(link, status, run.has_work(link.name)):
@@ -109,3 +108,9 @@ class Dispatcher:
             order = replace(order, last_pose=known.pose, last_energy=energy)
         link.order = self._outbox[link.name] = order
         link.sent_at = now
+
+
+def _has_missed_its_order(link: RobotLink, status: RobotStatus, now: float) -> bool:
+    # A robot that is busy at a stop takes up its order only afterwards.
+    busy = status.state in ("measuring", "recharging")
+    return not link.lost and not busy and now - link.sent_at > _RESEND_SECONDS

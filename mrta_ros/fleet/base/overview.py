@@ -82,7 +82,9 @@ def _at_rest(link: RobotLink) -> bool:
 
 def _summary(robot: Robot, link: RobotLink, tasks_done: int) -> RobotSummary:
     status, known = link.status, link.whereabouts
-    state, detail = (status.state, status.needs_route or status.detail) if status else ("absent", "")
+    state, detail = (
+        (status.state, status.needs_route or status.detail) if status else ("absent", "")
+    )
     return RobotSummary(
         robot.name,
         "lost" if link.lost else state,

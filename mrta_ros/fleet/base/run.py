@@ -37,7 +37,10 @@ class Run:
         self.plan = plan
         self.plans += 1
         self.assigned = measuring | {
-            task: route.robot for route in plan.routes for stop in route.stops for task in stop.tasks
+            task: route.robot
+            for route in plan.routes
+            for stop in route.stops
+            for task in stop.tasks
         }
         done = self.ledger.done
         self._open_tasks = Counter(who for task, who in self.assigned.items() if task not in done)

@@ -58,7 +58,7 @@ class Driver(Protocol):
         """Stop and stay."""
 
     def halted(self) -> bool:
-        """Whether the last `halt` has taken effect. A node that shuts down waits a little for it."""
+        """Whether the last `halt` has taken effect. A node that shuts down waits for that."""
 
     def recharged(self) -> None:
         """The battery has had its time to charge, or has been changed."""

@@ -36,7 +36,9 @@ class SimulatedRobot:
     def configure(self, robot: Robot, last_pose: Pose, last_energy: float) -> None:
         if self.pose is None:
             self.pose = last_pose
-            self._used = robot.battery - last_energy if last_energy < robot.battery < math.inf else 0
+            self._used = (
+                robot.battery - last_energy if last_energy < robot.battery < math.inf else 0
+            )
         elif math.isinf(self._battery):
             self._used = 0.0
         self._battery = robot.battery

@@ -54,7 +54,9 @@ class Track:
         way_back: list[Waypoint] = []
         for point in reversed(self._trail):
             heading = bearing(way_back[-1], point) if way_back else point.heading
-            way_back.append(waypoint_at(point, path[min(1, len(path) - 1)])._replace(heading=heading))
+            way_back.append(
+                waypoint_at(point, path[min(1, len(path) - 1)])._replace(heading=heading)
+            )
             # The last of equally near points, which skips a detour out and back.
             gap, along = min(projections(path, point), key=lambda p: (round(p[0], 6), -p[1]))
             if gap <= self._tolerance:

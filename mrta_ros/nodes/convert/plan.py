@@ -135,6 +135,8 @@ def plan_from_msg(message: msg.Plan) -> Plan:
         optimal=message.optimal,
         routes=tuple(Route(r.robot, tuple(map(stop_from_msg, r.stops))) for r in message.routes),
         unassigned=tuple(map(unassigned_from_msg, message.unassigned)),
-        search=Search(search.solver, search.seed, search.iterations, search.threads, search.seconds),
+        search=Search(
+            search.solver, search.seed, search.iterations, search.threads, search.seconds
+        ),
         warnings=tuple(message.warnings),
     )
