@@ -1,0 +1,209 @@
+#include "solvers/anneal.hpp"
+
+#include "solvers/exchange.hpp"
+#include "solvers/recreate.hpp"
+
+namespace mrta::solvers {
+namespace {
+
+class Annealer {
+ public:
+  Annealer(const Instance& instance, const Genes& genes, std::uint64_t seed)
+      : in_(instance),
+        random_(seed),
+        routes_(instance, genes),
+        recreator_(instance, routes_, prices_, random_),
+        ruiner_(instance, routes_, random_),
+        exchanger_(instance, routes_, prices_, ruiner_, random_,
+                   [this](double allowance) { return settle(allowance); }) {
+    prices_.timed = in_.minmax;
+  }
+
+  // Inserts all that is missing, within the batteries.
+  Outcome repair() {
+    prices_.strict = true;
+    recreator_.trim();
+    std::vector<int> sites = incomplete_sites();
+    std::stable_sort(sites.begin(), sites.end(),
+                     [&](int a, int b) { return in_.priority[a] > in_.priority[b]; });
+    fill(sites, 2, StopFlag{});
+    recreator_.trim();  // Only rounding can have left anything to trim.
+    return {routes_.genes(), routes_.score()};
+  }
+
+  std::optional<Outcome> run(const Schedule& schedule, const StopFlag& stop) {
+    std::vector<int> seeds = schedule.focus.empty() ? in_.open_sites : schedule.focus;
+    prices_.strict = schedule.strict;
+    prices_.deadline = schedule.deadline;
+    prices_.overrun = TUNE(OVER0, 2) * mean_length_scale();
+    if (schedule.strict) recreator_.trim();
+    fill(incomplete_sites(), schedule.first_squarings, stop);
+    remember_if_best();
+
+    const double leg = mean_leg();
+    prices_.loss = schedule.loss * leg / mean_priority();
+    if (schedule.strict) prices_.overrun = 1e9 * mean_length_scale();
+    const long rounds = std::max<long>(1, schedule.steps / kRound);
+    const double cooling = portable_log(schedule.hot / schedule.cold) / rounds;
+    double temperature = schedule.hot * leg, sweeps_due = 0;
+    for (long round = 0; round < rounds; ++round, temperature /= 1 + cooling) {
+      const int stages = schedule.last_squarings - schedule.first_squarings + 1;
+      reprice(schedule.first_squarings + static_cast<int>(stages * round / rounds));
+      int feasible_steps = 0;
+      for (int step = 0; step < kRound; ++step) {
+        if (stop) return std::nullopt;
+        ruin(seeds[random_.below(seeds.size())]);
+        settle(temperature * random_.exponential());
+        feasible_steps += feasible_;
+      }
+      for (sweeps_due += kRound * TUNE(SWEEP, 0.5) / seeds.size(); sweeps_due >= 1; --sweeps_due) {
+        routes_.recount();
+        exchanger_.sweep(seeds, temperature, stop);
+      }
+      if (!schedule.strict) adapt_overrun_price(feasible_steps, rounds);
+    }
+    if (stop) return std::nullopt;
+    if (!best_) return repair();
+    return Outcome{best_->genes(), best_score_};
+  }
+
+ private:
+  static constexpr int kRound = 32;  // Steps between changes of temperature and prices.
+
+  std::vector<int> incomplete_sites() {
+    std::vector<int> sites;
+    for (int site : in_.open_sites)
+      if (routes_.missing(site)) sites.push_back(site);
+    random_.shuffle(sites);
+    return sites;
+  }
+
+  void fill(const std::vector<int>& sites, int squarings, const StopFlag& stop) {
+    for (int site : sites) {
+      if (stop) return;
+      reprice(std::min(squarings, 3));
+      recreator_.place_carefully(site);
+      routes_.commit();
+    }
+    routes_.recount();
+    feasible_ = routes_.feasible();
+  }
+
+  void ruin(int seed) {
+    const std::size_t trips = routes_.trips().size();
+    if (trips > 1 && random_.chance(TUNE(SWAP, 0.1) * trips / (trips + in_.open_sites.size()))) {
+      int own = -1;
+      routes_.for_visits(seed, [&](int node) { own = routes_[node].trip; });
+      const int other = random_.below(trips);
+      if (own >= 0 && own != other) return ruiner_.swap_trips(own, other);
+    }
+    ruiner_.remove_strings(seed);
+  }
+
+  // Puts back what has been removed, and keeps the result unless it costs `allowance` more.
+  bool settle(double allowance) {
+    const double limit = price_ + allowance;
+    for (int site : ruiner_.take_sites()) recreator_.place_quickly(site);
+    const double price = prices_.total(in_, routes_);
+    if (price >= limit) {
+      routes_.roll_back();
+      return false;
+    }
+    price_ = price;
+    routes_.commit();
+    remember_if_best();
+    return true;
+  }
+
+  void remember_if_best() {
+    feasible_ = routes_.feasible();
+    if (!feasible_ || !routes_.score().beats(best_score_)) return;
+    routes_.recount();
+    if (!routes_.feasible()) return;
+    best_ = routes_;
+    best_score_ = routes_.score();
+  }
+
+  void reprice(int squarings) {
+    if (in_.minmax) {
+      const Score score = routes_.score();
+      prices_.shape_time(squarings, score.cost);
+      const double share = prices_.deadline < kInfinity ? 1 : TUNE(ESHARE, 0.02);
+      prices_.energy = share * time_per_energy();
+    }
+    price_ = prices_.total(in_, routes_);
+  }
+
+  // Keeps the search near the edge of what the batteries allow.
+  void adapt_overrun_price(int feasible_steps, long rounds) {
+    const double pace = 1 + std::min(0.3, TUNE(PACE, 30) / rounds);
+    prices_.overrun *= feasible_steps < kRound * TUNE(FEAS, 0.3) ? pace : 1 / pace;
+    prices_.overrun =
+        std::clamp(prices_.overrun, 0.05 * mean_length_scale(), 1e4 * mean_length_scale());
+  }
+
+  double mean_length_scale() const {
+    double sum = 0;
+    for (const Vehicle& vehicle : in_.vehicles) sum += vehicle.length_scale(in_.minmax);
+    return sum > 0 ? sum / in_.vehicle_count() : 1;
+  }
+
+  double time_per_energy() const {
+    double time = 0, energy = 0;
+    const int site = in_.open_sites.front();
+    for (const Vehicle& vehicle : in_.vehicles) {
+      time += vehicle.time_scale * in_.leg(vehicle.length, vehicle.end, site);
+      energy += vehicle.energy_scale * in_.leg(vehicle.drain, vehicle.end, site);
+    }
+    return time > 0 && energy > 0 ? time / energy : 1;
+  }
+
+  double mean_priority() const {
+    double sum = 0;
+    for (int site : in_.open_sites) sum += in_.priority[site];
+    return sum > 0 ? sum / in_.open_sites.size() : 1;
+  }
+
+  // The scale of a local change: the mean cost from a site to one of its nearest.
+  double mean_leg() const {
+    double sum = 0;
+    int count = 0;
+    for (int site : in_.open_sites) {
+      int k = 0;
+      while (!in_.able(k, site)) ++k;
+      const Vehicle& vehicle = in_.vehicles[k];
+      double leg = 0;  // Sites may share a place.
+      for (int i = std::min(2, in_.neighbour_count - 1); i >= 0 && i < in_.neighbour_count; ++i)
+        if ((leg = vehicle.length(site, in_.neighbours(site)[i])) > 0) break;
+      if (leg == 0) leg = in_.remoteness[site];
+      if (leg < in_.no_way) sum += leg * vehicle.length_scale(in_.minmax), ++count;
+    }
+    return sum > 0 ? sum / count : 1;
+  }
+
+  const Instance& in_;
+  Random random_;
+  Routes routes_;
+  Prices prices_;
+  Recreator recreator_;
+  Ruiner ruiner_;
+  Exchanger exchanger_;
+  double price_ = 0;
+  bool feasible_ = false;
+  std::optional<Routes> best_;
+  Score best_score_;
+};
+
+}  // namespace
+
+Outcome repair(const Instance& instance, const Genes& genes) {
+  return Annealer(instance, genes, 0).repair();
+}
+
+std::optional<Outcome> anneal(const Instance& instance, const Genes& genes,
+                              const Schedule& schedule, const StopFlag& stop) {
+  if (instance.open_sites.empty()) return repair(instance, genes);
+  return Annealer(instance, genes, schedule.seed).run(schedule, stop);
+}
+
+}  // namespace mrta::solvers

@@ -1,0 +1,72 @@
+// A problem as the kernel reads it. The cost tables stay in the caller's arrays.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "solvers/support.hpp"
+
+namespace mrta::solvers {
+
+struct Table {
+  const double* data = nullptr;
+  std::size_t size = 0;
+  bool symmetric = false;
+
+  const double* row(int from) const { return data + from * size; }
+  double operator()(int from, int to) const { return row(from)[to]; }
+};
+
+struct Vehicle {
+  Table length;  // What the objective counts: time for MinMax, energy for MinSum.
+  Table drain;   // Energy.
+  int start, end;
+  double time_scale, energy_scale, elapsed;
+  double first_limit, later_limit;  // Of a trip's drain, in the table's units.
+  double recharge_time;             // Negative for a single trip.
+
+  bool recharges() const { return recharge_time >= 0; }
+  bool drains_apart() const { return length.data != drain.data; }
+  double length_scale(bool minmax) const { return minmax ? time_scale : energy_scale; }
+};
+
+class Instance {
+ public:
+  static constexpr int kNeighbours = 48;
+
+  Instance(bool minmax, std::vector<Vehicle> vehicles, std::vector<Mask> needs,
+           const Mask* able_by_vehicle, std::vector<double> dwell, std::vector<double> priority);
+
+  int site_count() const { return static_cast<int>(needs.size()); }
+  int vehicle_count() const { return static_cast<int>(vehicles.size()); }
+  Mask able(int vehicle, int site) const { return able_[site * vehicles.size() + vehicle]; }
+  const int* neighbours(int site) const { return neighbours_.data() + site * neighbour_count; }
+  double leg(const Table& table, int from, int to) const {
+    return std::min(table(from, to), no_way);
+  }
+
+  bool minmax;
+  std::vector<Vehicle> vehicles;
+  std::vector<Mask> needs;
+  std::vector<Mask> doable;  // The needs that some vehicle is able to take.
+  std::vector<double> dwell, priority;
+  std::vector<int> open_sites;  // Those with something doable.
+  std::vector<int> first_slot;  // A site's visits are the nodes from here to the next site's.
+  std::vector<double> remoteness;
+  int neighbour_count = 0;
+  // Stands in for infinity, so that a leg with no way is merely a trip far beyond its battery.
+  double no_way = 1;
+
+ private:
+  void survey_tables();
+  void find_neighbours();
+
+  std::vector<Mask> able_;
+  std::vector<int> neighbours_;
+};
+
+// The least cost from any of `sources` to each site (or back), by way of any other sites.
+std::vector<double> shortest_ways(const Table& table, int sites, const std::vector<int>& sources,
+                                  bool backwards);
+
+}  // namespace mrta::solvers

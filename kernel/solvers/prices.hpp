@@ -1,0 +1,64 @@
+// The smooth stand-in for the objective that the local search minimises.
+#pragma once
+
+#include "solvers/routes.hpp"
+
+namespace mrta::solvers {
+
+struct Prices {
+  double energy = 1;   // Per unit of energy.
+  double overrun = 1;  // Per unit of a trip's drain beyond its battery.
+  double loss = 0;     // Per unit of priority left undone.
+  bool strict = true;  // No insertion may pass a battery.
+
+  // MinMax has no slope for any robot but the last. So each robot pays for its time to the power
+  // 2^squarings, scaled to a slope of 1 at `reference`, and along the tangent far above that.
+  bool timed = false;
+  int squarings = 0;
+  double reference = 1;
+  // If finite, time is free up to here instead, and dear beyond.
+  double deadline = kInfinity;
+
+  void shape_time(int new_squarings, double new_reference) {
+    squarings = new_squarings;
+    reference = new_reference > 0 ? new_reference : 1;
+    const double power = 1 << squarings;
+    per_reference_ = 1 / reference;
+    height_ = reference / power;
+    knee_ = 1 + 3 / power;
+    steepest_ = raised(knee_) / knee_ * reference;
+  }
+
+  double of_time(double time) const {
+    if (deadline < kInfinity) return kLateness * std::max(0.0, time - deadline);
+    const double ratio = time * per_reference_;
+    return height_ * raised(std::min(ratio, knee_)) +
+           steepest_ * std::max(0.0, ratio - knee_);
+  }
+
+  double of_drain(const Vehicle& vehicle, double drain, double limit) const {
+    return energy * vehicle.energy_scale * drain + overrun * std::max(0.0, drain - limit);
+  }
+
+  double total(const Instance& instance, const Routes& routes) const {
+    double sum = loss * routes.lost();
+    for (const Trip& trip : routes.trips())
+      sum += of_drain(instance.vehicles[trip.vehicle], trip.drain, trip.limit);
+    if (timed)
+      for (int k = 0; k < instance.vehicle_count(); ++k) sum += of_time(routes.time(k));
+    return sum;
+  }
+
+ private:
+  static constexpr double kLateness = 1e3;
+
+  double raised(double ratio) const {
+    // Subnormal numbers are slow, so the power has a floor.
+    for (int i = 0; i < squarings; ++i) ratio = std::max(ratio * ratio, 1e-100);
+    return ratio;
+  }
+
+  double per_reference_ = 1, height_ = 1, knee_ = 1, steepest_ = 1;
+};
+
+}  // namespace mrta::solvers

@@ -1,0 +1,141 @@
+#include "solvers/ruin.hpp"
+
+namespace mrta::solvers {
+
+void Ruiner::note(int site) {
+  if (noted_[site]) return;
+  noted_[site] = true;
+  sites_.push_back(site);
+}
+
+void Ruiner::remove_strings(int seed) {
+  const int longest = TUNE(LMAX, 10);
+  const std::size_t strings = 1 + random_.below(TUNE(STRINGS, 3));
+  const bool whole_sites = random_.chance(TUNE(WHOLE, 0.7));
+  int undone = 0;
+  ruined_trips_.clear();
+  for (int i = -1; i < in_.neighbour_count; ++i) {
+    const int site = i < 0 ? seed : in_.neighbours(seed)[i];
+    if (routes_.missing(site) && !noted_[site] && undone++ < longest) note(site);
+    if (ruined_trips_.size() == strings) {
+      if (i >= longest) break;
+      continue;
+    }
+    int chosen = -1, choices = 0;
+    routes_.for_visits(site, [&](int node) {
+      const auto times = std::count(ruined_trips_.begin(), ruined_trips_.end(), routes_[node].trip);
+      if ((!times || random_.chance(TUNE(AGAIN, 0.1))) && (!choices++ || !random_.below(choices)))
+        chosen = node;
+    });
+    if (chosen < 0) continue;
+    ruined_trips_.push_back(routes_[chosen].trip);
+    remove_string(chosen, longest, whole_sites);
+  }
+}
+
+void Ruiner::remove_string(int node, int longest, bool whole_sites) {
+  const Trip& trip = routes_.trips()[routes_[node].trip];
+  const int length = 1 + random_.below(std::min(longest, trip.visits));
+  // A split string spares some visits in its middle.
+  const bool split = length > 1 && length < trip.visits && random_.chance(TUNE(SPLIT, 0.5));
+  const int spared = split ? 1 + random_.below(std::min<int>(TUNE(SPARED, 10), trip.visits - length)) : 0;
+  const int spared_from = split ? 1 + random_.below(length - 1) : length;
+  for (int back = random_.below(length + spared); back && routes_[node].prev != trip.head; --back)
+    node = routes_[node].prev;
+  string_.clear();
+  for (int i = 0; i < length + spared && node != trip.tail; ++i, node = routes_[node].next)
+    if (i < spared_from || i >= spared_from + spared) string_.push_back(node);
+  for (int visit : string_) {
+    const int site = routes_[visit].site;
+    note(site);
+    if (whole_sites)
+      routes_.for_visits(site, [&](int other) { routes_.remove(other); });
+    else
+      routes_.remove(visit);
+  }
+}
+
+void Ruiner::swap_trips(int a, int b) {
+  const auto whole = [&](int t) {
+    const Trip& trip = routes_.trips()[t];
+    if (!trip.visits) return std::vector<Stretch>{};
+    return std::vector<Stretch>{{routes_[trip.head].next, routes_[trip.tail].prev, false}};
+  };
+  rejoin(routes_.trips()[a].head, whole(b), routes_.trips()[b].head, whole(a));
+}
+
+void Ruiner::rejoin(int a_after, const std::vector<Stretch>& a, int b_after,
+                    const std::vector<Stretch>& b) {
+  read(a, moved_[0]);
+  read(b, moved_[1]);
+  for (const auto* stretches : {&a, &b})
+    for (const Stretch& stretch : *stretches) {
+      const int first = stretch.backwards ? stretch.last : stretch.first;
+      const int before = routes_[first].prev;
+      const int end = routes_[stretch.backwards ? stretch.first : stretch.last].next;
+      while (routes_[before].next != end) routes_.remove(routes_[before].next);
+    }
+  write(moved_[0], a_after);
+  if (b_after < 0) return;
+  write(moved_[1], b_after);
+  // A robot with other sensors may make visits spare, its own included, or leave work undone.
+  for (const auto& visits : moved_)
+    for (const Moved& visit : visits) {
+      routes_.for_visits(visit.site, [&](int node) { routes_.remove_if_spare(node); });
+      if (routes_.missing(visit.site)) note(visit.site);
+    }
+}
+
+void Ruiner::read(const std::vector<Stretch>& stretches, std::vector<Moved>& visits) const {
+  visits.clear();
+  for (const Stretch& stretch : stretches)
+    for (int at = stretch.first;; at = stretch.backwards ? routes_[at].prev : routes_[at].next) {
+      visits.push_back({routes_[at].site, routes_[at].taken});
+      if (at == stretch.last) break;
+    }
+}
+
+void Ruiner::write(const std::vector<Moved>& visits, int after) {
+  const int vehicle = routes_.vehicle_of(after);
+  for (const Moved& visit : visits) {
+    const Mask taken = in_.able(vehicle, visit.site) & routes_.missing(visit.site);
+    if (!taken) continue;
+    int there = -1;
+    routes_.for_visits(visit.site, [&](int node) {
+      if (routes_.vehicle_of(node) == vehicle) there = node;
+    });
+    if (there < 0)
+      after = routes_.insert(visit.site, taken, after);
+    else
+      routes_.set_taken(there, routes_[there].taken | taken);
+  }
+}
+
+const std::vector<int>& Ruiner::take_sites() {
+  taken_sites_.swap(sites_);
+  sites_.clear();
+  for (int site : taken_sites_) noted_[site] = false;
+  random_.shuffle(taken_sites_);
+  const auto descending = [&](auto key) {
+    if (taken_sites_.size() > 64) {
+      std::stable_sort(taken_sites_.begin(), taken_sites_.end(),
+                       [&](int a, int b) { return key(a) > key(b); });
+      return;
+    }
+    for (std::size_t i = 1; i < taken_sites_.size(); ++i)  // As above, without allocating.
+      for (std::size_t j = i; j && key(taken_sites_[j]) > key(taken_sites_[j - 1]); --j)
+        std::swap(taken_sites_[j], taken_sites_[j - 1]);
+  };
+  const int order = random_.below(11);
+  if (order < 4)
+    descending([&](int site) {
+      return in_.priority[site] * (in_.first_slot[site + 1] - in_.first_slot[site]);
+    });
+  else if (order < 6)
+    descending([&](int site) { return in_.remoteness[site]; });
+  else if (order < 7)
+    descending([&](int site) { return -in_.remoteness[site]; });
+  return taken_sites_;
+}
+
+}  // namespace mrta::solvers

@@ -1,0 +1,49 @@
+// Taking a solution apart, in ways that leave a list of sites to be put back.
+#pragma once
+
+#include "solvers/routes.hpp"
+
+namespace mrta::solvers {
+
+// The visits of a trip from one node to another, which may lie before it.
+struct Stretch {
+  int first, last;
+  bool backwards;
+};
+
+class Ruiner {
+ public:
+  Ruiner(const Instance& instance, Routes& routes, Random& random)
+      : in_(instance), routes_(routes), random_(random), noted_(instance.site_count()) {}
+
+  // Removes strings of visits from trips that pass near `seed` (Christiaens and Vanden Berghe).
+  void remove_strings(int seed);
+  // Gives each of two trips the other's visits.
+  void swap_trips(int a, int b);
+  // Replaces what follows `a_after` and `b_after` (-1 for none) with stretches of either trip.
+  void rejoin(int a_after, const std::vector<Stretch>& a, int b_after,
+              const std::vector<Stretch>& b);
+
+  // The sites that lack something, in a random one of several orders. Starts a new list.
+  const std::vector<int>& take_sites();
+
+ private:
+  struct Moved {
+    int site;
+    Mask taken;
+  };
+
+  void note(int site);
+  void remove_string(int node, int longest, bool whole_sites);
+  void read(const std::vector<Stretch>& stretches, std::vector<Moved>& visits) const;
+  void write(const std::vector<Moved>& visits, int after);
+
+  const Instance& in_;
+  Routes& routes_;
+  Random& random_;
+  std::vector<char> noted_;
+  std::vector<int> sites_, taken_sites_, ruined_trips_, string_;
+  std::vector<Moved> moved_[2];
+};
+
+}  // namespace mrta::solvers

@@ -1,0 +1,31 @@
+"""The largest problem that a solver takes on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mrta_ros.model.errors import Fault
+from mrta_ros.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Only `sites` with work that some robot can do count. None means no limit of its own."""
+
+    sites: int | None = None
+    robots: int | None = None
+    recharging: bool = False
+
+    def faults(self, solver: str, problem: Problem) -> list[Fault]:
+        sites = int(np.count_nonzero((problem.able & problem.needs).any(axis=0)))
+        sizes = (("sites", sites, self.sites), ("robots", len(problem.vehicles), self.robots))
+        reasons = [
+            f"{solver} takes at most {limit:,} {things}, and this mission has {count:,}"
+            for things, count, limit in sizes
+            if limit is not None and count > limit
+        ]
+        if not self.recharging and any(v.recharge_time is not None for v in problem.vehicles):
+            reasons.append(f"{solver} plans one trip a robot, and a robot has a recharge_time")
+        return [Fault("solver", reason, "use ga or auto") for reason in reasons]

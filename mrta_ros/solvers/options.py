@@ -1,0 +1,58 @@
+"""What a caller can ask of a search."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Final
+
+from mrta_ros.model.errors import Fault, InputError
+
+SOLVERS: Final = ("auto", "ga", "exact")
+
+MAX_THREADS: Final = 256
+_MAX_INTEGER: Final = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    """Which solver runs, and for how long.
+
+    The search ends at `time_limit` seconds or after `iterations`, whichever comes first, or when
+    its plan is proven best. With neither it ends once it no longer improves. `threads` defaults to
+    all cores.
+    """
+
+    solver: str = "auto"
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        if faults := list(self._faults()):
+            raise InputError(faults)
+
+    def _faults(self) -> Iterator[Fault]:
+        if self.solver not in SOLVERS:
+            yield Fault("solver", f"there is no {self.solver!r}", f"use {', '.join(SOLVERS)}")
+        if self.time_limit is not None and not (
+            _is(self.time_limit, Real) and 0 <= self.time_limit < math.inf
+        ):
+            yield Fault("time_limit", f"is {self.time_limit!r}", "give seconds, 0 or more")
+        if self.iterations is not None:
+            yield from _whole("iterations", self.iterations, 0, _MAX_INTEGER)
+        yield from _whole("seed", self.seed, 0, _MAX_INTEGER)
+        if self.threads is not None:
+            yield from _whole("threads", self.threads, 1, MAX_THREADS)
+
+
+def _is(value: object, kind: type) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool)
+
+
+def _whole(name: str, value: int, least: int, most: int) -> Iterator[Fault]:
+    if not (_is(value, Integral) and least <= value <= most):
+        yield Fault(name, f"is {value!r}", f"give a whole number from {least} to {most}")
