@@ -95,7 +95,7 @@ def _greys(image: Image.Image) -> tuple[NDArray[np.uint8], Mask | None]:
         bottom = min(height, top + _ROWS_AT_ONCE)
         strip = np.asarray(image.crop((0, top, width, bottom)).convert("RGBA"))
         red, green, blue = (strip[..., channel].astype(np.uint32) for channel in range(3))
-        # GraphicsMagick's Rec. 601 luma, which it rounds down.
-        greys[top:bottom] = (306 * red + 601 * green + 117 * blue) >> 10
+        # The Rec. 601 luma, which GraphicsMagick rounds to 16 bits and then down to 8.
+        greys[top:bottom] = (299 * red + 587 * green + 114 * blue + 1) // 1000
         see_through[top:bottom] = strip[..., 3] < 255
     return greys, see_through

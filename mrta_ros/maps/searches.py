@@ -16,6 +16,7 @@ import numpy as np
 from mrta_ros._maps_kernel import Graph, Searcher
 from mrta_ros.maps.raster import Floats, Indices
 from mrta_ros.model.errors import Cancelled
+from mrta_ros.model.progress import OnProgress, Progress
 
 _MAX_THREADS: Final = 8
 _THREADS_BYTES: Final = 1 << 29
@@ -38,11 +39,20 @@ Spot = tuple[Entry, ...]
 
 @dataclass
 class Watch:
-    """Counts the searches of one piece of work, and lets its caller follow and cancel it."""
+    """Counts the searches of one piece of work, and lets its caller follow and cancel it.
+
+    The work has `parts`, each of them one call of `Searches.costs`.
+    """
 
     cancel: threading.Event | None = None
-    on_fraction: Callable[[float], None] = lambda fraction: None
+    on_progress: OnProgress | None = None
+    parts: int = 1
+    parts_done: int = 0
     searches: int = 0
+
+    def report(self, share_of_part: float) -> None:
+        if self.on_progress is not None:
+            self.on_progress(Progress("costs", (self.parts_done + share_of_part) / self.parts))
 
     def poll(self) -> None:
         if self.cancel is not None and self.cancel.is_set():
@@ -84,6 +94,8 @@ class Searches:
         """New tables of time and length, in cells; one array where the two are equal."""
         slots = self._slots_for(spots)
         self._run(list(self._jobs(np.unique(slots))), watch)
+        watch.report(1.0)
+        watch.parts_done += 1
         tables = [known[np.ix_(slots, slots)] for known in self._known]
         return tables[0], tables[-1]
 
@@ -165,7 +177,7 @@ class Searches:
                 self._search(searcher, job, poll)
                 finished.append(job.root)
                 if reports:
-                    watch.on_fraction(len(finished) / len(jobs))
+                    watch.report(len(finished) / len(jobs))
 
         # The calling thread works too, so that it is the one to report, and to see Ctrl-C.
         try:

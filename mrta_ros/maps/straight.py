@@ -19,14 +19,16 @@ _BLOCK_SIZE: Final = 1 << 15
 
 def distances(points: Floats) -> Floats:
     """Between all points, a block at a time so that only the result takes memory."""
-    result = np.zeros((len(points), len(points)))
+    result = np.empty((len(points), len(points)))
     rows = max(1, _BLOCK_SIZE // len(points))
     axes = np.ascontiguousarray(points.T)
     for first in range(0, len(points), rows):
         block = result[first : first + rows]
-        for axis in axes:
-            offsets = axis[first : first + rows, None] - axis
-            block += np.square(offsets, out=offsets)
+        for index, axis in enumerate(axes):
+            offsets = np.subtract(axis[first : first + rows, None], axis, None if index else block)
+            np.square(offsets, out=offsets)
+            if index:
+                block += offsets
         np.sqrt(block, out=block)
     return result
 

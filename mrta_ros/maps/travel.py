@@ -17,7 +17,7 @@ from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.plan import Waypoints
 from mrta_ros.model.problem import Mobility
-from mrta_ros.model.progress import OnProgress, Progress
+from mrta_ros.model.progress import OnProgress
 
 
 class Travel:
@@ -89,9 +89,7 @@ class TravelPlanner:
         self._terrains = {
             key: self._terrains.get(key) or Terrain(key) for key in dict.fromkeys(rules.values())
         }
-        watch = Watch(cancel)
-        if on_progress is not None:
-            watch.on_fraction = lambda fraction: on_progress(Progress("costs", fraction))
+        watch = Watch(cancel, on_progress, parts=len(self._terrains))
         try:
             routers = {key: GridRouter(t, nodes, watch) for key, t in self._terrains.items()}
         finally:
