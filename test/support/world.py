@@ -1,0 +1,186 @@
+"""A coordinator and its executors without ROS, on a clock and a network that the test controls."""
+
+import heapq
+import itertools
+from dataclasses import replace
+
+from mrta_ros.fleet.base.coordinator import Coordinator, FleetSettings
+from mrta_ros.fleet.base.overview import mission_status, task_records
+from mrta_ros.fleet.base.replanning import make_plan
+from mrta_ros.fleet.protocol import Reading
+from mrta_ros.fleet.robot.executor import Executor, ExecutorSettings
+from mrta_ros.fleet.robot.hardware import Driving
+from mrta_ros.fleet.robot.simulated import SimulatedRobot
+from mrta_ros.model.errors import InputError
+from mrta_ros.model.validation import normalise
+from mrta_ros.planning.planner import Planner
+from mrta_ros.solvers import SearchOptions
+
+SETTINGS = FleetSettings(SearchOptions(iterations=1, threads=1), startup_timeout=6)
+
+
+class Body(SimulatedRobot):
+    """A simulated robot that cannot get to the sites in `barred`."""
+
+    def __init__(self):
+        super().__init__()
+        self.barred = set()
+        self.legs = []
+
+    def drive(self, leg, now):
+        self.legs.append(leg)
+        if leg.site not in self.barred:
+            super().drive(leg, now)
+
+    def progress(self, now):
+        if self.legs[-1].site in self.barred:
+            return Driving("failed", "the way is barred")
+        return super().progress(now)
+
+
+class Sensors:
+    """An instrument. `outcomes` overrides what a measurement gives; None never answers."""
+
+    def __init__(self):
+        self.outcomes = {}
+        self.started = []
+        self.cancelled = 0
+
+    def start(self, mission_id, stop):
+        self.started.append(stop)
+
+    def readings(self):
+        outcomes = {m: self.outcomes.get(m, "measured") for m in self.started[-1].measurements}
+        if None in outcomes.values():
+            return None
+        return [Reading(name, outcome, (1.0,)) for name, outcome in outcomes.items()]
+
+    def cancel(self):
+        self.cancelled += 1
+
+
+class Member:
+    """One robot. Its body and its sensors outlive its executors."""
+
+    def __init__(self, name, settings):
+        self.name, self._settings = name, settings
+        self.body, self.sensors = Body(), Sensors()
+        self.connected = self.powered = True
+        self._boots = itertools.count()
+        self.restart()
+
+    def restart(self):
+        self.body.halt()
+        self.powered = True
+        executor_id = f"{self.name}.{next(self._boots)}"
+        self.executor = Executor(self.name, executor_id, self.body, self.sensors, self._settings)
+
+    def die(self):
+        self.body.halt()
+        self.powered = False
+
+
+class World:
+    """`delays` gives, for each message, the delay of each copy that arrives."""
+
+    step_seconds = 0.5
+
+    def __init__(self, mission, grid=None, settings=SETTINGS, **executor_settings):
+        self.now = 0.0
+        self.delays = lambda: [0.0]
+        self.planning_seconds = 0.0
+        self.robots, self.plans, self.orders = {}, [], []
+        self._settings, self._executor_settings = settings, ExecutorSettings(**executor_settings)
+        self._network, self._order_of_sending = [], itertools.count()
+        self._planner, self._search = Planner(), None
+        self.coordinator = Coordinator(settings)
+        self.grid = None
+        if grid is not None:
+            self.send_map(grid)
+        self.send_mission(mission)
+
+    def send_mission(self, mission):
+        self.mission = normalise(mission)
+        for robot in mission.robots:
+            self.robots.setdefault(robot.name, Member(robot.name, self._executor_settings))
+        self.coordinator.on_mission(self.mission, self.now, self.now)
+
+    def edit(self, **changes):
+        self.send_mission(replace(self.mission, **changes))
+
+    def send_map(self, grid):
+        self.grid = grid
+        self.coordinator.on_layer("occupancy", grid, "map", self.now)
+
+    @property
+    def status(self):
+        return mission_status(self.coordinator)
+
+    @property
+    def record(self):
+        return {(r.site, r.measurement): r for r in task_records(self.coordinator.run)}
+
+    @property
+    def causes(self):
+        return [cause for request, _ in self.plans for cause in request.causes]
+
+    def run_for(self, seconds):
+        until = self.now + seconds
+        return self.run_until(lambda: self.now >= until)
+
+    def run_until(self, condition, limit=2000.0):
+        deadline = self.now + limit
+        while not condition():
+            assert self.now < deadline, f"stuck: {self.status}\n{self.causes[-5:]}"
+            self.step()
+        return self.status
+
+    def finish(self):
+        self.step()
+        return self.run_until(lambda: self.status.state == "finished")
+
+    def step(self):
+        self.now += self.step_seconds
+        for robot in self.robots.values():
+            if robot.powered:
+                robot.executor.tick(self.now)
+                self._post(robot, "status", robot.executor.status(self.now))
+                if robot.connected:
+                    robot.executor.on_allocator_heard(self.now)
+        self._deliver()
+        self.coordinator.tick(self.now)
+        self._plan()
+        for order in self.coordinator.dispatcher.take_orders():
+            self.orders.append(order)
+            self._post(self.robots[order.robot.name], "order", order)
+        self._deliver()
+
+    def _plan(self):
+        coordinator = self.coordinator
+        if self._search and coordinator.agenda.overtaken(self.now):
+            self._search = None
+            coordinator.on_plan_cancelled(self.now)
+        if request := coordinator.next_request(self.now):
+            self._search = request, self.now + self.planning_seconds
+        if self._search and self.now >= self._search[1]:
+            (request, _), self._search = self._search, None
+            try:
+                outcome = make_plan(self._planner, request)
+            except InputError as error:
+                coordinator.on_plan_failed(request, error, self.now)
+            else:
+                if coordinator.on_plan(request, outcome, self.now):
+                    self.plans.append((request, outcome))
+
+    def _post(self, robot, kind, message):
+        for delay in self.delays() if robot.connected else []:
+            entry = (self.now + delay, next(self._order_of_sending), robot, kind, message)
+            heapq.heappush(self._network, entry)
+
+    def _deliver(self):
+        while self._network and self._network[0][0] <= self.now:
+            _, _, robot, kind, message = heapq.heappop(self._network)
+            if kind == "status":
+                self.coordinator.on_status(message, self.now)
+            elif robot.powered:
+                robot.executor.on_order(message, self.now)
