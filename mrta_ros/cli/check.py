@@ -6,7 +6,6 @@ import argparse
 
 from mrta_ros.cli.options import Subparsers, add_mission_argument
 from mrta_ros.cli.output import DONE
-from mrta_ros.model.errors import InputError
 
 
 def add_parser(subparsers: Subparsers) -> None:
@@ -19,12 +18,11 @@ def add_parser(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from mrta_ros.cli.inputs import every_fault
+    from mrta_ros.cli.inputs import check_inputs
     from mrta_ros.views.wording import counted
 
-    mission, faults = every_fault(args.mission)
-    if faults:
-        raise InputError(faults)
+    file, _ = check_inputs(args.mission)
+    mission = file.mission
     robots, sites = counted(len(mission.robots), "robot"), counted(len(mission.sites), "site")
     print(f"OK: {robots}, {sites}, {counted(len(mission.tasks), 'task')}.")
     return DONE

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import os
+from dataclasses import replace
+from pathlib import Path
+
 from mrta_ros.cli.output import warn
 from mrta_ros.maps import load_layers, placement_faults
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.grid import MapLayers
-from mrta_ros.model.mission import Mission
+from mrta_ros.model.mission import FROM_TOPIC, MapSource, Mission
 from mrta_ros.model.mission_file import MissionFile, read_mission_file
 from mrta_ros.model.validation import sensor_faults, unexplained
 
@@ -14,26 +18,57 @@ from mrta_ros.model.validation import sensor_faults, unexplained
 def load_inputs(path: str) -> tuple[MissionFile, MapLayers]:
     """A mission that can be planned, and its maps. Raises InputError with every fault."""
     file = read_mission_file(path, warn)
-    layers, map_faults = _layers(file)
+    layers, map_faults = _layers(file, file.mission)
     if file.faults or map_faults:
-        raise InputError(file.located([*file.faults, *map_faults, *_doubts(file, layers)]))
+        raise InputError(_with_doubts(file, layers, map_faults))
     return file, layers
 
 
-def every_fault(path: str) -> tuple[Mission, list[Fault]]:
-    """A mission's faults, with those that would only leave some of its tasks undone."""
+def check_inputs(path: str) -> tuple[MissionFile, MapLayers]:
+    """As `load_inputs`, but strict about what leaves tasks undone, and content with map topics."""
     file = read_mission_file(path, warn)
-    layers, map_faults = _layers(file)
-    return file.mission, file.located([*file.faults, *map_faults, *_doubts(file, layers)])
+    mission = file.mission
+    on_topics = [field for field, source in _sources(mission).items() if source == FROM_TOPIC]
+    layers, map_faults = _layers(file, _without(mission, on_topics))
+    if faults := _with_doubts(file, layers, map_faults):
+        raise InputError(faults)
+    for field in on_topics:
+        warn(f"{field} comes from a topic, so the mission was not checked against it")
+    return file, layers
 
 
-def _layers(file: MissionFile) -> tuple[MapLayers, list[Fault]]:
+def _sources(mission: Mission) -> dict[str, MapSource | None]:
+    return {
+        "map": mission.map,
+        "keepout_mask": mission.keepout_mask,
+        "speed_mask": mission.speed_mask and mission.speed_mask.source,
+    }
+
+
+def _without(mission: Mission, fields: list[str]) -> Mission:
+    return replace(mission, **dict.fromkeys(fields))  # type: ignore[arg-type]
+
+
+def _layers(file: MissionFile, mission: Mission) -> tuple[MapLayers, list[Fault]]:
+    # A missing file is the mission's fault, and is told with the mission's line.
+    faults = [
+        Fault(field, f"there is no file {source}", "give its path from the mission's folder")
+        for field, source in _sources(mission).items()
+        if isinstance(source, Path) and not os.path.exists(source)
+    ]
+    mission = _without(mission, [fault.field for fault in faults])
     try:
-        return load_layers(file.mission, warn), []
+        return load_layers(mission, warn), faults
     except InputError as error:
-        return MapLayers(), unexplained(error.faults, file.faults)
+        in_maps = [fault for fault in error.faults if fault.file]
+        in_mission = [fault for fault in error.faults if not fault.file]
+        faults += in_maps + unexplained(in_mission, file.faults)
+    try:  # A bad mask must not hide the sites that are off the map.
+        return load_layers(_without(mission, ["keepout_mask", "speed_mask"])), faults
+    except InputError:
+        return MapLayers(), faults
 
 
-def _doubts(file: MissionFile, layers: MapLayers) -> list[Fault]:
-    faults = placement_faults(file.mission, layers) + sensor_faults(file.mission)
-    return unexplained(faults, file.faults)
+def _with_doubts(file: MissionFile, layers: MapLayers, map_faults: list[Fault]) -> list[Fault]:
+    doubts = placement_faults(file.mission, layers) + sensor_faults(file.mission)
+    return file.located([*file.faults, *map_faults, *unexplained(doubts, file.faults)])

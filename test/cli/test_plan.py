@@ -1,0 +1,56 @@
+import json
+from pathlib import Path
+
+import pytest
+
+MISSION = """\
+depot: [0, 0]
+robots:
+  - {name: r1, sensors: [gas, thermal], battery: 50}
+sites:
+  - {name: near, position: [3, 4], measurements: [gas, termal]}
+  - {name: far, position: [30, 40], measurements: [gas]}
+"""
+
+
+@pytest.mark.parametrize(("objective", "cost"), [("minsum", 232), ("minmax", 84)])
+def test_le_havre_is_planned_in_the_papers_units(mrta, objective, cost):
+    status, out, err = mrta("plan", "le_havre", "--objective", objective, "--json")
+    plan = json.loads(out)
+    assert (status, err) == (0, "")
+    assert (plan["format"], plan["objective"], plan["cost"]) == (1, objective, cost)
+    assert sum(len(stop["measurements"]) for r in plan["routes"] for stop in r["stops"]) == 33
+
+
+def test_the_table_comes_with_a_picture_and_without_escape_codes(mrta):
+    status, out, err = mrta("plan", "le_havre", "--plot", "routes.png")
+    assert (status, err) == (0, "")
+    assert "232 energy" in out and "33 of 33 tasks" in out and "\x1b" not in out
+    assert Path("routes.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_what_cannot_be_done_is_listed_and_the_rest_is_planned(mrta):
+    Path("m.yaml").write_text(MISSION)
+    status, out, err = mrta("plan", "m.yaml", "--json")
+    plan = json.loads(out)
+    assert (status, plan["cost"]) == (1, 10)
+    causes = {task["site"]: task["cause"] for task in plan["unassigned"]}
+    assert causes == {"near": "no_sensor", "far": "battery"}
+    assert "m.yaml:5" in err and "did you mean 'thermal'" in err
+
+
+@pytest.mark.parametrize(
+    ("robots", "sites", "status"),
+    [("[]", "[]", 0), ("[{name: r, sensors: gas}]", "[]", 0), ("[]", "[SITE]", 1)],
+)
+def test_an_empty_fleet_or_list_of_sites_is_planned(mrta, robots, sites, status):
+    sites = sites.replace("SITE", "{name: a, position: [1, 1], measurements: gas}")
+    Path("m.yaml").write_text(f"depot: [0, 0]\nrobots: {robots}\nsites: {sites}\n")
+    outcome = mrta("plan", "m.yaml", "--plot", "empty.svg")
+    assert outcome.status == status and "0 of" in outcome.out
+
+
+def test_a_map_on_a_topic_cannot_be_planned_offline(mrta):
+    Path("m.yaml").write_text(MISSION + "map: topic\n")
+    status, out, err = mrta("plan", "m.yaml")
+    assert (status, out) == (2, "") and "m.yaml:7: map: comes from a topic" in err

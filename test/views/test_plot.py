@@ -1,0 +1,69 @@
+import math
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PIL import Image, ImageColor
+
+from mrta_ros.model.errors import InputError
+from mrta_ros.model.grid import Grid, MapLayers
+from mrta_ros.model.mission import Mission, Point, Robot, Site
+from mrta_ros.model.plan import Plan, Route, Search, Stop, Unassigned, Waypoint
+from mrta_ros.views.palette import robot_colour, robot_dashes
+from mrta_ros.views.plot import plot_plan
+
+NAME = r"$\oops$ <b>&"
+OUT = (Waypoint(0, 0), Waypoint(10, 0))
+ROBOTS = tuple(Robot(f"_r{i}", (f"m{i}",)) for i in range(3))
+MISSION = Mission(Point(0, 0), ROBOTS, (Site(NAME, Point(10, 0), ("m0", "m1", "m2", "_m3")),))
+ROUTES = tuple(
+    Route(robot.name, (Stop("site", OUT, NAME, robot.sensors), Stop("home", OUT[::-1])))
+    for robot in ROBOTS
+)
+UNDONE = (Unassigned(NAME, "_m3", "no_sensor", ""),)
+PLAN = Plan("minsum", 60, 60, True, ROUTES, UNDONE, Search("exact"))
+
+
+def pixels(tmp_path, mission=MISSION, layers=None):
+    plot_plan(mission, layers or MapLayers(), PLAN, tmp_path / "plan.png")
+    return np.asarray(Image.open(tmp_path / "plan.png").convert("RGB")).astype(int)
+
+
+def where(image, colour):
+    return np.abs(image - ImageColor.getrgb(colour)).max(axis=-1) < 3
+
+
+def svg_texts(tmp_path, mission=MISSION):
+    plot_plan(mission, MapLayers(), PLAN, tmp_path / "plan.svg")
+    return [text.strip() for text in ElementTree.parse(tmp_path / "plan.svg").getroot().itertext()]
+
+
+def test_routes_on_the_same_way_are_all_seen_there_and_back(tmp_path):
+    image = pixels(tmp_path)
+    across = image[: len(image) * 3 // 4, image.shape[1] // 3]
+    for index in range(len(ROBOTS)):
+        assert (np.diff(where(across, robot_colour(index)).astype(int)) == 1).sum() == 2
+
+
+def test_names_stay_plain_text(tmp_path):
+    texts = svg_texts(tmp_path)
+    assert {NAME, "_m3", "a task left undone"} <= set(texts)
+    assert any(text.startswith("_r0: 1 stop") for text in texts)
+
+
+def test_a_rotated_map_is_drawn_rotated(tmp_path):
+    bar = Grid(np.full((1, 4), 100, np.int8), 0.5, (5, 1, math.pi / 2))
+    image = pixels(tmp_path, replace(MISSION, id="bar"), MapLayers(bar))
+    obstacle = where(image, "#8c8c8c")
+    width, height = (obstacle.sum(axis=0) > 30).sum(), (obstacle.sum(axis=1) > 45).sum()
+    assert height / width == pytest.approx(4, rel=0.15)
+
+
+def test_other_formats_are_refused(tmp_path):
+    with pytest.raises(InputError, match="png"):
+        plot_plan(MISSION, MapLayers(), PLAN, tmp_path / "plan.gif")
+
+
+def test_thirty_two_robots_all_look_different():
+    assert len({(robot_colour(i), robot_dashes(i)) for i in range(32)}) == 32
