@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -35,6 +36,13 @@ def check_inputs(path: str) -> tuple[MissionFile, MapLayers]:
     for field in on_topics:
         warn(f"{field} comes from a topic, so the mission was not checked against it")
     return file, layers
+
+
+def located_error(file: MissionFile, error: InputError) -> InputError:
+    """The error with the file and line of those of its faults that are in the mission."""
+    keys = vars(file.mission)
+    own = [fault for fault in error.faults if re.split(r"\W", fault.field)[0] in keys]
+    return InputError([*file.located(own), *(fault for fault in error.faults if fault not in own)])
 
 
 def _sources(mission: Mission) -> dict[str, MapSource | None]:

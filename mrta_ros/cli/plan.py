@@ -35,7 +35,7 @@ def add_parser(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from mrta_ros.cli.inputs import load_inputs
+    from mrta_ros.cli.inputs import load_inputs, located_error
     from mrta_ros.model.validation import sensor_faults
 
     file, layers = load_inputs(args.mission)
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         plan = _plan_until_ctrl_c(mission, interrupted, layers=layers, **search_options(args))
     except InputError as error:
-        raise InputError(file.located(error.faults)) from None
+        raise located_error(file, error) from None
 
     first_of_each = {fault.problem: fault for fault in reversed(sensor_faults(mission))}
     for warning in (*file.located(first_of_each.values()), *plan.warnings):

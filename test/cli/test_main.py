@@ -17,8 +17,8 @@ def test_without_a_command_the_help_is_shown(mrta):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        (["--time-limit", "nan"], "above 0"),
-        (["--time-limit", "-1"], "above 0"),
+        (["--time-limit", "nan"], "0 or more"),
+        (["--time-limit", "-1"], "0 or more"),
         (["--iterations", "many"], "whole number"),
         (["--threads", "0"], "1 or more"),
         (["--seed", str(2**64)], "limit"),
