@@ -1,0 +1,1 @@
+"""Benchmarks of the solvers. Run them with `python -m bench.solvers`."""
