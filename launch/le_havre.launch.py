@@ -1,0 +1,16 @@
+"""Inspect the Le Havre tank farm with three simulated robots."""
+
+from launch import LaunchDescription
+
+from mrta_ros.nodes.launching import describe, simulated_fleet
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe(
+        lambda arguments: simulated_fleet({**arguments, "mission": "le_havre"}),
+        "objective",
+        "solver",
+        "params_file",
+        "use_sim_time",
+        solver="ga",
+    )

@@ -1,0 +1,40 @@
+"""A bad argument ends `ros2 launch` with a message that says what to give instead."""
+
+import subprocess
+
+import pytest
+
+
+def refusal(*arguments, cwd):
+    command = ("ros2", "launch", "mrta_ros", *arguments)
+    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=60)
+    output = result.stdout + result.stderr
+    assert result.returncode == 1, output
+    assert "Traceback" not in output
+    return output
+
+
+def test_all_bad_arguments_are_named_before_any_node_starts(tmp_path):
+    bad = ("objective:=fastest", "params_file:=absent.yaml", "solvr:=exact")
+    output = refusal("le_havre.launch.py", *bad, cwd=tmp_path)
+    assert "argument objective: 'fastest' is not allowed; give one of minsum, minmax" in output
+    assert "argument params_file: there is no file 'absent.yaml'" in output
+    assert "Did you mean 'solver'?" in output
+    assert "process started" not in output
+
+
+@pytest.mark.parametrize(
+    ("file", "complaint"), [("absent.yaml", "no such file"), ("bad.yaml", "bad.yaml:2")]
+)
+def test_bad_mission_is_refused_before_any_node_starts(tmp_path, file, complaint):
+    (tmp_path / "bad.yaml").write_text("robots: []\ndepot: here\n")
+    output = refusal("mission.launch.py", f"mission:={file}", cwd=tmp_path)
+    assert complaint in output
+    assert "process started" not in output
+
+
+def test_parameter_that_a_node_refuses_stops_the_launch(tmp_path):
+    (tmp_path / "mine.yaml").write_text("/allocator: {ros__parameters: {seed: soon}}")
+    output = refusal("le_havre.launch.py", "params_file:=mine.yaml", cwd=tmp_path)
+    assert "parameter seed" in output
+    assert "allocator: refused its parameters" in output
