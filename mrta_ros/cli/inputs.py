@@ -49,7 +49,7 @@ def _sources(mission: Mission) -> dict[str, MapSource | None]:
     return {
         "map": mission.map,
         "keepout_mask": mission.keepout_mask,
-        "speed_mask": mission.speed_mask and mission.speed_mask.source,
+        "speed_mask": mission.speed_mask.source if mission.speed_mask else None,
     }
 
 
