@@ -40,7 +40,7 @@ from mrta_ros.nodes.running import FleetNode
 
 N = TypeVar("N", bound=FleetNode)
 
-_STEPS_FOR_A_ROUND_TRIP = 300
+_STEPS_FOR_A_ROUND_TRIP = 200
 _SHORTEST_STEP, _LONGEST_STEP = 0.05, 3600.0
 _STEPS_OF_SILENCE = 6
 
@@ -105,11 +105,11 @@ class Simulation:
             while allocator.searching and not stopping.is_set():
                 self._executor.spin_once(timeout_sec=0.05)
                 on_step(outcome)
-            self._settle()
+                self._settle()
             if outcome.status.errors:
                 raise InputError(Fault("", error) for error in outcome.status.errors)
             on_step(outcome)
-            if not outcome.finished and not allocator.searching:
+            if not outcome.finished:
                 outcome.seconds += self._step
                 self._clock.publish(Clock(clock=stamp_to_msg(outcome.seconds)))
         return outcome
