@@ -5,8 +5,9 @@ from __future__ import annotations
 import dataclasses
 import math
 import os
+import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Final
@@ -19,6 +20,8 @@ from mrta_ros.model.text_files import Document, Warn, nearest, plain_key, read_d
 from mrta_ros.model.validation import examine
 
 EXAMPLES: Final = Path(__file__).parent.parent / "examples"
+
+_UNEVEN_COMMAS: Final = re.compile(r"\[ *(-?\d+,\d+, +-?[\d.]+|-?[\d.]+, +-?\d+,\d+) *\]")
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ def read_mission_file(path: str | Path, warn: Warn) -> MissionFile:
         if "id" not in keys:
             data = {**data, "id": _id_from(path)}
     mission, faults = examine(data)
+    faults += _decimal_commas(document)
     return MissionFile(
         _with_paths_from(path.parent, mission), (*document.faults, *faults), document
     )
@@ -109,6 +113,15 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Path):
         return f"./{value}" if str(value).lower() == FROM_TOPIC else str(value)
     return value
+
+
+def _decimal_commas(document: Document) -> Iterator[Fault]:
+    """YAML takes `[1,5, 2]` for three coordinates, where its writer may have meant 1.5 and 2."""
+    for number, line in enumerate([] if document.is_json else document.text.split("\n"), 1):
+        if match := _UNEVEN_COMMAS.search(line.partition("#")[0]):
+            problem = f"{match[0]} may be three numbers, or two with a decimal comma"
+            remedy = "write decimals with a point, and a space after each comma"
+            yield Fault("", problem, remedy, str(document.path), number)
 
 
 def _id_from(path: Path) -> str:

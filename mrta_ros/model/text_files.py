@@ -53,9 +53,10 @@ def read_text(path: Path, warn: Warn | None = None, max_bytes: int = MAX_FILE_BY
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding:
+        if encoding or not content.decode("utf-8", "ignore").isascii():
+            encoding = encoding or "utf-8"
             line = content[: error.start].decode(encoding, "replace").count("\n") + 1
-            problem = f"starts as {encoding.upper()}, but this line is not"
+            problem = f"mixes encodings: part of the file is {encoding.upper()}, this line is not"
             raise _refusal(path, problem, "save the file as UTF-8", line) from None
         text, guessed = content.decode("cp1252", "replace"), True
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
@@ -137,7 +138,8 @@ class Document:
     path: Path
     data: object
     faults: tuple[Fault, ...] = ()
-    json_text: str = field(default="", repr=False)
+    text: str = field(default="", repr=False)
+    is_json: bool = False
 
     def line_of(self, keys: Sequence[str | int]) -> int:
         """The line of the value under `keys`, or of the nearest thing around it."""
@@ -165,10 +167,10 @@ class Document:
 
     @cached_property
     def _lined_data(self) -> object:
-        if not self.json_text:
+        if not self.is_json:
             return self.data
         try:
-            return _parse_yaml(self.path, _json_as_yaml(self.json_text)).data
+            return _parse_yaml(self.path, _json_as_yaml(self.text)).data
         except InputError:
             return None
 
@@ -178,6 +180,8 @@ def read_document(
 ) -> Document:
     """Read a YAML or JSON file, or raise InputError if it has no structure to speak of."""
     text = read_text(path, warn, max_bytes)
+    if not text.strip():
+        raise _refusal(path, "is empty", "check that it was saved")
     named_json = path.suffix.lower() == ".json"
     if named_json or text.lstrip().startswith("{"):
         try:
@@ -188,12 +192,13 @@ def read_document(
                 parse_constant=str,
                 object_pairs_hook=_without_repeats,
             )
-            return Document(path, data, json_text=text)
+            return Document(path, data, text=text, is_json=True)
         except (_RepeatedKey, RecursionError):
             text = _json_as_yaml(text)  # The YAML parser refuses these too, and knows the line.
         except json.JSONDecodeError as error:
             if named_json:
-                problem = f"is not valid JSON: {error.msg.lower()} (column {error.colno})"
+                problem = f"is not valid JSON: {error.msg.lower()} in column {error.colno}"
+                problem += _quotation(text, error.lineno)
                 remedy = "use double quotes, no comments, and no comma before a closing bracket"
                 raise _refusal(path, problem, remedy, error.lineno) from None
     return _parse_yaml(path, text)
@@ -216,6 +221,7 @@ def _json_as_yaml(text: str) -> str:
 
 
 def _parse_yaml(path: Path, text: str) -> Document:
+    text = text.replace("\xa0", " ")  # Text pasted from a web page has no-break spaces.
     builder = _Builder(path)
     if text.count(",") + text.count("- ") + text.count(": ") > MAX_YAML_VALUES:
         raise builder.too_many_values(None)
@@ -227,7 +233,7 @@ def _parse_yaml(path: Path, text: str) -> Document:
         if isinstance(error, InputError):
             raise
         raise _refusal(path, f"is not valid YAML: {error}", "save it as UTF-8 text") from None
-    return Document(path, builder.root, tuple(builder.faults))
+    return Document(path, builder.root, tuple(builder.faults), text)
 
 
 def _syntax_fault(path: Path, text: str, error: yaml.MarkedYAMLError) -> Fault:
@@ -237,9 +243,14 @@ def _syntax_fault(path: Path, text: str, error: yaml.MarkedYAMLError) -> Fault:
     if error.context_mark and error.context_mark.line + 1 != line:
         problem += f" {error.context} that starts on line {error.context_mark.line + 1}"
     remedy = "check the indentation and the brackets, and quote text that has a colon"
-    if re.match(r" *[\t\xa0]", lines[line - 1]):
-        remedy = "indent with plain spaces, not with tabs or no-break spaces"
-    return Fault("", problem, remedy, str(path), line)
+    if re.match(r" *\t", lines[line - 1]):
+        remedy = "indent with spaces, not with tabs"
+    return Fault("", problem + _quotation(text, line), remedy, str(path), line)
+
+
+def _quotation(text: str, line: int) -> str:
+    content = text.split("\n")[line - 1].strip()
+    return f", at {content[:60]!r}" if content else ""
 
 
 @dataclass

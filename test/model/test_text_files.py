@@ -102,7 +102,9 @@ ALIAS_BOMB = "a0: &a0 [x, x]\n" + "".join(
         ("f.yaml", "<<: 1", "merge"),
         ("f.json", '{"a": 1,}', "not valid JSON"),
         ("f.yaml", b"PK\x03\x04\x00\x00\xff", "not plain text"),
-        ("f.yaml", codecs.BOM_UTF8 + b"a: \xe9", "starts as UTF-8"),
+        ("f.yaml", codecs.BOM_UTF8 + b"a: \xe9", "mixes encodings"),
+        ("f.yaml", "é: 1\n".encode() + b"a: \xe9", "f.yaml:2: mixes encodings"),
+        ("f.yaml", "```yaml\na: 1\n```", "```yaml"),
     ],
     ids=lambda value: str(value)[:20],
 )

@@ -55,7 +55,7 @@ def test_names_stay_plain_text(tmp_path):
 def test_a_rotated_map_is_drawn_rotated(tmp_path):
     bar = Grid(np.full((1, 4), 100, np.int8), 0.5, (5, 1, math.pi / 2))
     image = pixels(tmp_path, replace(MISSION, id="bar"), MapLayers(bar))
-    obstacle = where(image, "#8c8c8c")
+    obstacle = where(image, "#a6a6a6")
     width, height = (obstacle.sum(axis=0) > 30).sum(), (obstacle.sum(axis=1) > 45).sum()
     assert height / width == pytest.approx(4, rel=0.15)
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.views.plot.sheet import Key, Sheet
 
-_OBSTACLE: Final = "#8c8c8c"
+_OBSTACLE: Final = "#a6a6a6"
 _UNKNOWN: Final = "#e3e3e3"
 _MOST_PIXELS: Final = 2500
 
@@ -22,12 +22,24 @@ _MOST_PIXELS: Final = 2500
 def draw_backdrop(sheet: Sheet, layers: MapLayers) -> list[Key]:
     if (grid := layers.occupancy) is None:
         return []
+    _ink_obstacles(sheet, grid)
     sheet.axes.set_facecolor("#f4f4f4")
     _shade(sheet, grid, grid.cells >= 0, "white")
     return [
         *_shade(sheet, grid, grid.cells < 0, _UNKNOWN, "unknown"),
         *_shade(sheet, grid, grid.cells >= 65, _OBSTACLE, "obstacle"),
     ]
+
+
+def _ink_obstacles(sheet: Sheet, grid: Grid) -> None:
+    """Make labels prefer open ground."""
+    x, y = np.ogrid[: sheet.ink.shape[0], : sheet.ink.shape[1]]
+    dx = sheet.low[0] + x * sheet.point - grid.origin[0]
+    dy = sheet.low[1] + y * sheet.point - grid.origin[1]
+    cos, sin = math.cos(grid.origin[2]), math.sin(grid.origin[2])
+    rows = np.clip((cos * dy - sin * dx) / grid.resolution, 0, grid.cells.shape[0] - 1)
+    columns = np.clip((cos * dx + sin * dy) / grid.resolution, 0, grid.cells.shape[1] - 1)
+    sheet.ink[grid.cells[rows.astype(int), columns.astype(int)] >= 65] = 0.04
 
 
 def _shade(

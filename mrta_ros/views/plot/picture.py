@@ -23,7 +23,6 @@ from mrta_ros.views.wording import cost_phrase, coverage_phrase
 
 _STYLE: Final[dict[str, Any]] = {
     "text.parse_math": False,  # A name with two dollar signs is not a formula.
-    "font.size": 9,
     "svg.fonttype": "none",  # Names stay searchable, and the viewer's fonts cover every script.
     "svg.hashsalt": "mrta_ros",  # The same plan gives the same file.
 }
@@ -54,7 +53,7 @@ def _draw(mission: Mission, layers: MapLayers, plan: Plan) -> Figure:
     route_keys = draw_routes(sheet, mission, plan)
     site_keys = draw_sites(sheet, mission, plan)
     title = f"{mission.id}: {coverage_phrase(plan)}\n{cost_phrase(plan)}"
-    sheet.axes.set_title(title, loc="left", fontsize=11)
+    sheet.axes.set_title(title, loc="left", fontsize=sheet.font_size * 1.25)
     _draw_legend(sheet, route_keys + site_keys + map_keys)
     return sheet.figure
 
@@ -66,12 +65,19 @@ def _draw_legend(sheet: Sheet, keys: list[Key]) -> None:
     handles = [handle for handle, _ in keys]
     # Matplotlib leaves out a label that starts with an underscore.
     labels = [f" {label}" for _, label in keys]
-    width, height = sheet.size
+    width, height = sheet.size / sheet.font_size
     if width > height * 1.3:
-        columns = max(1, int(width / (55 + 4.6 * max(map(len, labels)))))
-        place: dict[str, Any] = {"bbox_to_anchor": (0, -34 / height), "ncols": columns}
+        columns = max(1, int(width / (6 + 0.52 * max(map(len, labels)))))
+        place: dict[str, Any] = {"bbox_to_anchor": (0, -3.8 / height), "ncols": columns}
     else:
-        place = {"bbox_to_anchor": (1, 1), "ncols": math.ceil(len(keys) * 16 / height)}
+        place = {"bbox_to_anchor": (1, 1), "ncols": math.ceil(len(keys) * 1.8 / height)}
     sheet.axes.legend(
-        handles, labels, loc="upper left", frameon=False, labelspacing=0.7, handlelength=3, **place
+        handles,
+        labels,
+        fontsize=sheet.font_size,
+        loc="upper left",
+        frameon=False,
+        labelspacing=0.7,
+        handlelength=3,
+        **place,
     )

@@ -21,7 +21,7 @@ _CELLS_PER_LANE: Final = 3
 
 
 def draw_routes(sheet: Sheet, mission: Mission, plan: Plan) -> list[Key]:
-    width = 1.1 if sheet.crowded else 2.0
+    width = 1.4 if sheet.crowded else 2.0
     lanes = _Lanes(sheet, spacing=width * 1.4)
     routes = {route.robot: route for route in plan.routes}
     keys: list[Key] = []
@@ -45,8 +45,9 @@ def draw_routes(sheet: Sheet, mission: Mission, plan: Plan) -> list[Key]:
 def _summary(route: Route) -> str:
     if not route.stops and not route.time:
         return f"{route.robot}: idle"
+    time, energy = (figure(round(v) if v > 1000 else v) for v in (route.time, route.energy))
     stops = counted(len(route.stops), "stop")
-    return f"{route.robot}: {stops}, {figure(route.time)} s, {figure(route.energy)} energy"
+    return f"{route.robot}: {stops}, {time} s, {energy} energy"
 
 
 class _Lanes:

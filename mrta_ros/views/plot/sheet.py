@@ -33,11 +33,16 @@ class Sheet:
         inches = float(np.clip(7 + math.sqrt(len(mission.sites)) / 3, 11, 24))
         self.point = float(span.max()) / inches / _POINTS_PER_INCH
         self.size = span / self.point
+        self.font_size = 9 * inches / 11
+        """Of the title, the axes and the legend, which are read before one zooms in."""
         self.crowded = len(mission.sites) > 100
         self.figure = Figure(figsize=tuple(self.size / _POINTS_PER_INCH))
         self.axes = self.figure.add_axes((0, 0, 1, 1), xlabel="x (m)", ylabel="y (m)")
         self.axes.set(xlim=(self.low[0], self.high[0]), ylim=(self.low[1], self.high[1]))
         self.axes.ticklabel_format(useOffset=False, style="plain")
+        self.axes.tick_params(labelsize=self.font_size)
+        for axis in (self.axes.xaxis, self.axes.yaxis):
+            axis.label.set_fontsize(self.font_size)
         self.ink = np.zeros(np.ceil(self.size).astype(int) + 1, np.float32)
         """How bad it would be to cover each square point, by x and y."""
 

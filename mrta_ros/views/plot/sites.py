@@ -74,7 +74,9 @@ def _draw_discs(sheet: Sheet, mission: Mission, plan: Plan, radius: float) -> li
     ):
         layer.set_zorder(5)
         sheet.axes.add_collection(layer)
-    return [_sector_key(i, types) for i in range(len(types))] if fixed else []
+    return (
+        [_sector_key(i, types, sheet.font_size * 1.4) for i in range(len(types))] if fixed else []
+    )
 
 
 def _sector(index: int, count: int) -> Points:
@@ -84,11 +86,13 @@ def _sector(index: int, count: int) -> Points:
     return arc if count == 1 else np.vstack([(0, 0), arc, (0, 0)])
 
 
-def _sector_key(index: int, types: list[str]) -> Key:
+def _sector_key(index: int, types: list[str], size: float) -> Key:
     rim = _sector(0, 1)
     outlines = (rim, rim[::-1] * 0.88, _sector(index, len(types)))
     marker = Path.make_compound_path(*(Path(outline, closed=True) for outline in outlines))
-    handle = Line2D([], [], marker=marker, markersize=13, markeredgewidth=0, color="#444444", ls="")
+    handle = Line2D(
+        [], [], marker=marker, markersize=size, markeredgewidth=0, color="#444444", ls=""
+    )
     return handle, _short(types[index])
 
 
@@ -140,7 +144,7 @@ def _label(
     sheet.patch(best, *box)[...] = _SOLID
     for row, (line, font) in enumerate(zip(lines, fonts, strict=True)):
         x, y = sheet.in_metres(best + np.array([0, box[1] / 2 - pitch * (row + 0.5)]))
-        backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5}
+        backing = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0.5}
         sheet.axes.text(
             x, y, line, fontproperties=font, ha="center", va="center", bbox=backing, zorder=8
         )
