@@ -13,6 +13,7 @@ from launch.events.process import ProcessExited
 from launch.logging import get_logger
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
+from rclpy.context import Context
 
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.mission_file import load_mission
@@ -54,7 +55,7 @@ def describe(
     """Declare the arguments `names`, and call `start` with their values once they are checked."""
 
     def checked_start(context: LaunchContext) -> list[Action]:
-        _warn_of_misspellings(context, names)
+        _warn_of_unused(context, names)
         return start(_checked({name: context.launch_configurations[name] for name in names}))
 
     declarations = [_declaration(name, defaults.get(name)) for name in names]
@@ -91,7 +92,7 @@ def _node(name: str, arguments: Arguments, namespace: str | None = None, **texts
         if event.returncode == _BAD_INPUT:
             raise InputError(Fault(name, "refused its parameters", "see its error above"))
 
-    files = [get_package_share_path(_PACKAGE) / "config" / "mrta.yaml"]
+    files = [_config()]
     if arguments["params_file"]:
         files.append(Path(arguments["params_file"]).expanduser())
     # Without a stated type, launch would read a file named 007 as a number.
@@ -124,17 +125,36 @@ def _checked(given: Arguments) -> Arguments:
             if values[name] not in argument.choices:
                 remedy = f"give one of {', '.join(argument.choices)}"
                 faults.append(Fault(f"argument {name}", f"{text!r} is not allowed", remedy))
-    # launch_ros would only warn, and start the nodes without it.
-    file = given.get("params_file")
-    if file and not Path(file).expanduser().is_file():
-        faults.append(Fault("argument params_file", f"there is no file {file!r}", "check the path"))
+    if given.get("params_file"):
+        faults += _parameter_file_faults(given["params_file"])
     if faults:
         raise InputError(faults)
     return values
 
 
-def _warn_of_misspellings(context: LaunchContext, names: tuple[str, ...]) -> None:
+def _parameter_file_faults(file: str) -> list[Fault]:
+    """launch_ros would start the nodes without a missing file, and all would die of a bad one."""
+    path, field = Path(file).expanduser(), "argument params_file"
+    if not path.is_file():
+        return [Fault(field, f"there is no file {file!r}", "check the path")]
+    context = Context()
+    try:
+        context.init(["--ros-args", "--params-file", str(path)], initialize_logging=False)
+    except RuntimeError as error:
+        reason = str(error).partition("Error: ")[2].partition(", at /")[0].strip()
+        return [Fault(field, f"ROS cannot read {file!r}: {reason}", f"start from {_config()}")]
+    context.shutdown()
+    return []
+
+
+def _config() -> Path:
+    return Path(get_package_share_path(_PACKAGE), "config", "mrta.yaml")
+
+
+def _warn_of_unused(context: LaunchContext, names: tuple[str, ...]) -> None:
     # Not an error: the name may belong to a launch file that includes this one.
-    for given in context.launch_configurations:
-        if given not in names and (meant := nearest(given, names)):
+    for given in context.launch_configurations.keys() - names:
+        if meant := nearest(given, names):
             get_logger(_PACKAGE).warning(f"There is no argument '{given}'. Did you mean '{meant}'?")
+        elif given in _ARGUMENTS:
+            get_logger(_PACKAGE).warning(f"This launch file does not use the argument '{given}'.")

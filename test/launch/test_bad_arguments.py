@@ -1,6 +1,7 @@
 """A bad argument ends `ros2 launch` with a message that says what to give instead."""
 
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -15,11 +16,12 @@ def refusal(*arguments, cwd):
 
 
 def test_all_bad_arguments_are_named_before_any_node_starts(tmp_path):
-    bad = ("objective:=fastest", "params_file:=absent.yaml", "solvr:=exact")
+    bad = ("objective:=fastest", "params_file:=absent.yaml", "solvr:=exact", "mission:=mine.yaml")
     output = refusal("le_havre.launch.py", *bad, cwd=tmp_path)
     assert "argument objective: 'fastest' is not allowed; give one of minsum, minmax" in output
     assert "argument params_file: there is no file 'absent.yaml'" in output
     assert "Did you mean 'solver'?" in output
+    assert "does not use the argument 'mission'" in output
     assert "process started" not in output
 
 
@@ -33,8 +35,17 @@ def test_bad_mission_is_refused_before_any_node_starts(tmp_path, file, complaint
     assert "process started" not in output
 
 
+def test_malformed_parameter_file_is_refused_before_any_node_starts(tmp_path):
+    (tmp_path / "mine.yaml").write_text("seed: 3")
+    output = refusal("le_havre.launch.py", "params_file:=mine.yaml", cwd=tmp_path)
+    assert "ROS cannot read 'mine.yaml': Cannot have a value before ros__parameters" in output
+    assert "process started" not in output
+
+
 def test_parameter_that_a_node_refuses_stops_the_launch(tmp_path):
     (tmp_path / "mine.yaml").write_text("/allocator: {ros__parameters: {seed: soon}}")
-    output = refusal("le_havre.launch.py", "params_file:=mine.yaml", cwd=tmp_path)
+    mission = Path(__file__).parent / "data" / "yard.yaml"
+    arguments = (f"mission:={mission}", "params_file:=mine.yaml")
+    output = refusal("mission.launch.py", *arguments, cwd=tmp_path)
     assert "parameter seed" in output
     assert "allocator: refused its parameters" in output
