@@ -1,9 +1,6 @@
 cmake_minimum_required(VERSION 3.20)
 project(mrta_ros)
 
-# Each becomes the executable lib/mrta_ros/NAME, which calls mrta_ros.nodes.NAME:main.
-set(NODES allocator executor map_publisher mission_publisher)
-
 # A plain `colcon build` names no build type, and unoptimised kernels are many times slower.
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -24,11 +21,7 @@ foreach(dependency IN LISTS interface_dependencies)
 endforeach()
 file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
   msg/*.msg srv/*.srv action/*.action)
-if(interfaces)
-  rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES ${interface_dependencies})
-else()
-  ament_python_install_package(${PROJECT_NAME})
-endif()
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES ${interface_dependencies})
 ament_export_dependencies(rosidl_default_runtime)
 
 # The Python package. rosidl has already claimed its name, so ament_python_install_package cannot be
@@ -65,11 +58,19 @@ function(install_entry_point name module destination)
 endfunction()
 
 install_entry_point(mrta mrta_ros.cli.main bin)
-foreach(node IN LISTS NODES)
-  install_entry_point(${node} mrta_ros.nodes.${node} lib/${PROJECT_NAME})
+
+# Each mrta_ros/nodes/NAME.py that defines main becomes the executable lib/mrta_ros/NAME.
+file(GLOB node_modules CONFIGURE_DEPENDS ${PROJECT_NAME}/nodes/*.py)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${node_modules})
+foreach(module IN LISTS node_modules)
+  file(STRINGS "${module}" main REGEX "^def main[(]")
+  if(main)
+    get_filename_component(node "${module}" NAME_WE)
+    install_entry_point(${node} mrta_ros.nodes.${node} lib/${PROJECT_NAME})
+  endif()
 endforeach()
 
-install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} OPTIONAL
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
   PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
 
 if(BUILD_TESTING)

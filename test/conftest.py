@@ -1,6 +1,7 @@
 """Make every run repeatable, and keep its ROS traffic away from robots and from other runs."""
 
 import importlib.util
+import os
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,8 @@ REQUIRED_MODULES = {"ros": "rclpy", "launch": "launch_testing"}
 
 def pytest_configure():
     isolate_ros()
+    # Containers often set this, and then every node that a test starts compiles its imports anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def area(path):
