@@ -1,7 +1,7 @@
 """The drivers that an executor can move its robot with.
 
 Each is a module here with `PARAMETERS` and `create(node) -> Driver`. Only the chosen one is
-imported, so none needs the packages of another.
+imported, so none needs the packages of another. Those of real robots share `sensing`.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from importlib import import_module
 from mrta_ros.fleet.robot.hardware import Driver
 from mrta_ros.nodes.running import FleetNode
 
-DRIVERS = ("sim",)
+DRIVERS = ("sim", "nav2", "cmd_vel")
 
 
 def create_driver(name: str, node: FleetNode) -> Driver:
