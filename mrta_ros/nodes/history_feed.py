@@ -1,0 +1,73 @@
+"""Fills a `History` from messages, whether they come from topics or from a bag."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+from nav_msgs.msg import OccupancyGrid
+from rclpy.qos import QoSProfile
+
+from mrta_ros import msg
+from mrta_ros.fleet.history import History, PlanEvent
+from mrta_ros.model.errors import InputError
+from mrta_ros.nodes import topics
+from mrta_ros.nodes.convert.common import stamp_from_msg
+from mrta_ros.nodes.convert.grid import grid_from_msg
+from mrta_ros.nodes.convert.mission import mission_from_msg
+from mrta_ros.nodes.convert.plan import plan_from_msg
+from mrta_ros.nodes.convert.protocol import status_from_msg
+from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
+from mrta_ros.nodes.running import FleetNode
+
+_LAYER_OF_TOPIC = {topic: layer for layer, topic in topics.LAYERS.items()}
+# A plan or a record may be followed by the next before it has been read.
+_EVERY_LATCHED = QoSProfile(depth=20, durability=topics.LATCHED.durability)
+
+
+class HistoryFeed:
+    def __init__(self, history: History) -> None:
+        self._history = history
+        self._node: FleetNode | None = None
+        self._robots: set[str] = set()
+
+    def subscribe(self, node: FleetNode) -> None:
+        """Listen in the node's namespace and on its clock, to robots too as missions name them."""
+        self._node = node
+        self._listen(msg.Mission, topics.MISSION, _EVERY_LATCHED)
+        self._listen(msg.Plan, topics.PLAN, _EVERY_LATCHED)
+        self._listen(msg.MissionRecord, topics.MISSION_RECORD, _EVERY_LATCHED)
+        self._listen(msg.MissionStatus, topics.MISSION_STATUS, topics.LATCHED)
+        for topic in topics.LAYERS.values():
+            self._listen(OccupancyGrid, topic, topics.LATCHED)
+
+    def receive(self, topic: str, message: Any, time: float) -> None:
+        """`topic` is relative. What the allocator would refuse, or never hear, is passed over."""
+        with suppress(InputError):
+            self._receive(topic, message, time)
+
+    def _receive(self, topic: str, message: Any, time: float) -> None:
+        history = self._history
+        if isinstance(message, msg.RobotStatus):
+            history.add_robot_status(status_from_msg(message), time)
+        elif isinstance(message, msg.MissionStatus):
+            history.add_mission_status(mission_status_from_msg(message), time)
+        elif isinstance(message, msg.MissionRecord):
+            history.add_record(message.mission_id, record_from_msg(message), time)
+        elif isinstance(message, msg.Plan):
+            event = PlanEvent(time, tuple(message.causes), plan_from_msg(message))
+            history.add_plan(event, message.mission_id, stamp_from_msg(message.mission_stamp))
+        elif isinstance(message, msg.Mission):
+            mission = mission_from_msg(message)
+            history.add_mission(mission, stamp_from_msg(message.header.stamp))
+            for name in {robot.name for robot in mission.robots} - self._robots:
+                self._robots.add(name)
+                self._listen(msg.RobotStatus, f"{name}/{topics.STATUS}", topics.HEARTBEAT)
+        elif isinstance(message, OccupancyGrid) and topic in _LAYER_OF_TOPIC:
+            history.add_layer(_LAYER_OF_TOPIC[topic], grid_from_msg(message))
+
+    def _listen(self, kind: type, topic: str, qos: QoSProfile) -> None:
+        if (node := self._node) is not None:
+            node.create_subscription(
+                kind, topic, lambda message: self.receive(topic, message, node.seconds()), qos
+            )
