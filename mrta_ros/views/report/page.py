@@ -1,0 +1,146 @@
+"""Puts the report together."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import json
+from importlib.resources import files
+from typing import Final
+
+from mrta_ros.views.export import utc_time
+from mrta_ros.views.report import charts, tables
+from mrta_ros.views.report.markup import Markup, clock, joined, tag
+from mrta_ros.views.report.scene import scene
+from mrta_ros.views.report.story import Story
+from mrta_ros.views.standing import STANDING_COLOURS, standing
+from mrta_ros.views.wording import cost_phrase
+
+_SCRIPTS: Final = ("scene.js", "viewport.js", "map.js", "page.js")
+
+_STATES: Final = {
+    "plan": "Plan",
+    "finished": "Finished mission",
+    "aborted": "Aborted mission",
+}
+_ZONE_NAMES: Final = {"keepout": "keep out", "slow": "slow", "one_way": "one way"}
+
+
+def page(story: Story) -> str:
+    script = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    # The browser itself then refuses the network, and any script but this one.
+    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
+    policy += f"script-src 'sha256-{digest}'"
+    colours = "".join(f"--{name}:{colour};" for name, colour in STANDING_COLOURS.items())
+    # Without a "<" no name can end the element that holds the data.
+    data = json.dumps(scene(story), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    head = tag(
+        "head",
+        Markup('<meta charset="utf-8">'),
+        Markup(f'<meta http-equiv="Content-Security-Policy" content="{policy}">'),
+        Markup('<meta name="viewport" content="width=device-width, initial-scale=1">'),
+        Markup('<link rel="icon" href="data:,">'),
+        tag("title", f"{story.title}: {_kind(story).lower()}"),
+        tag("style", Markup(f":root{{{colours}}}\n{_asset('report.css')}")),
+    )
+    body = tag(
+        "body",
+        tag("main", _header(story), tables.verdict(story), _playback(story), _tables(story)),
+        tag("script", Markup(data), type="application/json", id="scene"),
+        tag("script", Markup(script)),
+    )
+    return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
+
+
+def _asset(name: str) -> str:
+    return (files(__package__) / name).read_text(encoding="utf-8")
+
+
+def _kind(story: Story) -> str:
+    return _STATES.get(story.state, "Unfinished mission")
+
+
+def _header(story: Story) -> Markup:
+    total = sum(entry.state != "removed" for entry in story.record)
+    if story.is_forecast:
+        covered, remark = len(story.done_at), cost_phrase(story.plans[0].plan)
+    else:
+        covered = sum(entry.state == "done" for entry in story.record)
+        remark = f"Began {began}" if (began := utc_time(story.start)) else ""
+    figures = {
+        "tasks planned" if story.is_forecast else "tasks done": f"{covered} of {total}",
+        "duration": clock(story.seconds),
+        "sites": str(len({entry.site for entry in story.record})),
+        "robots": str(len(story.robots)),
+    }
+    if not story.is_forecast:
+        figures["replans"] = str(max(0, len(story.plans) + story.plans_forgotten - 1))
+    return tag(
+        "header",
+        tag("div", tag("p.kind", _kind(story)), tag("h1", story.title), tag("p.quiet", remark)),
+        tag("dl", *(tag("div", tag("dt", name), tag("dd", n)) for name, n in figures.items())),
+    )
+
+
+def _playback(story: Story) -> Markup:
+    slider = '<input type="range" id="time" min="0" max="1000" step="1" aria-label="Time">'
+    speeds = (("Slow", 120), ("Normal", 30), ("Fast", 8))
+    player = tag(
+        "div.player",
+        tag("button", "Play", id="play"),
+        Markup(slider),
+        tag("output", id="clock"),
+        tag(
+            "select", *(tag("option", n, value=s) for n, s in speeds), id="pace", aria_label="Pace"
+        ),
+    )
+    return tag(
+        "div.playback",
+        player,
+        tag("section", _map(story)),
+        _section("Timeline", charts.timelines(story)),
+        _section("Batteries", charts.batteries(story)),
+    )
+
+
+def _map(story: Story) -> Markup:
+    zoom = tag(
+        "div.zoom",
+        tag("button", "+", id="zoom-in", aria_label="Zoom in"),
+        tag("button", "\N{MINUS SIGN}", id="zoom-out", aria_label="Zoom out"),
+        tag("button", "Fit", id="fit"),
+    )
+    canvas = tag("canvas", role="img", aria_label="The map, with the sites and the robots")
+    without_script = tag("noscript", "The map needs JavaScript.")
+    standings = set(map(standing, story.record))
+    keys = {"home": "home", "waiting": "waiting"}
+    if story.is_forecast or "measured" in standings:
+        keys["measured"] = "visited" if story.is_forecast else "measured"
+    names = {"no_reading": "no reading taken", "not_done": "left undone", "removed": "removed"}
+    keys |= {state: name for state, name in names.items() if state in standings}
+    kinds = {zone.kind for zone in story.mission.zones} if story.mission else set()
+    masks = {"keepout": story.layers.keepout, "slow": story.layers.speed}
+    keys |= {kind: name for kind, name in _ZONE_NAMES.items() if kind in kinds or masks.get(kind)}
+    keys |= {"driven": "driven", "route": "planned"}
+    return joined(
+        [
+            tag("div.map", canvas, zoom, tag("div", id="hint", hidden=""), without_script),
+            tag("p.legend", *(charts.key(*entry) for entry in keys.items())),
+        ]
+    )
+
+
+def _tables(story: Story) -> Markup:
+    tasks = tables.task_filters(story), tables.tasks_table(story, story.record)
+    sections = [
+        _section("Plan" if story.is_forecast else "Plans and replans", tables.plans_table(story)),
+        _section("Tasks" if story.is_forecast else "Tasks and readings", *tasks, id="tasks"),
+    ]
+    for name, record in story.earlier.items():
+        sections.append(_section(f"Earlier mission {name}", tables.tasks_table(story, record)))
+    return joined(sections)
+
+
+def _section(title: str, *content: Markup, **attributes: str) -> Markup:
+    return tag("section", tag("h2", title), *content, **attributes)

@@ -1,0 +1,135 @@
+"""What the page's script draws: the map, the sites and the robots' movements, as plain data."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any, Final
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from mrta_ros.model.grid import Grid
+from mrta_ros.model.mission import Task
+from mrta_ros.views.palette import robot_colour, robot_dashes
+from mrta_ros.views.report.story import Actor, Story
+from mrta_ros.views.standing import STANDING_COLOURS, standing
+
+# Phones draw no larger image.
+_MOST_PIXELS: Final = 4096
+_OCCUPIED: Final = 65
+
+# Red, green, blue and opacity. Where a map is shrunk the later one wins, so thin walls stay.
+_MAP_INKS: Final = ((0, 0, 0, 0), (255, 255, 255, 255), (160, 168, 178, 255))
+_KEEPOUT_INKS: Final = ((0, 0, 0, 0), (197, 34, 31, 46))
+_SPEED_INKS: Final = ((0, 0, 0, 0), (242, 183, 5, 46))
+
+
+def scene(story: Story) -> dict[str, Any]:
+    mission = story.mission
+    homes = {mission.depot, *map(mission.home_of, mission.robots)} if mission else set()
+    index_of = {actor.name: index for index, actor in enumerate(story.robots)}
+    return {
+        "seconds": story.elapsed(story.end),
+        "forecast": story.is_forecast,
+        "colours": STANDING_COLOURS,
+        "images": _images(story),
+        "homes": _flat(sorted(homes)),
+        "zones": [
+            {"kind": zone.kind, "direction": zone.direction, "corners": _flat(zone.polygon)}
+            for zone in (mission.zones if mission else ())
+        ],
+        "sites": _sites(story),
+        "robots": [_robot(story, index, actor) for index, actor in enumerate(story.robots)],
+        "plans": [
+            {
+                "time": story.elapsed(event.time),
+                "routes": [
+                    [index_of[route.robot], _flat(route.path)]
+                    for route in event.plan.routes
+                    if route.robot in index_of
+                ],
+            }
+            for event in story.plans
+        ],
+    }
+
+
+def _flat(points: Iterable[Sequence[float]]) -> list[float]:
+    finite = (point for point in points if math.isfinite(point[0] + point[1]))
+    return [round(value, 4) for point in finite for value in point[:2]]
+
+
+def _sites(story: Story) -> list[dict[str, Any]]:
+    tasks = defaultdict(list)
+    for entry in story.record:
+        time = story.done_at.get(Task(entry.site, entry.measurement))
+        ends_as = "measured" if story.is_forecast and time is not None else standing(entry)
+        time = None if time is None else story.elapsed(time)
+        tasks[entry.site].append({"name": entry.measurement, "standing": ends_as, "time": time})
+    return [
+        {"name": name, "x": site.position.x, "y": site.position.y, "tasks": tasks[name]}
+        for name, site in story.sites.items()
+        if name in tasks
+    ]
+
+
+def _robot(story: Story, index: int, actor: Actor) -> dict[str, Any]:
+    samples, phases = actor.trace.samples, actor.trace.phases
+    has_gauge = 0 < actor.battery < math.inf
+    return {
+        "name": actor.name,
+        "colour": robot_colour(index),
+        "dashes": robot_dashes(index),
+        "times": [story.elapsed(sample.time) for sample in samples],
+        "track": _flat((sample.x, sample.y) for sample in samples),
+        "heights": [round(s.z, 2) for s in samples] if any(s.z for s in samples) else None,
+        "headings": [round(sample.heading, 2) for sample in samples],
+        "charge": [round(charge(actor, s.energy), 1) for s in samples] if has_gauge else None,
+        "phaseTimes": [story.elapsed(phase.start) for phase in phases],
+        "phases": [phase[1:] for phase in phases],
+    }
+
+
+def charge(actor: Actor, energy: float) -> float:
+    """In percent of a battery that has a limit."""
+    return min(100.0, max(0.0, 100 * energy / actor.battery))
+
+
+def _images(story: Story) -> list[dict[str, Any]]:
+    layers, images = story.layers, []
+    if (grid := layers.occupancy) is not None:
+        inks = (grid.cells >= 0).view(np.uint8) + (grid.cells >= _OCCUPIED).view(np.uint8)
+        images.append(_image(grid, inks, _MAP_INKS))
+    for mask, palette in ((layers.keepout, _KEEPOUT_INKS), (layers.speed, _SPEED_INKS)):
+        if mask is not None:
+            images.append(_image(mask, (mask.cells > 0).view(np.uint8), palette))
+    return [image for image in images if image]
+
+
+def _image(grid: Grid, inks: NDArray[np.uint8], palette: Sequence[Sequence[int]]) -> dict[str, Any]:
+    """The part of the grid that has any ink. Its first row is the bottom one."""
+    rows, columns = (np.flatnonzero(inks.any(axis)) for axis in (1, 0))
+    if not rows.size:
+        return {}
+    inks = inks[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    step = math.ceil(max(inks.shape) / _MOST_PIXELS)
+    for axis in (0, 1) if step > 1 else ():
+        inks = np.maximum.reduceat(inks, np.arange(0, inks.shape[axis], step), axis)
+    picture, content = Image.fromarray(inks), io.BytesIO()
+    picture.putpalette([value for ink in palette for value in ink[:3]])
+    picture.save(content, "png", transparency=bytes(ink[3] for ink in palette), bits=2)
+    x, y = grid.centre_of(int(rows[0]) - 0.5, int(columns[0]) - 0.5)
+    return {
+        "source": "data:image/png;base64," + base64.b64encode(content.getvalue()).decode(),
+        "x": x,
+        "y": y,
+        "yaw": grid.origin[2],
+        "metresPerPixel": grid.resolution * step,
+        "width": inks.shape[1],
+        "height": inks.shape[0],
+    }

@@ -1,0 +1,163 @@
+"""The report's verdict, and its tables of plans and of tasks."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Final
+
+from mrta_ros.fleet.record import TaskRecord
+from mrta_ros.model.mission import Task
+from mrta_ros.views.export import utc_time
+from mrta_ros.views.report.markup import Markup, clock, joined, table, tag
+from mrta_ros.views.report.story import Story
+from mrta_ros.views.standing import STANDING_COLOURS, Standing, standing
+from mrta_ros.views.wording import cost_phrase, counted
+
+_LABELS: Final[dict[Standing, str]] = {
+    "not_done": "Not done",
+    "waiting": "Not done yet",
+    "removed": "Removed",
+    "no_reading": "No reading taken",
+    "measured": "Measured",
+}
+_FORECAST_LABELS: Final = {**_LABELS, "not_done": "Left undone", "waiting": "Planned"}
+
+_MOST_REASONS: Final = 6
+_MOST_TASKS_FOR_A_REASON: Final = 12
+_MOST_VALUES: Final = 12
+
+
+def verdict(story: Story) -> Markup:
+    """What must not be overlooked, the worst first."""
+    counts = Counter(map(standing, story.record))
+    total = len(story.record) - counts["removed"]
+    open_states = ("not_done",) if story.is_forecast else ("not_done", "waiting")
+    notices = []
+    if undone := [entry for entry in story.record if entry.state in open_states]:
+        fate = "left undone" if story.is_forecast else "not done"
+        headline = f"{len(undone)} of {counted(total, 'task')} {fate}"
+        notices.append(_notice("bad", headline, _by_reason(undone)))
+    elif not story.is_forecast and not story.record and story.mission is None:
+        notices.append(_notice("bad", "No mission and no record were heard"))
+    elif story.is_forecast:
+        notices.append(_notice("good", f"Every task is planned: {total} of {total}"))
+    elif not counts["no_reading"]:
+        notices.append(_notice("good", f"Every task is measured: {total} of {total}"))
+    if counts["no_reading"]:
+        headline = f"No reading was taken for {counts['no_reading']} of {counted(total, 'task')}"
+        why = "A robot was at the site, but nothing served its Measure action."
+        notices.append(_notice("doubtful", headline, tag("p", why)))
+    if removed := [entry for entry in story.record if entry.state == "removed"]:
+        headline = f"{counted(len(removed), 'task')} removed before being done"
+        notices.append(_notice("doubtful", headline, _by_reason(removed)))
+    for name, record in story.earlier.items():
+        if left := [entry for entry in record if entry.state != "done"]:
+            headline = f"The earlier mission {name} left {counted(len(left), 'task')} undone"
+            notices.append(_notice("bad", headline, _by_reason(left)))
+    notices += [_notice("doubtful", "The allocator reports", tag("p", e)) for e in story.errors]
+    return joined(notices)
+
+
+def plans_table(story: Story) -> Markup:
+    rows = []
+    for index, (time, causes, plan) in enumerate(story.plans):
+        number = index + 1 + (story.plans_forgotten if index else 0)
+        undone = f"{len(plan.unassigned)} left undone" if plan.unassigned else ""
+        warnings = [tag("div.quiet", warning) for warning in plan.warnings[:_MOST_REASONS]]
+        cells = (
+            tag("td.name", f"Plan {number}"),
+            tag("td", _time_button(story.elapsed(time))),
+            tag("td.wide", "; ".join(causes) or "as asked for", *warnings),
+            tag("td.wide", cost_phrase(plan), " ", tag("b.undone", undone)),
+            tag("td.quiet", f"{plan.search.solver}, {plan.search.seconds:.2f} s"),
+        )
+        rows.append(tag("tr", *cells))
+    gap = f"{counted(story.plans_forgotten, 'plan')} after the first are left out."
+    columns = ("Plan", "Time", "Cause", "Cost", "Search")
+    return joined(
+        [table("plans", columns, rows), tag("p.quiet", gap * bool(story.plans_forgotten))]
+    )
+
+
+def task_filters(story: Story) -> Markup:
+    counts, labels = Counter(map(standing, story.record)), _labels(story)
+    options = [tag("option", f"All ({len(story.record)})", value="")]
+    options += [tag("option", f"{labels[s]} ({counts[s]})", value=s) for s in labels if counts[s]]
+    search = Markup('<input type="search" placeholder="Search" aria-label="Search the tasks">')
+    return tag("div.filters", search, tag("select", *options, aria_label="Show"), tag("output"))
+
+
+def tasks_table(story: Story, record: Sequence[TaskRecord]) -> Markup:
+    """Every task, with those that are not done on top."""
+    done_at = story.done_at if record is story.record else {}
+    ranks = {name: rank for rank, name in enumerate(STANDING_COLOURS)} | {"measured": 3}
+    rows = [
+        _task_row(story, entry, done_at)
+        for entry in sorted(record, key=lambda entry: ranks[standing(entry)])
+    ]
+    last = "Reason" if story.is_forecast else "Reading or reason"
+    return table("tasks", ("Site", "Measurement", "State", "Robot", "Time", last), rows)
+
+
+def _labels(story: Story) -> Mapping[Standing, str]:
+    return _FORECAST_LABELS if story.is_forecast else _LABELS
+
+
+def _notice(kind: str, headline: str, *body: Markup) -> Markup:
+    role = "alert" if kind == "bad" else "status"
+    return tag(f"div.notice.{kind}", tag("h2", headline), *body, role=role)
+
+
+def _by_reason(entries: Sequence[TaskRecord]) -> Markup:
+    tasks = defaultdict(list)
+    for entry in entries:
+        tasks[_reason(entry)].append(f"{entry.measurement} at {entry.site}")
+    items, shown = [], 0
+    for reason, names in list(tasks.items())[:_MOST_REASONS]:
+        names = names[:_MOST_TASKS_FOR_A_REASON]
+        items.append(tag("li", tag("b", ", ".join(names)), f": {reason}"))
+        shown += len(names)
+    if more := len(entries) - shown:
+        items.append(tag("li", tag("a", f"and {more} more in the table", href="#tasks")))
+    return tag("ul", *items)
+
+
+def _reason(entry: TaskRecord) -> str:
+    return entry.reason or "still waiting when the record ends"
+
+
+def _task_row(story: Story, entry: TaskRecord, done_at: Mapping[Task, float]) -> Markup:
+    state, time = standing(entry), done_at.get(Task(entry.site, entry.measurement))
+    is_planned = story.is_forecast and state == "waiting"
+    when = "" if time is None else _time_button(story.elapsed(time))
+    return tag(
+        "tr",
+        tag("td.name", tag("button.site", entry.site) if entry.site in story.sites else entry.site),
+        tag("td", entry.measurement),
+        tag("td", tag(f"span.badge.{'planned' if is_planned else state}", _labels(story)[state])),
+        tag("td", entry.robot),
+        tag("td", when),
+        tag("td.wide", *([] if is_planned else _reading(entry))),
+        data_standing=state,
+    )
+
+
+def _reading(entry: TaskRecord) -> list[str]:
+    if entry.state != "done":
+        return [_reason(entry)]
+    if entry.result is None:
+        return []
+    reading, parts = entry.result.reading, list[str]()
+    if reading.outcome == "measured" and reading.values:
+        values = [f"{value:.10g}" for value in reading.values[:_MOST_VALUES]]
+        if more := len(reading.values) - len(values):
+            values.append(f"and {more} more")
+        parts += [tag("b.value", f"{', '.join(values)} {reading.unit}".rstrip()), " "]
+    if remarks := [text for text in (reading.detail, utc_time(entry.result.stamp)) if text]:
+        parts.append(tag("span.quiet", " · ".join(remarks)))
+    return parts
+
+
+def _time_button(seconds: float) -> Markup:
+    return tag("button.time", clock(seconds), data_time=seconds)
