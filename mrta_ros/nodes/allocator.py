@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import sys
 import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
@@ -15,6 +17,7 @@ from std_srvs.srv import Trigger
 from mrta_ros import msg
 from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.inputs import LAYER_NAMES, Layer
+from mrta_ros.fleet.base.journal import Journal
 from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest, make_plan
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.plan import Plan
@@ -41,6 +44,10 @@ class AllocatorNode(FleetNode):
         super().__init__("allocator", **node_options)
         values = declare(self, PARAMETERS)
         self.coordinator = coordinator = Coordinator(fleet_settings(values))
+        self._journal = None
+        if values["journal"]:
+            path = Path(values["journal"]).expanduser()
+            self._journal = Journal(path, coordinator, self.seconds())
         self._planner = Planner()
         self._search: Background[PlanOutcome] = Background(self)
         self._robots = RobotChannels(self, self._on_status)
@@ -66,6 +73,9 @@ class AllocatorNode(FleetNode):
     def wind_down(self) -> None:
         self._search.close()
         self._plan_service.close()
+        if self._journal is not None:
+            self._journal.save(math.inf)
+            self._journal.close()
 
     def _on_mission(self, message: msg.Mission) -> None:
         try:
@@ -122,6 +132,8 @@ class AllocatorNode(FleetNode):
         if (request := coordinator.next_request(now)) is not None:
             job = partial(make_plan, self._planner, request)
             self._search.start(job, partial(self._on_searched, request))
+        if self._journal is not None:
+            self._journal.save(now)
 
     def _send_orders(self) -> None:
         if (run := self.coordinator.run) is not None:

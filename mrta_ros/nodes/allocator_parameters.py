@@ -62,6 +62,9 @@ PARAMETERS = (
         "Seconds that a robot has to become ready before its work goes to others.",
         (0.1, _DAY),
     ),
+    Parameter(
+        "journal", "", "An SQLite file, from which a restarted allocator carries on. Empty: none."
+    ),
     Parameter("status_period", 0.5, "Seconds between two mission statuses.", (0.01, _DAY)),
 )
 

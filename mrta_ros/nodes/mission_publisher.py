@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import sys
+import time
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from mrta_ros import msg
@@ -35,16 +35,15 @@ class MissionPublisherNode(FleetNode):
         publish_once_readable(self, self._publish)
 
     def _publish(self) -> None:
-        values, file = self._values, Path(self._values["mission"])
+        values = self._values
         mission = load_mission(values["mission"], self.get_logger().warning)
         mission = replace(
             mission,
             objective=values["objective"] or mission.objective,
             id=values["mission_id"] or mission.id,
         )
-        # With the file's own time, a restarted allocator can tell this from a newer edit.
-        written = file.stat().st_mtime if file.is_file() else 0.0
-        self._missions.publish(mission_to_msg(mission, written))
+        # The stamp tells one edit from another, so it is not from a clock that starts again at 0.
+        self._missions.publish(mission_to_msg(mission, time.time()))
 
 
 def main() -> int:

@@ -7,6 +7,7 @@ from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.overview import mission_status, task_records
 from mrta_ros.fleet.base.run import Run
 from mrta_ros.fleet.record import MissionStatus
+from mrta_ros.model.mission import Task
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import header
 from mrta_ros.nodes.convert.record import mission_status_to_msg, record_to_msg
@@ -25,6 +26,7 @@ class MissionReporter:
             msg.MissionRecord, topics.MISSION_RECORD, topics.LATCHED
         )
         self._recorded_changes = 0
+        self._removed: set[Task] = set()
         self.status = MissionStatus("", "waiting")
 
     def report(self) -> None:
@@ -36,25 +38,33 @@ class MissionReporter:
             if coordinator.record_changes != self._recorded_changes:
                 self._recorded_changes = coordinator.record_changes
                 self._publish_record(run)
+                self._log_removals(run)
         before, self.status = self.status, mission_status(coordinator)
         heading = header(self._node.seconds(), run.mission.frame if run else "")
         self._statuses.publish(mission_status_to_msg(self.status, heading))
         self._log_changes(before, self.status)
 
-    def _publish_record(self, run: Run, replaced_by: str = "") -> None:
+    def _publish_record(self, run: Run, *, replaced: bool = False) -> None:
         heading = header(self._node.seconds(), run.mission.frame)
         self._records.publish(
-            record_to_msg(run.mission.id, task_records(run, replaced_by), heading)
+            record_to_msg(run.mission.id, task_records(run, replaced=replaced), heading)
         )
 
     def _report_replaced(self, run: Run, replaced_by: str) -> None:
-        self._publish_record(run, replaced_by)
+        self._publish_record(run, replaced=True)
         undone = [task for task in run.mission.tasks if task not in run.ledger.done]
         if undone:
             self._node.get_logger().warning(
                 f"mission '{replaced_by}' took over from '{run.mission.id}', which leaves "
                 f"{len(undone)} tasks undone: "
-                + _some([f"{task.measurement} at {task.site}" for task in undone], ", ")
+                + _named(undone)
+            )
+
+    def _log_removals(self, run: Run) -> None:
+        before, self._removed = self._removed, run.ledger.removed.keys() - run.ledger.done.keys()
+        if news := sorted(self._removed - before):
+            self._node.get_logger().warning(
+                f"an edit took {len(news)} tasks out before they were done: " + _named(news)
             )
 
     def _log_changes(self, before: MissionStatus, status: MissionStatus) -> None:
@@ -73,6 +83,10 @@ class MissionReporter:
                 f"mission '{status.mission_id}' finished: "
                 f"{status.tasks_done} of {status.tasks_total} tasks done"
             )
+
+
+def _named(tasks: list[Task]) -> str:
+    return _some([f"{task.measurement} at {task.site}" for task in tasks], ", ")
 
 
 def _some(items: list[str], separator: str) -> str:

@@ -5,6 +5,7 @@ import itertools
 from dataclasses import replace
 
 from mrta_ros.fleet.base.coordinator import Coordinator, FleetSettings
+from mrta_ros.fleet.base.journal import Journal
 from mrta_ros.fleet.base.overview import mission_status, task_records
 from mrta_ros.fleet.base.replanning import make_plan
 from mrta_ros.fleet.protocol import Reading
@@ -85,25 +86,36 @@ class World:
 
     step_seconds = 0.5
 
-    def __init__(self, mission, grid=None, settings=SETTINGS, **executor_settings):
+    def __init__(self, mission, grid=None, settings=SETTINGS, journal=None, **executor_settings):
         self.now = 0.0
         self.delays = lambda: [0.0]
         self.planning_seconds = 0.0
         self.robots, self.plans, self.orders = {}, [], []
         self._settings, self._executor_settings = settings, ExecutorSettings(**executor_settings)
         self._network, self._order_of_sending = [], itertools.count()
-        self._planner, self._search = Planner(), None
-        self.coordinator = Coordinator(settings)
-        self.grid = None
-        if grid is not None:
-            self.send_map(grid)
+        self._planner, self._journal_path, self.journal = Planner(), journal, None
+        self.grid, self.mission = grid, None
+        self.restart_allocator()
         self.send_mission(mission)
+
+    def restart_allocator(self):
+        """As after kill -9: only the journal and the latched map and mission are left."""
+        self.coordinator, self._search = Coordinator(self._settings), None
+        if self.journal is not None:
+            self.journal.close()
+        if self._journal_path is not None:
+            self.journal = Journal(self._journal_path, self.coordinator, self.now)
+        if self.grid is not None:
+            self.send_map(self.grid)
+        if self.mission is not None:
+            self.coordinator.on_mission(self.mission, self._stamp, self.now)
 
     def send_mission(self, mission):
         self.mission = normalise(mission)
         for robot in mission.robots:
             self.robots.setdefault(robot.name, Member(robot.name, self._executor_settings))
-        self.coordinator.on_mission(self.mission, self.now, self.now)
+        self._stamp = 1000.0 + next(self._order_of_sending)
+        self.coordinator.on_mission(self.mission, self._stamp, self.now)
 
     def edit(self, **changes):
         self.send_mission(replace(self.mission, **changes))
@@ -153,6 +165,8 @@ class World:
         for order in self.coordinator.dispatcher.take_orders():
             self.orders.append(order)
             self._post(self.robots[order.robot.name], "order", order)
+        if self.journal is not None:
+            self.journal.save(self.now)
         self._deliver()
 
     def _plan(self):

@@ -24,9 +24,13 @@ class Agenda:
         self._cancellations = 0
 
     @property
+    def has_causes(self) -> bool:
+        return bool(self._causes)
+
+    @property
     def busy(self) -> bool:
         """Whether a plan is being made or is still to be made."""
-        return bool(self._causes) or self._in_hand is not None
+        return self.has_causes or self._in_hand is not None
 
     def add(self, cause: str, due: float, effort: Effort = Effort.QUICK) -> None:
         self._causes[cause] = effort

@@ -5,12 +5,13 @@ Its rule is that every task ends either done, or reported as not done with a rea
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from mrta_ros.fleet.base.agenda import Agenda, Effort
 from mrta_ros.fleet.base.dispatcher import Dispatcher
 from mrta_ros.fleet.base.inputs import LAYER_NAMES, Inputs, Layer, Offer
-from mrta_ros.fleet.base.link import RobotLink
+from mrta_ros.fleet.base.link import RobotLink, Whereabouts
 from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest, RobotSnapshot
 from mrta_ros.fleet.base.run import Run
 from mrta_ros.fleet.protocol import RobotStatus, TaskResult
@@ -42,7 +43,8 @@ class Coordinator:
     """Feed it events, call `tick` often, and answer each `next_request` with one `on_plan...`.
 
     `errors` has each standing trouble by its subject. `record_changes` rises when a task's record
-    changes, and `ended` collects the runs that a new mission has replaced.
+    changes, and `ended` collects the runs that a new mission has replaced. A journal sets `recall`,
+    which finds the run of an earlier mission by its id.
     """
 
     def __init__(self, settings: FleetSettings) -> None:
@@ -54,25 +56,49 @@ class Coordinator:
         self.errors: dict[str, str] = {}
         self.record_changes = 0
         self.ended: list[Run] = []
+        self.mission_messages: set[tuple[str, float]] = set()
+        self.recall: Callable[[str], Run | None] = lambda mission_id: None
+        self._taken_before_restart: frozenset[tuple[str, float]] = frozenset()
         self._runs: dict[str, Run] = {}
         self._planned_with: dict[str, RobotSnapshot] = {}
         self._last_tick: float | None = None
         self._last_plan_at = float("-inf")
         self._had_second_look = False
 
+    def restore(
+        self,
+        run: Run,
+        revision: int,
+        whereabouts: Mapping[str, Whereabouts],
+        mission_messages: Iterable[tuple[str, float]],
+        now: float,
+    ) -> None:
+        """Carry on with what a journal held."""
+        self._runs = {run.mission.id: run}
+        self.inputs.offer_mission(run.mission, run.mission_stamp)
+        self._taken_before_restart = frozenset(mission_messages)
+        self.dispatcher.revision = revision
+        self.dispatcher.expect(run.mission, now)
+        for name, link in self.dispatcher.links.items():
+            link.whereabouts = whereabouts.get(name)
+        self._replan("the allocator has restarted", now)
+
     def on_mission(self, mission: Mission, stamp: float, now: float) -> None:
         """Take a mission that has passed validation."""
+        # Each publisher's last message comes again after a restart, and must undo no later edit.
+        if (mission.id, stamp) in self._taken_before_restart:
+            return
+        if stamp:
+            self.mission_messages.add((mission.id, stamp))
         if not self.inputs.offer_mission(mission, stamp):
             if self.inputs.running is not None:
                 self.errors.pop("mission", None)
             return
         self.errors.pop("mission", None)
-        self._runs = {run.mission.id: run for run in self._runs.values() if run is self.run}
-        if mission.id not in self._runs:
-            self._runs[mission.id] = Run(mission, stamp)
-        for robot in mission.robots:
-            self.dispatcher.links.setdefault(robot.name, RobotLink(robot.name, now))
-        is_edit = self.run is not None and self.run.mission.id == mission.id
+        run = self._runs.get(mission.id) or self.recall(mission.id) or Run(mission, stamp)
+        self._runs = {r.mission.id: r for r in (self.run, run) if r is not None}
+        self.dispatcher.expect(mission, now)
+        is_edit = run.plan is not None
         self._replan("the mission was edited" if is_edit else "a new mission", now, Effort.THOROUGH)
 
     def on_layer(self, layer: Layer, grid: Grid, frame: str, now: float) -> None:
@@ -82,7 +108,8 @@ class Coordinator:
         if not self.inputs.offer_layer(layer, grid, frame) or self.inputs.best() == before:
             return
         due = max(now, min(now, self._last_plan_at) + _MAP_REPLAN_PERIOD)
-        self.agenda.add(f"the {name} changed" if self.run else "a new mission", due)
+        if self.run is not None or not self.agenda.has_causes:
+            self.agenda.add(f"the {name} {'changed' if self.run else 'arrived'}", due)
 
     def refuse(self, subject: str, reason: str) -> None:
         self.errors[subject] = f"refused a {subject}: {reason}"
@@ -167,8 +194,7 @@ class Coordinator:
         self.run, self._last_plan_at = run, now
         self.inputs.running = Offer(request.mission, request.mission_stamp, request.layers)
         given_up_before = {entry.task for entry in run.not_done()}
-        run.edit(request.mission, request.mission_stamp)
-        run.adopt(outcome.plan, request.measuring())
+        run.adopt(request, outcome.plan)
         self.record_changes += 1
         self.dispatcher.dispatch(run, request, outcome, now)
 

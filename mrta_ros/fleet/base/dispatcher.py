@@ -11,6 +11,7 @@ from mrta_ros.fleet.base.run import Run
 from mrta_ros.fleet.protocol import Order, RobotStatus
 from mrta_ros.fleet.robot.gauge import rescaled_energy
 from mrta_ros.model.geometry import Pose
+from mrta_ros.model.mission import Mission
 
 _RESEND_SECONDS = 1.0
 
@@ -20,6 +21,10 @@ class Dispatcher:
         self.links: dict[str, RobotLink] = {}
         self.revision = 0
         self._outbox: dict[str, Order] = {}
+
+    def expect(self, mission: Mission, now: float) -> None:
+        for robot in mission.robots:
+            self.links.setdefault(robot.name, RobotLink(robot.name, now))
 
     def take_orders(self) -> list[Order]:
         orders, self._outbox = list(self._outbox.values()), {}

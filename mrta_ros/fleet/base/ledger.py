@@ -16,6 +16,7 @@ class Ledger:
     """The first result that does a task stands. Robots repeat all results in every status."""
 
     def __init__(self) -> None:
+        self.entries: list[TaskResult] = []
         self.done: dict[Task, TaskResult] = {}
         self.removed: dict[Task, str] = {}
         self._failures: dict[tuple[str, Task], TaskResult] = {}
@@ -38,6 +39,7 @@ class Ledger:
             elif result.reading.outcome != "sensor_lost":  # The robot's status speaks for that.
                 self._failures[result.robot, result.task] = result
                 self._tries[result.robot, result.task] += 1
+        self.entries += news
         return news
 
     def failures_of(self, robot: str) -> dict[Task, str]:

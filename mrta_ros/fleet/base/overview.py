@@ -47,8 +47,8 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
     )
 
 
-def task_records(run: Run, replaced_by: str = "") -> list[TaskRecord]:
-    """Every task that the mission has or had. `replaced_by` is the mission that ended it."""
+def task_records(run: Run, *, replaced: bool = False) -> list[TaskRecord]:
+    """Every task that the mission has or had. `replaced` says that another took over."""
     reasons = {entry.task: entry.reason for entry in run.not_done()}
 
     def record(task: Task) -> TaskRecord:
@@ -58,8 +58,8 @@ def task_records(run: Run, replaced_by: str = "") -> list[TaskRecord]:
             return TaskRecord(*task, "removed", reason=run.ledger.removed[task])
         if task in reasons:
             return TaskRecord(*task, "not_done", reason=reasons[task])
-        if replaced_by:
-            return TaskRecord(*task, "removed", reason=f"mission '{replaced_by}' took over")
+        if replaced:
+            return TaskRecord(*task, "removed", reason="another mission took over")
         return TaskRecord(*task, "waiting", run.assigned.get(task, ""))
 
     return [record(task) for task in (*run.mission.tasks, *run.ledger.removed)]

@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, deque
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from mrta_ros.fleet.base.ledger import Ledger
+from mrta_ros.fleet.base.replanning import PlanRequest
 from mrta_ros.fleet.protocol import TaskResult
 from mrta_ros.model.mission import Mission, Task
 from mrta_ros.model.plan import Plan, Unassigned
+
+# Until the journal has taken them, or for ever without one.
+_PLANS_NOTED = 200
+
+
+class PlanNote(NamedTuple):
+    number: int
+    stamp: float
+    causes: tuple[str, ...]
+    cost: float
 
 
 @dataclass
@@ -21,11 +33,12 @@ class Run:
     plan: Plan | None = None
     plans: int = 0
     assigned: dict[Task, str] = field(default_factory=dict)
+    history: deque[PlanNote] = field(default_factory=lambda: deque(maxlen=_PLANS_NOTED))
     paused: bool = False
     aborted: bool = False
     _open_tasks: Counter[str] = field(default_factory=Counter, init=False)
 
-    def edit(self, mission: Mission, stamp: float) -> None:
+    def _edit(self, mission: Mission, stamp: float) -> None:
         if mission is not self.mission:
             kept = set(mission.tasks)
             removed = self.ledger.removed
@@ -33,9 +46,14 @@ class Run:
             self.ledger.removed = {task: why for task, why in removed.items() if task not in kept}
         self.mission, self.mission_stamp = mission, stamp
 
-    def adopt(self, plan: Plan, measuring: dict[Task, str]) -> None:
-        self.plan = plan
+    def adopt(self, request: PlanRequest, plan: Plan) -> None:
+        self._edit(request.mission, request.mission_stamp)
+        self.assign(plan, request.measuring())
         self.plans += 1
+        self.history.append(PlanNote(self.plans, request.stamp, request.causes, plan.cost))
+
+    def assign(self, plan: Plan, measuring: dict[Task, str]) -> None:
+        self.plan = plan
         self.assigned = measuring | {
             task: route.robot
             for route in plan.routes

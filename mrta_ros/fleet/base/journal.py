@@ -1,0 +1,197 @@
+"""Keeps the coordinator's state on disk, so that a restarted allocator carries on."""
+
+from __future__ import annotations
+
+import fcntl
+import json
+import sqlite3
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from mrta_ros.fleet.base import journal_file
+from mrta_ros.fleet.base.coordinator import Coordinator
+from mrta_ros.fleet.base.run import Run
+from mrta_ros.model.errors import InputError
+from mrta_ros.model.mission import Mission
+from mrta_ros.model.mission_file import mission_to_dict
+from mrta_ros.model.plan_file import plan_to_dict
+
+# Poses change all the time, and a full disk is not worth asking about in every cycle.
+_PERIOD = 2.0
+
+
+@dataclass(frozen=True)
+class _Saved:
+    """How much of a run the file has."""
+
+    run: Run
+    mission: Mission | None = None
+    results: int = 0
+    state: tuple[int, bool, bool] = (0, False, False)
+
+
+class Journal:
+    """Restores a coordinator, and then follows it. Each `save` is one transaction.
+
+    Trouble with the file never stops the mission: it stands in the coordinator's errors, and what
+    could not be written is written as soon as it can be.
+    """
+
+    def __init__(self, path: Path, coordinator: Coordinator, now: float) -> None:
+        self._path, self._coordinator = path, coordinator
+        self._resources = ExitStack()
+        self._database: sqlite3.Connection | None = None
+        self._saved: dict[str, _Saved] = {}
+        self._fleet: tuple[str | None, int] = (None, 0)
+        self._messages: set[tuple[str, float]] = set()
+        self._robots: list[tuple[object, ...]] = []
+        self._written_at, self._failing = now, False
+        try:
+            self._open(now)
+        except InputError as error:
+            self._give_up(error)
+
+    def close(self) -> None:
+        self._database = None
+        self._resources.close()
+
+    def save(self, now: float) -> None:
+        run, database = self._coordinator.run, self._database
+        if run is None or database is None:
+            return
+        if self._saved.setdefault(run.mission.id, _Saved(run)).run is not run:
+            self._saved[run.mission.id] = _Saved(run)
+        overdue = not 0 <= now - self._written_at < _PERIOD
+        if not overdue and (self._failing or not self._has_news()):
+            return
+        self._written_at = now
+        try:
+            self._write(database, run)
+        except sqlite3.Error as error:
+            self._failing = True
+            self._coordinator.errors["journal"] = (
+                f"{self._path}: cannot write the journal ({error}); the mission goes on, and the "
+                "journal will catch up once there is room and access"
+            )
+        else:
+            self._failing = False
+            self._coordinator.errors.pop("journal", None)
+
+    def _open(self, now: float) -> None:
+        path = self._path
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            claim = self._resources.enter_context(path.open("ab"))
+            fcntl.flock(claim, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            remedy = "stop that one, or name another file"
+            raise journal_file.refusal(path, "another allocator has the journal", remedy) from None
+        except OSError as error:
+            problem = f"the journal cannot be opened ({error.strerror})"
+            raise journal_file.refusal(path, problem, "name a file that may be written") from None
+        self._database = database = journal_file.connect(path, create=True)
+        self._resources.callback(database.close)
+        with journal_file.reading(path):
+            self._fleet = mission_id, revision = journal_file.read_fleet(database)
+            self._messages = set(database.execute("SELECT mission_id, stamp FROM mission_messages"))
+            whereabouts = journal_file.read_whereabouts(database)
+            run = None if mission_id is None else self._read_run(database, mission_id)
+        self._coordinator.recall = self._recall
+        if run is not None:
+            self._coordinator.restore(run, revision, whereabouts, self._messages, now)
+
+    def _give_up(self, error: InputError) -> None:
+        self.close()
+        self._coordinator.errors["journal"] = f"{error}. Until then nothing is journalled"
+
+    def _read_run(self, database: sqlite3.Connection, mission_id: str) -> Run | None:
+        run = journal_file.read_run(database, mission_id)
+        if run is not None:
+            self._saved[mission_id] = _as_it_is(run)
+        return run
+
+    def _recall(self, mission_id: str) -> Run | None:
+        if (saved := self._saved.get(mission_id)) is not None:
+            return saved.run
+        if self._database is None:
+            return None
+        try:
+            with journal_file.reading(self._path):
+                return self._read_run(self._database, mission_id)
+        except InputError as error:
+            self._give_up(error)
+            return None
+
+    def _has_news(self) -> bool:
+        return self._coordinator.dispatcher.revision != self._fleet[1] or any(
+            saved.results != len(saved.run.ledger.entries) or saved.state != _state(saved.run)
+            for saved in self._saved.values()
+        )
+
+    def _write(self, database: sqlite3.Connection, running: Run) -> None:
+        coordinator = self._coordinator
+        fleet = running.mission.id, coordinator.dispatcher.revision
+        # A message whose mission is still being planned must be taken up again after a restart.
+        planned = coordinator.inputs.mission is running.mission
+        messages = coordinator.mission_messages - self._messages if planned else set()
+        robots: list[tuple[object, ...]] = [
+            (name, *known.pose, known.energy, known.battery)
+            for name, link in coordinator.dispatcher.links.items()
+            if (known := link.whereabouts) is not None
+        ]
+        with database:
+            for saved in self._saved.values():
+                _write_run(database, saved)
+            if fleet != self._fleet:
+                database.execute("UPDATE fleet SET mission_id = ?, revision = ?", fleet)
+            database.executemany("INSERT OR IGNORE INTO mission_messages VALUES (?, ?)", messages)
+            if robots != self._robots:
+                database.executemany("REPLACE INTO robots VALUES (?, ?, ?, ?, ?, ?, ?)", robots)
+        for saved in self._saved.values():
+            saved.run.history.clear()
+        self._saved = {running.mission.id: _as_it_is(running)}
+        self._fleet, self._robots = fleet, robots
+        self._messages |= messages
+
+
+def _state(run: Run) -> tuple[int, bool, bool]:
+    return run.plans, run.paused, run.aborted
+
+
+def _as_it_is(run: Run) -> _Saved:
+    return _Saved(run, run.mission, len(run.ledger.entries), _state(run))
+
+
+def _write_run(database: sqlite3.Connection, saved: _Saved) -> None:
+    run, mission_id = saved.run, saved.run.mission.id
+    if run.mission is not saved.mission:
+        database.execute(
+            "REPLACE INTO missions VALUES (?, ?, ?, '', 0, 0, 0)",
+            (mission_id, json.dumps(mission_to_dict(run.mission)), run.mission_stamp),
+        )
+        database.execute("DELETE FROM removed_tasks WHERE mission_id = ?", (mission_id,))
+        database.executemany(
+            "INSERT INTO removed_tasks VALUES (?, ?, ?, ?)",
+            [(mission_id, *task, reason) for task, reason in run.ledger.removed.items()],
+        )
+    if run.plan is not None and (run.mission is not saved.mission or _state(run) != saved.state):
+        database.execute(
+            "UPDATE missions SET last_plan = ?, plans = ?, paused = ?, aborted = ? WHERE id = ?",
+            (json.dumps(plan_to_dict(run.plan)), *_state(run), mission_id),
+        )
+    database.executemany(
+        "REPLACE INTO plans VALUES (?, ?, ?, ?, ?)",
+        [(mission_id, p.number, p.stamp, json.dumps(p.causes), p.cost) for p in run.history],
+    )
+    database.executemany(
+        "INSERT OR IGNORE INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        [
+            (
+                *(mission_id, result.stamp, result.robot, *result.task, result.reading.outcome),
+                *(json.dumps(result.reading.values), result.reading.unit, result.reading.detail),
+                *result.position,
+            )
+            for result in run.ledger.entries[saved.results :]
+        ],
+    )

@@ -1,0 +1,165 @@
+"""The journal's SQLite file: its tables, its version, and reading from it."""
+
+from __future__ import annotations
+
+import json
+import math
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, Final
+
+from mrta_ros.fleet.base.link import Whereabouts
+from mrta_ros.fleet.base.overview import task_records
+from mrta_ros.fleet.base.run import Run
+from mrta_ros.fleet.protocol import Reading, TaskResult
+from mrta_ros.fleet.record import TaskRecord
+from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.geometry import Pose
+from mrta_ros.model.mission import Mission, Point, Task
+from mrta_ros.model.mission_file import mission_from_dict
+from mrta_ros.model.plan_file import plan_from_dict
+
+JOURNAL_FORMAT: Final = 1
+_APPLICATION_ID: Final = int.from_bytes(b"MRTA", "big")
+
+_SCHEMA: Final = f"""
+BEGIN;
+CREATE TABLE missions (
+    id TEXT PRIMARY KEY, mission TEXT NOT NULL, stamp REAL NOT NULL, last_plan TEXT NOT NULL,
+    plans INTEGER NOT NULL, paused INTEGER NOT NULL, aborted INTEGER NOT NULL
+);
+CREATE TABLE plans (
+    mission_id TEXT, number INTEGER, stamp REAL NOT NULL, causes TEXT NOT NULL, cost REAL NOT NULL,
+    PRIMARY KEY (mission_id, number)
+);
+CREATE TABLE results (
+    mission_id TEXT, stamp REAL, robot TEXT, site TEXT, measurement TEXT, outcome TEXT NOT NULL,
+    reading TEXT NOT NULL, unit TEXT NOT NULL, detail TEXT NOT NULL, x REAL, y REAL, z REAL,
+    UNIQUE (mission_id, stamp, robot, site, measurement)
+);
+CREATE TABLE removed_tasks (mission_id TEXT, site TEXT, measurement TEXT, reason TEXT NOT NULL);
+CREATE TABLE mission_messages (mission_id TEXT, stamp REAL, PRIMARY KEY (mission_id, stamp));
+CREATE TABLE robots (
+    name TEXT PRIMARY KEY, x REAL, y REAL, z REAL, heading REAL, energy REAL, battery REAL
+);
+CREATE TABLE fleet (mission_id TEXT, revision INTEGER NOT NULL);
+INSERT INTO fleet VALUES (NULL, 0);
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {JOURNAL_FORMAT};
+COMMIT;
+"""
+
+
+def refusal(path: Path, problem: str, remedy: str) -> InputError:
+    return InputError(Fault("", problem, remedy, file=str(path)))
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turns whatever a damaged file makes go wrong into one clear error."""
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        if "no such" not in str(error):
+            remedy = "check its folder, its permissions and the free space"
+            raise refusal(path, f"the journal cannot be used ({error})", remedy) from None
+        raise _damaged(path, error) from None
+    except InputError as error:
+        raise error if error.faults[0].file == str(path) else _damaged(path, error) from None
+    except (sqlite3.DatabaseError, ValueError, TypeError, LookupError) as error:
+        raise _damaged(path, error) from None
+
+
+def _damaged(path: Path, error: object) -> InputError:
+    remedy = "it is left as it is; move it away, or name another file"
+    return refusal(path, f"the journal is damaged ({str(error)[:200]})", remedy)
+
+
+def connect(path: Path, *, create: bool) -> sqlite3.Connection:
+    """Open a journal after checking it. Only a new or empty file is written to."""
+    with reading(path):
+        uri = f"{path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
+        database = sqlite3.connect(uri, uri=True, timeout=0.2 if create else 5.0)
+        try:
+            if create and database.execute("PRAGMA page_count").fetchone()[0] == 0:
+                database.executescript(_SCHEMA)
+            _check(database, path)
+        except BaseException:
+            database.close()
+            raise
+    return database
+
+
+def _check(database: sqlite3.Connection, path: Path) -> None:
+    if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        raise refusal(path, "this is not a journal of mrta_ros", "name another file")
+    if (version := database.execute("PRAGMA user_version").fetchone()[0]) != JOURNAL_FORMAT:
+        problem = f"the journal has format {version}, and this release reads {JOURNAL_FORMAT}"
+        raise refusal(path, problem, "upgrade mrta_ros, or name another file")
+    if (verdict := database.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+        raise _damaged(path, verdict)
+
+
+def read_fleet(database: sqlite3.Connection) -> tuple[str | None, int]:
+    """The id of the running mission, and the last revision of any route."""
+    mission_id, revision = database.execute("SELECT mission_id, revision FROM fleet").fetchone()
+    return mission_id, int(revision)
+
+
+def read_run(database: sqlite3.Connection, mission_id: str) -> Run | None:
+    row = database.execute(
+        "SELECT mission, stamp, last_plan, plans, paused, aborted FROM missions WHERE id = ?",
+        (mission_id,),
+    ).fetchone()
+    if row is None:
+        return None
+    mission, stamp, plan, plans, paused, aborted = row
+    run = Run(mission_from_dict(json.loads(mission)), float(stamp))
+    results = database.execute(
+        "SELECT stamp, robot, site, measurement, outcome, reading, unit, detail, x, y, z "
+        "FROM results WHERE mission_id = ? ORDER BY rowid",
+        (mission_id,),
+    )
+    run.ledger.enter(map(_result, results))
+    run.ledger.removed = {
+        Task(site, measurement): reason
+        for site, measurement, reason in database.execute(
+            "SELECT site, measurement, reason FROM removed_tasks WHERE mission_id = ?", (mission_id,)
+        )
+    }
+    run.assign(plan_from_dict(json.loads(plan)), measuring={})
+    run.plans, run.paused, run.aborted = int(plans), bool(paused), bool(aborted)
+    return run
+
+
+def _result(row: tuple[Any, ...]) -> TaskResult:
+    stamp, robot, site, measurement, outcome, values, unit, detail, *place = row
+    # SQLite stores NaN as NULL.
+    position = Point(*(math.nan if value is None else value for value in place))
+    taken = Reading(measurement, outcome, tuple(map(float, json.loads(values))), unit, detail)
+    return TaskResult(stamp, robot, site, position, taken)
+
+
+def read_whereabouts(database: sqlite3.Connection) -> dict[str, Whereabouts]:
+    rows = database.execute("SELECT name, x, y, z, heading, energy, battery FROM robots")
+    return {
+        name: Whereabouts(Pose(*map(float, pose)), float(energy), float(battery))
+        for name, *pose, energy, battery in rows
+    }
+
+
+def read_record(path: Path, mission_id: str | None = None) -> tuple[Mission, list[TaskRecord]]:
+    """A mission and what became of its tasks; by default the last one. Raises `InputError`."""
+    if not path.is_file():
+        raise refusal(path, "there is no such journal", "check the path")
+    with closing(connect(path, create=False)) as database, reading(path):
+        running, _ = read_fleet(database)
+        wanted = mission_id or running or ""
+        run = read_run(database, wanted)
+        if run is None:
+            known = [row[0] for row in database.execute("SELECT id FROM missions")]
+            remedy = f"name one of {', '.join(known)}" if known else "run a mission first"
+            raise refusal(path, f"the journal has no mission {wanted!r}", remedy)
+        return run.mission, task_records(run, replaced=wanted != running)
