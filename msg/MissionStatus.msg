@@ -8,6 +8,7 @@ string FINISHED="finished"        # Every task is done or in not_done, and no ro
 
 std_msgs/Header header
 string mission_id
+builtin_interfaces/Time mission_stamp  # Of the last mission message, whatever became of it
 string state
 string detail
 bool aborted

@@ -41,6 +41,7 @@ class MissionStatus:
     not_done: tuple[Unassigned, ...] = ()
     robots: tuple[RobotSummary, ...] = ()
     errors: tuple[str, ...] = ()
+    mission_stamp: float = 0.0
 
 
 @dataclass(frozen=True)

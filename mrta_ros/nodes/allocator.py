@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+import threading
 import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -34,6 +35,7 @@ from mrta_ros.nodes.parameters import declare
 from mrta_ros.nodes.plan_service import PlanService
 from mrta_ros.nodes.robot_channels import RobotChannels
 from mrta_ros.nodes.running import FleetNode, run_node
+from mrta_ros.nodes.tracer import Tracer
 from mrta_ros.planning.planner import Planner
 
 _CYCLE_SECONDS = 0.025
@@ -48,6 +50,7 @@ class AllocatorNode(FleetNode):
         if values["journal"]:
             path = Path(values["journal"]).expanduser()
             self._journal = Journal(path, coordinator, self.seconds())
+        self._trace = Tracer(self, values)
         self._planner = Planner()
         self._search: Background[PlanOutcome] = Background(self)
         self._robots = RobotChannels(self, self._on_status)
@@ -63,7 +66,7 @@ class AllocatorNode(FleetNode):
         for command in (coordinator.pause, coordinator.resume, coordinator.abort):
             self.create_service(Trigger, command.__name__, partial(self._on_command, command))
         self.create_timer(_CYCLE_SECONDS, self._cycle)
-        self.create_timer(values["status_period"], self._reporter.report)
+        self.create_timer(values["status_period"], self._report)
         self._reporter.report()
 
     @property
@@ -76,27 +79,31 @@ class AllocatorNode(FleetNode):
         if self._journal is not None:
             self._journal.save(math.inf)
             self._journal.close()
+        self._trace.publish()
 
     def _on_mission(self, message: msg.Mission) -> None:
+        now = self._trace.note("input", topics.MISSION, message)
+        self._reporter.last_mission_stamp = stamp = stamp_from_msg(message.header.stamp)
         try:
             mission = mission_from_msg(message)
         except InputError as error:
             self.coordinator.refuse("mission", str(error))
         else:
-            stamp = stamp_from_msg(message.header.stamp)
-            self.coordinator.on_mission(mission, stamp, self.seconds())
+            self.coordinator.on_mission(mission, stamp, now)
         self._cycle_and_report()
 
     def _on_grid(self, layer: Layer, message: OccupancyGrid) -> None:
+        now = self._trace.note("input", topics.LAYERS[layer], message)
         try:
             grid = grid_from_msg(message)
         except InputError as error:
             self.coordinator.refuse(LAYER_NAMES[layer], str(error))
         else:
-            self.coordinator.on_layer(layer, grid, message.header.frame_id, self.seconds())
+            self.coordinator.on_layer(layer, grid, message.header.frame_id, now)
         self._cycle_and_report()
 
     def _on_status(self, robot: str, message: msg.RobotStatus) -> None:
+        now = self._trace.note("input", f"{robot}/{topics.STATUS}", message, message.sequence)
         subject = f"status of {robot}"
         if message.robot != robot:
             self.coordinator.refuse(subject, f"it is from '{message.robot}'; check the namespaces")
@@ -107,40 +114,49 @@ class AllocatorNode(FleetNode):
             self.coordinator.refuse(subject, str(error))
         else:
             self.coordinator.errors.pop(subject, None)
-            self.coordinator.on_status(status, self.seconds())
+            self.coordinator.on_status(status, now)
 
     def _on_command(
         self, command: Callable[[float], str], _: Trigger.Request, response: Trigger.Response
     ) -> Trigger.Response:
+        now = self._trace.note("command", command.__name__)
         response.success = self.coordinator.inputs.mission is not None
-        response.message = command(self.seconds()) if response.success else "there is no mission"
+        response.message = command(now) if response.success else "there is no mission"
         self.get_logger().info(response.message)
         self._cycle_and_report()
         return response
 
     def _cycle_and_report(self) -> None:
         self._cycle()
+        self._report()
+
+    def _report(self) -> None:
+        self._trace.publish()
         self._reporter.report()
 
     def _cycle(self) -> None:
-        coordinator, now = self.coordinator, self.seconds()
+        coordinator, now = self.coordinator, self._trace.note("cycle")
         self._robots.open(coordinator.dispatcher.links)
         coordinator.tick(now)
         self._send_orders()
         if coordinator.agenda.overtaken(now):
             self._search.cancel()
         if (request := coordinator.next_request(now)) is not None:
-            job = partial(make_plan, self._planner, request)
+            self._trace.note("search")
+            job = partial(self._make_plan, request)
             self._search.start(job, partial(self._on_searched, request))
         if self._journal is not None:
             self._journal.save(now)
+
+    def _make_plan(self, request: PlanRequest, cancel: threading.Event) -> PlanOutcome:
+        return make_plan(self._planner, request, cancel)
 
     def _send_orders(self) -> None:
         if (run := self.coordinator.run) is not None:
             self._robots.send(self.coordinator.dispatcher.take_orders(), run.mission.frame)
 
     def _on_searched(self, request: PlanRequest, future: Future[PlanOutcome]) -> None:
-        coordinator, now = self.coordinator, self.seconds()
+        coordinator, now = self.coordinator, self._trace.note("searched")
         if self._search.cancelled:
             coordinator.on_plan_cancelled(now)
         elif isinstance(error := future.exception(), Exception):
@@ -155,7 +171,9 @@ class AllocatorNode(FleetNode):
     def _announce(self, plan: Plan, request: PlanRequest) -> None:
         assert self.coordinator.run is not None
         number = self.coordinator.run.plans
-        self._plans.publish(adopted_plan_to_msg(plan, request, number))
+        message = adopted_plan_to_msg(plan, request, number)
+        self._trace.note("plan", topics.PLAN, message, number)
+        self._plans.publish(message)
         for warning in plan.warnings:
             if warning not in self._warned:
                 self.get_logger().warning(warning)

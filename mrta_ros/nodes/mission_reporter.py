@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from mrta_ros import msg
 from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.overview import mission_status, task_records
 from mrta_ros.fleet.base.run import Run
 from mrta_ros.fleet.record import MissionStatus
-from mrta_ros.model.mission import Task
+from mrta_ros.model.mission import Mission, Task
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import header
+from mrta_ros.nodes.convert.mission import mission_to_msg
 from mrta_ros.nodes.convert.record import mission_status_to_msg, record_to_msg
 from mrta_ros.nodes.running import FleetNode
 
@@ -25,6 +28,9 @@ class MissionReporter:
         self._records = node.create_publisher(
             msg.MissionRecord, topics.MISSION_RECORD, topics.LATCHED
         )
+        self._missions = node.create_publisher(msg.Mission, topics.ACTIVE_MISSION, topics.LATCHED)
+        self._active: Mission | None = None
+        self.last_mission_stamp = 0.0
         self._recorded_changes = 0
         self._removed: set[Task] = set()
         self.status = MissionStatus("", "waiting")
@@ -33,13 +39,17 @@ class MissionReporter:
         coordinator, run = self._coordinator, self._coordinator.run
         # The record goes first, so that whoever sees "finished" can already read all of it.
         if run is not None:
+            if run.mission is not self._active:
+                self._active = run.mission
+                self._missions.publish(mission_to_msg(run.mission, run.mission_stamp))
             while coordinator.ended:
                 self._report_replaced(coordinator.ended.pop(0), run.mission.id)
             if coordinator.record_changes != self._recorded_changes:
                 self._recorded_changes = coordinator.record_changes
                 self._publish_record(run)
                 self._log_removals(run)
-        before, self.status = self.status, mission_status(coordinator)
+        before = self.status
+        self.status = replace(mission_status(coordinator), mission_stamp=self.last_mission_stamp)
         heading = header(self._node.seconds(), run.mission.frame if run else "")
         self._statuses.publish(mission_status_to_msg(self.status, heading))
         self._log_changes(before, self.status)
@@ -56,8 +66,7 @@ class MissionReporter:
         if undone:
             self._node.get_logger().warning(
                 f"mission '{replaced_by}' took over from '{run.mission.id}', which leaves "
-                f"{len(undone)} tasks undone: "
-                + _named(undone)
+                f"{len(undone)} tasks undone: " + _named(undone)
             )
 
     def _log_removals(self, run: Run) -> None:

@@ -35,7 +35,9 @@ class Parameter:
         if self.choices:
             return "one of " + ", ".join(choice or "''" for choice in self.choices)
         kind = _TYPES[type(self.default)][1]
-        return f"{kind} from {self.limits[0]:g} to {self.limits[1]:g}" if self.limits else kind
+        return (
+            f"{kind} from {self.limits[0]:.12g} to {self.limits[1]:.12g}" if self.limits else kind
+        )
 
     def accepts(self, value: Any) -> bool:
         return (

@@ -39,9 +39,12 @@ def run_node(make_node: Callable[[], FleetNode]) -> int:
     """Spin until SIGINT or SIGTERM. Returns the exit status: 2 for a bad parameter."""
     stopping = threading.Event()
     # rclpy's own handlers shut the context down at once, and then nothing could stop the robot.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    _on_stop_signals(lambda *_: stopping.set())
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        print(f"error: ROS cannot start; check the --ros-args: {error}", file=sys.stderr)
+        return 2
     try:
         node = make_node()
     except InputError as error:
@@ -54,6 +57,8 @@ def run_node(make_node: Callable[[], FleetNode]) -> int:
         while not stopping.is_set():
             executor.spin_once(timeout_sec=0.2)
     finally:
+        # Ctrl-C under `ros2 launch` comes twice, and the second must not cut the exit short.
+        _on_stop_signals(signal.SIG_IGN)
         node.wind_down()
         deadline = time.monotonic() + _WIND_DOWN_SECONDS
         while not node.wound_down() and time.monotonic() < deadline:
@@ -62,3 +67,8 @@ def run_node(make_node: Callable[[], FleetNode]) -> int:
         node.destroy_node()
         rclpy.shutdown()
     return 0
+
+
+def _on_stop_signals(handler: Callable[..., None] | signal.Handlers) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, handler)

@@ -12,10 +12,15 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 HEARTBEAT = QoSProfile(depth=5)
 """Reliable and volatile: an old heartbeat must not pass for a sign of life."""
 
+BACKLOG = QoSProfile(depth=30, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""For publishers whose every message a replay needs, although a recorder finds them late."""
+
 MISSION = "mission"
+ACTIVE_MISSION = "active_mission"
 PLAN = "plan"
 MISSION_STATUS = "mission_status"
 MISSION_RECORD = "mission_record"
+TRACE = "allocator_trace"
 
 # Nav2's own names.
 LAYERS: dict[Layer, str] = {

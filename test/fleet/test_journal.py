@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from support.world import World
 
 from mrta_ros import InputError, Mission, Point, Robot, Site
 from mrta_ros.fleet.base.coordinator import Coordinator, FleetSettings
 from mrta_ros.fleet.base.journal import Journal
 from mrta_ros.fleet.base.journal_file import read_record
+from support.world import World
 
 SITES = tuple(Site(f"s{n}", Point(4 * n, 3), ("gas",)) for n in range(-3, 4))
 ROBOTS = (Robot("r1", ("gas",), battery=90), Robot("r2", ("gas",)))

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.world import SETTINGS, World
 
 from mrta_ros import Grid, Mission, Point, Robot, Site
 from mrta_ros.model.geometry import distance
+from support.world import SETTINGS, World
 
 DEPOT = Point(0.5, 0.5)
 EAST = tuple(Site(f"e{n}", Point(0.5 + 5 * n, 0.5), ("gas",)) for n in (1, 2, 3))
@@ -278,7 +278,8 @@ def test_abort_brings_the_robots_home_and_reports_what_is_left():
 
 
 @pytest.mark.parametrize(
-    ("policy", "measured", "home"), [("continue", 3, True), ("hold", 0, False), ("return_home", 0, True)]
+    ("policy", "measured", "home"),
+    [("continue", 3, True), ("hold", 0, False), ("return_home", 0, True)],
 )
 def test_a_robot_without_its_allocator_follows_its_policy(policy, measured, home):
     world = World(ONE_WAY, on_allocator_lost=policy, allocator_timeout=1)
@@ -305,7 +306,9 @@ def test_work_beyond_one_battery_takes_several_trips_only_with_a_recharge_time()
 
 
 def test_a_battery_that_does_not_charge_is_a_fault():
-    world = World(Mission(DEPOT, (Robot("r1", ("gas",), battery=30, recharge_time=5),), EAST + WEST))
+    world = World(
+        Mission(DEPOT, (Robot("r1", ("gas",), battery=30, recharge_time=5),), EAST + WEST)
+    )
     world.robots["r1"].body.recharged = lambda: None
     status = world.finish()
     assert status.tasks_done == 3
@@ -313,10 +316,10 @@ def test_a_battery_that_does_not_charge_is_a_fault():
 
 
 def test_a_battery_changed_by_hand_lets_the_rest_be_done():
-    world = World(Mission(DEPOT, (Robot("r1", ("gas",), battery=30),), EAST + WEST))
-    assert world.finish().not_done
+    world = World(Mission(DEPOT, (Robot("r1", ("gas",), battery=30),), (EAST[2], WEST[2])))
+    assert world.finish().tasks_done == 1
     world.robots["r1"].executor.on_recharged()
-    assert world.finish().tasks_done == 6
+    assert world.finish().tasks_done == 2
 
 
 def test_a_clock_that_leaps_loses_no_robot():

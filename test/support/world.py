@@ -27,6 +27,12 @@ class Body(SimulatedRobot):
         super().__init__()
         self.barred = set()
         self.legs = []
+        self.ran_flat = False
+
+    def sense(self, now):
+        senses = super().sense(now)
+        self.ran_flat |= bool(senses.fault)
+        return senses
 
     def drive(self, leg, now):
         self.legs.append(leg)
@@ -101,14 +107,21 @@ class World:
     def restart_allocator(self):
         """As after kill -9: only the journal and the latched map and mission are left."""
         self.coordinator, self._search = Coordinator(self._settings), None
-        if self.journal is not None:
-            self.journal.close()
+        self.close()
         if self._journal_path is not None:
             self.journal = Journal(self._journal_path, self.coordinator, self.now)
         if self.grid is not None:
             self.send_map(self.grid)
         if self.mission is not None:
             self.coordinator.on_mission(self.mission, self._stamp, self.now)
+
+    def close(self):
+        if self.journal is not None:
+            self.journal.close()
+
+    @property
+    def in_transit(self):
+        return len(self._network)
 
     def send_mission(self, mission):
         self.mission = normalise(mission)

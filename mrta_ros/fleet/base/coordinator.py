@@ -88,6 +88,9 @@ class Coordinator:
         # Each publisher's last message comes again after a restart, and must undo no later edit.
         if (mission.id, stamp) in self._taken_before_restart:
             return
+        if late := self.inputs.outdates(mission, stamp):
+            self.refuse("mission", late)
+            return
         if stamp:
             self.mission_messages.add((mission.id, stamp))
         if not self.inputs.offer_mission(mission, stamp):

@@ -42,6 +42,17 @@ class Inputs:
         self.mission, self._stamp = mission, stamp
         return True
 
+    def outdates(self, mission: Mission, stamp: float) -> str:
+        """Why an edit comes too late, if it does: two publishers' messages arrive in any order."""
+        if self.mission is None or mission.id != self.mission.id or mission == self.mission:
+            return ""
+        if not 0 < stamp < self._stamp:
+            return ""
+        return (
+            f"this edit of '{mission.id}' is stamped {self._stamp - stamp:.3f} s before the one in "
+            "use; stamp it with the wall clock, or leave its stamp at 0"
+        )
+
     def offer_layer(self, layer: Layer, grid: Grid, frame: str) -> bool:
         """Returns whether it differs from the last one."""
         known = grid == getattr(self._layers, layer) and frame == self._frames.get(layer)

@@ -126,7 +126,8 @@ def read_run(database: sqlite3.Connection, mission_id: str) -> Run | None:
     run.ledger.removed = {
         Task(site, measurement): reason
         for site, measurement, reason in database.execute(
-            "SELECT site, measurement, reason FROM removed_tasks WHERE mission_id = ?", (mission_id,)
+            "SELECT site, measurement, reason FROM removed_tasks WHERE mission_id = ?",
+            (mission_id,),
         )
     }
     run.assign(plan_from_dict(json.loads(plan)), measuring={})

@@ -9,7 +9,7 @@ from std_msgs.msg import Header
 
 from mrta_ros import msg
 from mrta_ros.fleet.record import MissionStatus, RobotSummary, TaskRecord
-from mrta_ros.nodes.convert.common import pose_from_msg, pose_to_msg
+from mrta_ros.nodes.convert.common import pose_from_msg, pose_to_msg, stamp_from_msg, stamp_to_msg
 from mrta_ros.nodes.convert.plan import unassigned_from_msg, unassigned_to_msg
 from mrta_ros.nodes.convert.protocol import result_from_msg, result_to_msg
 
@@ -28,6 +28,7 @@ def mission_status_to_msg(status: MissionStatus, heading: Header) -> msg.Mission
         not_done=[unassigned_to_msg(entry) for entry in status.not_done],
         robots=[_summary_to_msg(robot) for robot in status.robots],
         errors=list(status.errors),
+        mission_stamp=stamp_to_msg(status.mission_stamp),
     )
 
 
@@ -44,6 +45,7 @@ def mission_status_from_msg(message: msg.MissionStatus) -> MissionStatus:
         not_done=tuple(map(unassigned_from_msg, message.not_done)),
         robots=tuple(map(_summary_from_msg, message.robots)),
         errors=tuple(message.errors),
+        mission_stamp=stamp_from_msg(message.mission_stamp),
     )
 
 
