@@ -23,6 +23,9 @@ T = TypeVar("T")
 Reader = Callable[[object, str, list[Fault]], T]
 
 _MOST_KEYS: Final = 100
+_TO_ASCII: Final = {0x2212: "-", 0x2013: "-"} | {
+    0xFEE0 + code: chr(code) for code in range(33, 127)
+}
 _FLAGS: Final = {
     **dict.fromkeys(("true", "yes", "on", "1"), True),
     **dict.fromkeys(("false", "no", "off", "0"), False),
@@ -58,11 +61,16 @@ def suggestion(word: str, known: Collection[str]) -> str:
     return f"use one of: {', '.join(listed[:20])}{', ...' if len(listed) > 20 else ''}"
 
 
+def plain_digits(written: str) -> str:
+    """A number typed with a typographer's minus or in full-width characters, in ASCII."""
+    return written.translate(_TO_ASCII)
+
+
 def as_number(value: object) -> float | None:
     """The number that a value stands for, NaN and infinity included, or None."""
     try:
         if isinstance(value, str):
-            return float(value.replace("\N{MINUS SIGN}", "-"))
+            return float(value if value.isascii() else plain_digits(value))
         if isinstance(value, numbers.Real) and not isinstance(value, bool):
             return float(value)
     except ValueError:

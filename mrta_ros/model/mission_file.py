@@ -16,6 +16,8 @@ import numpy as np
 
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.mission import FROM_TOPIC, MISSION_FORMAT, MapSource, Mission, Point
+from mrta_ros.model.mission_fields import read_mission
+from mrta_ros.model.site_table import SiteTable, read_site_table
 from mrta_ros.model.text_files import Document, Warn, nearest, plain_key, read_document
 from mrta_ros.model.validation import examine
 
@@ -31,9 +33,12 @@ class MissionFile:
     mission: Mission
     faults: tuple[Fault, ...]
     document: Document
+    site_table: SiteTable | None = None
 
     def located(self, faults: Iterable[Fault]) -> list[Fault]:
         """Give faults in the mission's fields their file and line, and put them in that order."""
+        if self.site_table:
+            faults = map(self.site_table.locate, faults)
         return sorted(
             dict.fromkeys(map(self.document.locate, faults)),
             key=lambda fault: (fault.file != str(self.document.path), fault.file, fault.line or 0),
@@ -55,7 +60,7 @@ def read_mission_file(path: str | Path, warn: Warn) -> MissionFile:
     """Read a mission with its faults. Raises InputError only if there is nothing to read."""
     path = find_mission(path)
     document = read_document(path, warn)
-    data = document.data
+    data, table = document.data, None
     if isinstance(data, dict):
         keys = {plain_key(key) for key, value in data.items() if value is not None}
         if {"image", "resolution"} <= keys:
@@ -63,10 +68,14 @@ def read_mission_file(path: str | Path, warn: Warn) -> MissionFile:
             raise InputError(Fault("", "is a map, not a mission", remedy, str(path)))
         if "id" not in keys:
             data = {**data, "id": _id_from(path)}
-    mission, faults = examine(data)
+        key = next((key for key in data if plain_key(key) == "sites"), "")
+        if isinstance(written := data.get(key), str):
+            table = _site_table(_beside(path.parent, Path(written)), {**data, key: []}, warn)
+            data = {**data, key: table.sites}
+    mission, faults = examine(data, table.faults if table else ())
     faults += _decimal_commas(document)
     return MissionFile(
-        _with_paths_from(path.parent, mission), (*document.faults, *faults), document
+        _with_paths_from(path.parent, mission), (*document.faults, *faults), document, table
     )
 
 
@@ -113,6 +122,14 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Path):
         return f"./{value}" if str(value).lower() == FROM_TOPIC else str(value)
     return value
+
+
+def _site_table(path: Path, rest_of_mission: dict[str, object], warn: Warn) -> SiteTable:
+    if not os.path.exists(path):
+        remedy = "give a list of sites, or a CSV file's path from the mission's folder"
+        return SiteTable(path, faults=[Fault("sites", f"there is no file {str(path)!r}", remedy)])
+    robots = read_mission(rest_of_mission, []).robots
+    return read_site_table(path, {sensor for robot in robots for sensor in robot.sensors}, warn)
 
 
 def _decimal_commas(document: Document) -> Iterator[Fault]:

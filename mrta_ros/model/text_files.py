@@ -56,7 +56,7 @@ def read_text(path: Path, warn: Warn | None = None, max_bytes: int = MAX_FILE_BY
         if encoding or not content.decode("utf-8", "ignore").isascii():
             encoding = encoding or "utf-8"
             line = content[: error.start].decode(encoding, "replace").count("\n") + 1
-            problem = f"mixes encodings: part of the file is {encoding.upper()}, this line is not"
+            problem = f"this line is not {encoding.upper()}, though other parts of the file are"
             raise _refusal(path, problem, "save the file as UTF-8", line) from None
         text, guessed = content.decode("cp1252", "replace"), True
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

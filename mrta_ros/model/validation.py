@@ -45,9 +45,9 @@ def validate(mission: Mission) -> None:
     normalise(mission)
 
 
-def examine(value: object) -> tuple[Mission, list[Fault]]:
-    """Read a mapping or a Mission as far as it can be read, and list its faults."""
-    faults: list[Fault] = []
+def examine(value: object, known: Iterable[Fault] = ()) -> tuple[Mission, list[Fault]]:
+    """Read a mapping or a Mission as far as it can be read, and add its faults to the `known`."""
+    faults = list(known)
     mission = read_mission(value, faults)
     faults += unexplained(_mission_faults(mission), faults)
     return mission, [with_item_name(mission, fault) for fault in faults]
@@ -55,7 +55,7 @@ def examine(value: object) -> tuple[Mission, list[Fault]]:
 
 def unexplained(faults: Iterable[Fault], earlier: Iterable[Fault]) -> list[Fault]:
     """Leave out faults that only follow from an earlier one in the same field or around it."""
-    known = {fault.field.partition(" (")[0] for fault in earlier}
+    known = {fault.field.partition(" (")[0] for fault in earlier if not fault.file}
 
     def follows(field: str) -> bool:
         return any(field[: end.start()] in known for end in re.finditer(r"^|[.\[ ]|$", field))
@@ -65,8 +65,9 @@ def unexplained(faults: Iterable[Fault], earlier: Iterable[Fault]) -> list[Fault
 
 def with_item_name(mission: Mission, fault: Fault) -> Fault:
     """Turn the field `sites[3].dwell` into `sites[3].dwell (tank_7)`."""
-    if match := re.fullmatch(r"(robots|sites|zones)\[(\d+)\][^ ]*", fault.field):
-        name = getattr(mission, match[1])[int(match[2])].name
+    match = re.fullmatch(r"(robots|sites|zones)\[(\d{1,9})\][^ ]*", fault.field)
+    if match and int(match[2]) < len(items := getattr(mission, match[1])):
+        name = items[int(match[2])].name
         if name and name.isprintable() and not fault.field.endswith(".name"):
             return replace(fault, field=f"{fault.field} ({name[:60]})")
     return fault
