@@ -8,7 +8,7 @@ from PIL import Image, ImageColor
 
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.grid import Grid, MapLayers
-from mrta_ros.model.mission import Mission, Point, Robot, Site
+from mrta_ros.model.mission import Mission, Point, Robot, Site, Zone
 from mrta_ros.model.plan import Plan, Route, Search, Stop, Unassigned, Waypoint
 from mrta_ros.views.palette import robot_colour, robot_dashes
 from mrta_ros.views.plot import plot_plan
@@ -67,3 +67,18 @@ def test_other_formats_are_refused(tmp_path):
 
 def test_thirty_two_robots_all_look_different():
     assert len({(robot_colour(i), robot_dashes(i)) for i in range(32)}) == 32
+
+
+def test_zones_and_heights_are_named(tmp_path):
+    def square(x):
+        return ((x, 0.5), (x + 2, 0.5), (x + 2, 1.5), (x, 1.5))
+
+    zones = (
+        Zone("pit", "keepout", square(0), ("_r1",)),
+        Zone("gate", "slow", square(2), speed=0.3),
+        Zone("lane", "one_way", square(4), direction=0),
+        Zone("tank", "height", square(6), height=12),
+    )
+    sites = (replace(MISSION.sites[0], position=Point(10, 0, 15)),)
+    texts = svg_texts(tmp_path, replace(MISSION, zones=zones, sites=sites))
+    assert {"pit (_r1)", "gate, 0.3 m/s", "one-way zone", "12 m", f"{NAME} ↑15 m"} <= set(texts)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.views.plot.sheet import Key, Sheet
+from mrta_ros.views.plot.zones import KEEPOUT_COLOUR, SLOW_COLOUR
 
 _OBSTACLE: Final = "#a6a6a6"
 _UNKNOWN: Final = "#e3e3e3"
@@ -20,15 +21,19 @@ _MOST_PIXELS: Final = 2500
 
 
 def draw_backdrop(sheet: Sheet, layers: MapLayers) -> list[Key]:
-    if (grid := layers.occupancy) is None:
-        return []
-    _ink_obstacles(sheet, grid)
-    sheet.axes.set_facecolor("#f4f4f4")
-    _shade(sheet, grid, grid.cells >= 0, "white")
-    return [
-        *_shade(sheet, grid, grid.cells < 0, _UNKNOWN, "unknown"),
-        *_shade(sheet, grid, grid.cells >= 65, _OBSTACLE, "obstacle"),
-    ]
+    keys, grid = [], layers.occupancy
+    if grid is not None:
+        sheet.axes.set_facecolor("#f4f4f4")
+        _shade(sheet, grid, grid.cells >= 0, "white")
+        keys += _shade(sheet, grid, grid.cells < 0, _UNKNOWN, "unknown")
+    if mask := layers.speed:
+        keys += _shade(sheet, mask, mask.cells > 0, SLOW_COLOUR, "speed mask")
+    if mask := layers.keepout:
+        keys += _shade(sheet, mask, mask.cells >= 65, KEEPOUT_COLOUR, "keep-out mask")
+    if grid is not None:
+        keys += _shade(sheet, grid, grid.cells >= 65, _OBSTACLE, "obstacle")
+        _ink_obstacles(sheet, grid)
+    return keys
 
 
 def _ink_obstacles(sheet: Sheet, grid: Grid) -> None:
@@ -48,7 +53,8 @@ def _shade(
     """Paint the chosen cells. A large map is shrunk in a way that keeps its thin walls."""
     if not cells.any():
         return []
-    step = math.ceil(max(cells.shape) / _MOST_PIXELS)
+    legible = min(round(sheet.point / grid.resolution), min(cells.shape))
+    step = max(legible, math.ceil(max(cells.shape) / _MOST_PIXELS))
     for axis in (0, 1):
         cells = np.logical_or.reduceat(cells, np.arange(0, cells.shape[axis], step), axis)
     image = np.empty((*cells.shape, 4), np.uint8)
@@ -62,7 +68,7 @@ def _shade(
         extent=(0, cells.shape[1], 0, cells.shape[0]),
         transform=placement + sheet.axes.transData,
         aspect="auto",
-        interpolation="nearest" if grid.resolution * step > sheet.point else "antialiased",
-        zorder=0,
+        interpolation="nearest",
+        zorder=2 if colour == _OBSTACLE else 0,
     )
     return [(Patch(facecolor=colour, edgecolor="none"), label)]

@@ -19,6 +19,7 @@ from mrta_ros.views.plot.backdrop import draw_backdrop
 from mrta_ros.views.plot.routes import draw_routes
 from mrta_ros.views.plot.sheet import Key, Sheet
 from mrta_ros.views.plot.sites import draw_sites
+from mrta_ros.views.plot.zones import draw_zones, label_zones
 from mrta_ros.views.wording import cost_phrase, coverage_phrase
 
 _STYLE: Final[dict[str, Any]] = {
@@ -49,9 +50,10 @@ def plot_plan(mission: Mission, layers: MapLayers, plan: Plan, path: str | Path)
 def _draw(mission: Mission, layers: MapLayers, plan: Plan) -> Figure:
     sheet = Sheet(mission, layers.occupancy, plan)
     sheet.axes.set_autoscale_on(False)
-    map_keys = draw_backdrop(sheet, layers)
+    map_keys = draw_backdrop(sheet, layers) + draw_zones(sheet, mission)
     route_keys = draw_routes(sheet, mission, plan)
     site_keys = draw_sites(sheet, mission, plan)
+    label_zones(sheet, mission)
     title = f"{mission.id}: {coverage_phrase(plan)}\n{cost_phrase(plan)}"
     sheet.axes.set_title(title, loc="left", fontsize=sheet.font_size * 1.25)
     _draw_legend(sheet, route_keys + site_keys + map_keys)

@@ -8,6 +8,7 @@ from typing import Any, Final
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import Normal, SimpleLineShadow
 from numpy.typing import NDArray
 
 from mrta_ros.model.mission import Mission
@@ -18,6 +19,7 @@ from mrta_ros.views.wording import counted, figure
 
 _LANES: Final = (0, 1, -1, 2, -2, 3, -3, 4, -4)
 _CELLS_PER_LANE: Final = 3
+_IN_THE_AIR: Final = (SimpleLineShadow(offset=(2.5, -2.5), alpha=0.2), Normal())
 
 
 def draw_routes(sheet: Sheet, mission: Mission, plan: Plan) -> list[Key]:
@@ -34,6 +36,8 @@ def draw_routes(sheet: Sheet, mission: Mission, plan: Plan) -> list[Key]:
         }
         paths = [np.array([point[:2] for point in stop.path], float) for stop in route.itinerary]
         legs = [lanes.place(sheet.on_paper(path)) for path in paths if len(path) > 1]
+        if robot.flight:
+            style["path_effects"] = _IN_THE_AIR
         if legs:
             line = sheet.in_metres(np.concatenate(legs))
             sheet.axes.plot(*line.T, linewidth=width, solid_joinstyle="round", zorder=3, **style)
@@ -47,7 +51,9 @@ def _summary(route: Route) -> str:
         return f"{route.robot}: idle"
     time, energy = (figure(round(v) if v > 1000 else v) for v in (route.time, route.energy))
     stops = counted(len(route.stops), "stop")
-    return f"{route.robot}: {stops}, {time} s, {energy} energy"
+    top = max((point.z for point in route.path), default=0.0)
+    flight = f", flies up to {figure(top)} m" if top > 0 else ""
+    return f"{route.robot}: {stops}, {time} s, {energy} energy{flight}"
 
 
 class _Lanes:

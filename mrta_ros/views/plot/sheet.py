@@ -59,20 +59,34 @@ class Sheet:
         return self.ink[left:right, bottom:top]
 
 
+def _known_corners(grid: Grid) -> Points:
+    """The corners of the map without the unknown margin that SLAM leaves around it."""
+    known = grid.cells >= 0
+    rows, columns = (np.flatnonzero(known.any(axis) | ~known.any()) for axis in (1, 0))
+    return np.array(
+        [
+            grid.centre_of(row, column)
+            for row in (rows[0] - 0.5, rows[-1] + 0.5)
+            for column in (columns[0] - 0.5, columns[-1] + 0.5)
+        ]
+    )
+
+
 def _view(mission: Mission, grid: Grid | None, plan: Plan) -> tuple[Points, Points]:
     """The mission with as much of the map around it as leaves the mission legible."""
     places = [mission.depot, *(site.position for site in mission.sites)]
     places += [mission.start_of(robot) for robot in mission.robots]
     places += [mission.home_of(robot) for robot in mission.robots]
     points = np.array([p[:2] for p in (*places, *(p for r in plan.routes for p in r.path))], float)
+    if grid is not None:  # One mistyped site must not shrink the map to a dot.
+        far = 2 * max(grid.cells.shape) * grid.resolution
+        near = np.hypot(*(points - grid.centre_of(*np.divide(grid.cells.shape, 2))).T) < far
+        points = points[near] if near.any() else points
     low, high = points.min(axis=0), points.max(axis=0)
     span = max(float((high - low).max()), 1.0)
-    reach = span / 3 if len(points) > 1 else math.inf
+    reach = span / 3 if mission.sites else math.inf
     if grid is not None:
-        rows, columns = grid.cells.shape
-        corners = np.array(
-            [grid.centre_of(r - 0.5, c - 0.5) for r in (0, rows) for c in (0, columns)]
-        )
+        corners = _known_corners(grid)
         reach = max(reach, 100 * grid.resolution)
         low = np.minimum(low, np.maximum(corners.min(axis=0), low - reach))
         high = np.maximum(high, np.minimum(corners.max(axis=0), high + reach))

@@ -7,21 +7,19 @@ from typing import Any, Final
 
 import numpy as np
 from matplotlib.collections import PolyCollection
-from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
-from matplotlib.textpath import text_to_path
 
-from mrta_ros.model.mission import Mission, Point, Site, Task
+from mrta_ros.model.mission import Mission, Site, Task
 from mrta_ros.model.plan import Plan
 from mrta_ros.views.palette import robot_colour
+from mrta_ros.views.plot.labels import SOLID, shortened, write_label
 from mrta_ros.views.plot.sheet import Key, Points, Sheet
+from mrta_ros.views.wording import figure
 
 _MOST_FIXED_SECTORS: Final = 8
 _MOST_FULL_LABELS: Final = 25
 _MOST_NAMES: Final = 250
-_SOLID: Final = 50.0
-"""The ink of a marker or a label, which is far worse to cover than a line."""
 
 _UNDONE: Final[dict[str, Any]] = {
     "marker": "x",
@@ -42,12 +40,12 @@ def draw_sites(sheet: Sheet, mission: Mission, plan: Plan) -> list[Key]:
         keys.append((Line2D([], [], markersize=9, **_UNDONE), "a task left undone"))
 
     size = 6.5 if sheet.crowded else 8.5
-    _label(sheet, mission.depot, ["depot"], 7, size, insist=True)
+    write_label(sheet, mission.depot, ["depot"], 7, size, insist=True)
     full = len(mission.sites) <= _MOST_FULL_LABELS
     named = [s for s in mission.sites if s.name in undone or len(mission.sites) <= _MOST_NAMES]
     for site in sorted(named, key=lambda site: site.name not in undone)[:_MOST_NAMES]:
-        lines = [_short(site.name), *(_details(site) if full else ())]
-        _label(sheet, site.position, lines, radius, size, insist=full)
+        lines = [shortened(site.name) + _height(site), *(_details(site) if full else ())]
+        write_label(sheet, site.position, lines, radius, size, insist=full)
     return keys
 
 
@@ -65,7 +63,7 @@ def _draw_discs(sheet: Sheet, mission: Mission, plan: Plan, radius: float) -> li
         for task in (Task(site.name, name) for name in site.measurements):
             sectors.append(centre + scale * _sector(slots.index(task.measurement), len(slots)))
             fills.append(takers.get(task, "#bdbdbd"))
-        sheet.patch(sheet.on_paper(centre), 2 * radius, 2 * radius)[...] = _SOLID
+        sheet.patch(sheet.on_paper(centre), 2 * radius, 2 * radius)[...] = SOLID
     edge = radius / 12
     for layer in (
         PolyCollection(discs, facecolors="white", linewidths=0),
@@ -93,62 +91,30 @@ def _sector_key(index: int, types: list[str], size: float) -> Key:
     handle = Line2D(
         [], [], marker=marker, markersize=size, markeredgewidth=0, color="#444444", ls=""
     )
-    return handle, _short(types[index])
+    return handle, shortened(types[index])
 
 
 def _draw_bases(sheet: Sheet, mission: Mission) -> list[Key]:
     """The depot, and the robots' own homes and starts."""
     sheet.axes.plot(*mission.depot[:2], marker="s", color="black", markersize=12, zorder=7, **_BASE)
-    sheet.patch(sheet.on_paper(np.array(mission.depot[:2])), 12, 12)[...] = _SOLID
+    sheet.patch(sheet.on_paper(np.array(mission.depot[:2])), 12, 12)[...] = SOLID
     keys: dict[str, Key] = {}
     for index, robot in enumerate(mission.robots):
         for kind, marker in _OWN_PLACES.items():
             if (place := getattr(robot, kind)) is not None:
                 style: dict[str, Any] = _BASE | {"marker": marker, "markersize": 10}
                 sheet.axes.plot(*place[:2], zorder=7, color=robot_colour(index), **style)
-                sheet.patch(sheet.on_paper(np.array(place[:2])), 10, 10)[...] = _SOLID
+                sheet.patch(sheet.on_paper(np.array(place[:2])), 10, 10)[...] = SOLID
                 keys[kind] = Line2D([], [], color="grey", **style), f"a robot's own {kind}"
     return list(keys.values())
 
 
-def _short(name: str) -> str:
-    return name if len(name) <= 30 else f"{name[:29]}\N{HORIZONTAL ELLIPSIS}"
+def _height(site: Site) -> str:
+    return f" \N{UPWARDS ARROW}{figure(site.position.z)} m" if site.position.z else ""
 
 
 def _details(site: Site) -> list[str]:
-    names = [_short(name) for name in site.measurements]
+    names = [shortened(name) for name in site.measurements]
     if len(names) > 6:
         names[5:] = [f"{len(names) - 5} more"]
     return [", ".join(names[i : i + 2]) for i in range(0, len(names), 2)]
-
-
-def _label(
-    sheet: Sheet, place: Point, lines: list[str], clearance: float, size: float, *, insist: bool
-) -> None:
-    """Write a name and its details where they cover least. Unless `insist`, only with room."""
-    fonts = [FontProperties(size=size, weight="bold")]
-    fonts += [FontProperties(size=size - 1.5)] * (len(lines) - 1)
-    pitch = size * 1.1
-    box = np.array([max(map(_width, lines, fonts)) + 2, pitch * len(lines)])
-    anchor = sheet.on_paper(np.array(place[:2]))
-    best, least = anchor, math.inf
-    for extra in (2, 9) if insist else (2,):
-        for side in ((1, 0), (0, 1), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)):
-            centre = anchor + side * (box / 2 + (clearance + extra) / math.hypot(*side) ** 0.3)
-            inside = (centre >= box / 2).all() and (centre + box / 2 <= sheet.size).all()
-            covered = sheet.patch(centre, *box).sum() + 3 * extra + (0 if inside else 1e4)
-            if covered < least:
-                best, least = centre, covered
-    if not insist and least >= 10 * _SOLID:
-        return
-    sheet.patch(best, *box)[...] = _SOLID
-    for row, (line, font) in enumerate(zip(lines, fonts, strict=True)):
-        x, y = sheet.in_metres(best + np.array([0, box[1] / 2 - pitch * (row + 0.5)]))
-        backing = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0.5}
-        sheet.axes.text(
-            x, y, line, fontproperties=font, ha="center", va="center", bbox=backing, zorder=8
-        )
-
-
-def _width(text: str, font: FontProperties) -> float:
-    return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
