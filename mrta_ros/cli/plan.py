@@ -14,6 +14,7 @@ from mrta_ros.cli.options import (
     search_options,
 )
 from mrta_ros.cli.output import DONE, INTERRUPTED, TASKS_UNDONE, warn
+from mrta_ros.cli.planning_progress import planning_progress
 from mrta_ros.model.errors import Cancelled, InputError
 
 if TYPE_CHECKING:
@@ -30,18 +31,28 @@ def add_parser(subparsers: Subparsers) -> None:
     )
     add_mission_argument(parser)
     add_search_options(parser)
+    parser.add_argument(
+        "--warm-start",
+        metavar="PLAN",
+        help="start from a plan that --json printed, even for an earlier form of the mission",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     add_plot_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from mrta_ros.cli.inputs import load_inputs, located_error
+    from mrta_ros.model.plan_file import load_plan
     from mrta_ros.model.validation import sensor_faults
 
     file, layers = load_inputs(args.mission)
     mission, interrupted = file.mission, threading.Event()
+    options = search_options(args) | {"layers": layers}
+    if args.warm_start:
+        options["warm_start"] = load_plan(args.warm_start)
     try:
-        plan = _plan_until_ctrl_c(mission, interrupted, layers=layers, **search_options(args))
+        with planning_progress() as on_progress:
+            plan = _plan_until_ctrl_c(mission, interrupted, on_progress=on_progress, **options)
     except InputError as error:
         raise located_error(file, error) from None
 

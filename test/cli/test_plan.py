@@ -1,4 +1,6 @@
+import io
 import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -54,3 +56,29 @@ def test_a_map_on_a_topic_cannot_be_planned_offline(mrta):
     Path("m.yaml").write_text(MISSION + "map: topic\n")
     status, out, err = mrta("plan", "m.yaml")
     assert (status, out) == (2, "") and "m.yaml:7: map: comes from a topic" in err
+
+
+def test_a_warm_start_keeps_what_an_earlier_search_found(mrta):
+    Path("best.json").write_text(mrta("plan", "le_havre", "--objective", "minmax", "--json").out)
+    no_search = ["plan", "le_havre", "--objective", "minmax", "--solver", "ga", "--iterations", 0]
+    assert json.loads(mrta(*no_search, "--json", "--warm-start", "best.json").out)["cost"] == 84
+
+
+def test_a_warm_start_may_be_for_other_sites_and_robots(mrta):
+    Path("old.json").write_text(mrta("plan", "le_havre", "--json").out)
+    Path("m.yaml").write_text(MISSION.replace("termal", "thermal").replace("50", "500"))
+    assert mrta("plan", "m.yaml", "--warm-start", "old.json").status == 0
+    status, _, err = mrta("plan", "m.yaml", "--warm-start", "m.yaml")
+    assert status == 2 and "is not a plan" in err
+
+
+def test_progress_shows_on_a_terminal_and_keeps_out_of_the_result(mrta, monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
+    _, out, _ = mrta("plan", "le_havre", "--solver", "ga", "--time-limit", 0.3, "--json")
+    assert json.loads(out)["format"] == 1
+    assert "Searching" in terminal.getvalue() and "best " in terminal.getvalue()
