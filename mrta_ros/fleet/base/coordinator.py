@@ -249,7 +249,7 @@ class Coordinator:
         if leap < 0 or leap > self.settings.heartbeat_timeout:
             self.agenda.shift(min(leap, 0.0))
             for link in self.dispatcher.links.values():
-                link.heard_at, link.sent_at = min(now, link.heard_at + leap), min(now, link.sent_at)
+                link.follow_clock(leap, now)
 
     def _change(self, link: RobotLink, before: RobotSnapshot) -> str:
         """How the robot differs from what the last plan took it for, if that matters."""

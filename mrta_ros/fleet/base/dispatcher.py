@@ -38,9 +38,8 @@ class Dispatcher:
     def dispatch(self, run: Run, request: PlanRequest, outcome: PlanOutcome, now: float) -> None:
         for name, link in self.links.items():
             snapshot, dispatch = request.robots.get(name), outcome.dispatches.get(name)
-            if snapshot is not None and snapshot.status is not None and snapshot.status.ready:
-                # If another executor has taken over since, `serve` will find that out again.
-                link.unplanned = link.unplanned and dispatch is None
+            if snapshot is not None and link.is_still(snapshot.status):
+                link.unplanned = False
             if snapshot is None or (snapshot.lost and link.order is not None):
                 # It may still hear us, and should not go on with work that others now have.
                 if link.order is not None and not link.order.dismissed:
@@ -75,7 +74,7 @@ class Dispatcher:
                 continue
             if status.executor_id != order.executor_id or status.revision > order.revision:
                 self._greet(link, status, order, now)
-            elif status.revision < order.revision and _has_missed_its_order(link, status, now):
+            elif status.revision < order.revision and _has_missed_its_order(link, status):
                 self._outbox[link.name], link.sent_at = order, now
             if link.out or not status.ready or link.answered_revision == order.revision:
                 continue
@@ -115,7 +114,7 @@ class Dispatcher:
         link.sent_at = now
 
 
-def _has_missed_its_order(link: RobotLink, status: RobotStatus, now: float) -> bool:
+def _has_missed_its_order(link: RobotLink, status: RobotStatus) -> bool:
     # A robot that is busy at a stop takes up its order only afterwards.
     busy = status.state in ("measuring", "recharging")
-    return not link.lost and not busy and now - link.sent_at > _RESEND_SECONDS
+    return not busy and link.status_at - link.sent_at > _RESEND_SECONDS

@@ -29,7 +29,7 @@ class RobotLink:
         self.lost = False
         self.has_twin = False
         self.order: Order | None = None
-        self.sent_at = now
+        self.status_at = self.sent_at = now
         # The last order that has caused a replan, and whether the robot is owed one when ready.
         self.answered_revision = 0
         self.unplanned = False
@@ -54,7 +54,7 @@ class RobotLink:
                 self._former_executors.add(held.executor_id)
             self._executor_since = self.heard_at = now
             self.has_twin = False
-        self.status = status
+        self.status, self.status_at = status, now
         if status.ready and status.pose is not None:
             self.heard_at, self.lost = now, False
             self.whereabouts = Whereabouts(status.pose, status.energy, status.battery)
@@ -73,6 +73,16 @@ class RobotLink:
         charged = status.energy - self._idle_energy > _CHARGED * status.battery
         self._idle_energy = status.energy if charged else min(self._idle_energy, status.energy)
         return charged
+
+    def is_still(self, earlier: RobotStatus | None) -> bool:
+        """Whether `earlier` is from the present executor, and since it became ready."""
+        if earlier is None or self.status is None:
+            return False
+        return earlier.ready and earlier.executor_id == self.status.executor_id
+
+    def follow_clock(self, leap: float, now: float) -> None:
+        self.heard_at = min(now, self.heard_at + leap)
+        self.status_at = self.sent_at = now
 
     @property
     def out(self) -> str:

@@ -1,0 +1,219 @@
+"""Seeded schedules of faults, with messages lost, late and repeated: the rules hold in all."""
+
+import math
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from mrta_ros import Grid, Mission, Point, Robot, Site
+from mrta_ros.fleet.robot.itinerary import fits, trip_energy
+from mrta_ros.model.geometry import distance
+from support.world import World
+
+SCHEDULES, BATCHES = 1000, 10
+SENSORS = ("gas", "air", "heat")
+DEPOT = Point(0.5, 0.5)
+SIDE = 8
+WALL = (slice(2, 7), 4)
+
+
+def random_site(rng, name):
+    x, y = rng.choice([x for x in range(SIDE) if x != WALL[1]]), rng.randrange(SIDE)
+    measurements = tuple(rng.sample(SENSORS, rng.randint(1, 2)))
+    return Site(name, Point(x + 0.5, y + 0.5), measurements, dwell=rng.choice([0, 0, 1.2]))
+
+
+def random_robot(rng, name):
+    battery = rng.choice([math.inf, rng.randint(15, 45)])
+    return Robot(
+        name,
+        tuple(rng.sample(SENSORS, rng.randint(1, 3))),
+        speed=rng.choice([1.7, 3.0]),
+        battery=battery,
+        reserve=rng.choice([0, 2]) if battery < math.inf else 0,
+        recharge_time=rng.choice([None, None, 2.0]) if battery < math.inf else None,
+    )
+
+
+def floor(*doors):
+    cells = np.zeros((SIDE, SIDE), np.int8)
+    cells[WALL] = 100
+    cells[list(doors), WALL[1]] = 0
+    return Grid(cells, 1.0)
+
+
+class Schedule:
+    def __init__(self, seed, folder):
+        self.rng = rng = random.Random(seed)
+        on_a_map, journalled = rng.random() < 0.3, rng.random() < 0.15
+        mission = Mission(
+            DEPOT,
+            tuple(random_robot(rng, f"r{n}") for n in range(rng.randint(2, 3))),
+            tuple(random_site(rng, f"s{n}") for n in range(rng.randint(2, 5))),
+            objective=rng.choice(["minsum", "minmax"]),
+            map="topic" if on_a_map else None,
+        )
+        self.world = world = World(
+            mission,
+            floor() if on_a_map else None,
+            journal=folder / f"{seed}.sqlite" if journalled else None,
+            on_allocator_lost=rng.choice(["continue", "hold", "return_home"]),
+            allocator_timeout=2,
+            measure_timeout=1,
+            max_retries=1,
+        )
+        world.planning_seconds = rng.choice([0, 0, 0.5, 1.5])
+        loss, lateness = rng.choice([0, 0.2, 0.5]), rng.choice([0, 1, 5])
+        world.delays = lambda: [
+            rng.random() ** 2 * lateness
+            for _ in range(rng.choice([1, 1, 2]))
+            if rng.random() > loss
+        ]
+        self.ever_wanted = set(mission.tasks)
+        self.recorded = {}
+        self.drained = set()
+        self.checked_plans = 0
+
+    def run(self):
+        rng, world = self.rng, self.world
+        times = Counter(rng.randrange(30) for _ in range(rng.randint(1, 6)))
+        for step in range(32):
+            for _ in range(times[step]):
+                self.disturb(rng.choice(list(world.robots.values())))
+            self.step()
+        # The network heals and the operator lets go. Dead robots stay dead.
+        world.delays = lambda: [0.0]
+        for robot in world.robots.values():
+            robot.connected = True
+        if world.status.state == "paused":
+            world.coordinator.resume(world.now)
+        calm = 0
+        while calm < 8 or world.in_transit:
+            self.step()
+            calm = calm + 1 if world.status.state == "finished" else 0
+            assert world.now < 400, f"it never ends: {world.status}\n{world.causes[-4:]}"
+        self.check_the_end()
+
+    def disturb(self, robot):
+        rng, world, mission = self.rng, self.world, self.world.mission
+        match rng.randrange(16):
+            case 0:
+                robot.die()
+            case 1:
+                robot.restart()
+            case 2 | 3:
+                robot.connected = not robot.connected
+            case 4:
+                robot.executor.reported_fault = "" if robot.executor.reported_fault else "stuck"
+            case 5:
+                robot.body.barred.add(rng.choice(mission.sites).name)
+            case 6:
+                outcome = rng.choice(["failed", "sensor_lost", None])
+                robot.sensors.outcomes[rng.choice(SENSORS)] = outcome
+            case 7:
+                robot.body.drain = rng.choice([1.2, 1.6])
+                self.drained.add(robot.name)
+            case 8:
+                world.edit(sites=(*mission.sites, random_site(rng, f"t{len(self.ever_wanted)}")))
+                self.ever_wanted.update(world.mission.tasks)
+            case 9:
+                world.edit(sites=mission.sites[1:] or mission.sites)
+            case 10:
+                world.edit(objective=rng.choice(["minsum", "minmax"]))
+            case 11:
+                added = random_robot(rng, f"r{len(world.robots)}")
+                world.edit(robots=(*mission.robots[rng.randint(0, 1) :], added))
+            case 12:
+                rng.choice([world.coordinator.pause, world.coordinator.resume])(world.now)
+            case 13:
+                rng.choice([world.coordinator.abort, world.coordinator.resume])(world.now)
+            case 14 if mission.map:
+                world.send_map(floor(rng.choice([3, 4, 5])))
+            case _:
+                world.restart_allocator()
+                if world.journal is None:
+                    self.recorded = {}
+
+    def step(self):
+        world = self.world
+        world.step()
+        for request, outcome in world.plans[self.checked_plans :]:
+            self.check_energy(request, outcome)
+        self.checked_plans = len(world.plans)
+        if (run := world.coordinator.run) is None:
+            return
+        for task, result in run.ledger.done.items():
+            assert self.recorded.setdefault(task, result) == result, "a record was overwritten"
+        assert self.recorded.keys() == run.ledger.done.keys(), "a record was lost"
+        accounted = {*run.ledger.done, *run.assigned, *(entry.task for entry in run.not_done())}
+        assert accounted >= set(run.mission.tasks), "a task was lost"
+        for robot in world.robots.values():
+            if robot.name not in self.drained:
+                assert not robot.body.ran_flat, f"{robot.name} was sent beyond its energy"
+            if world.grid is not None and (pose := robot.body.pose) is not None:
+                row, column = world.grid.cell_at(pose.x, pose.y)
+                assert column != WALL[1] or row not in (2, 6), f"{robot.name} is in the wall"
+
+    @staticmethod
+    def check_energy(request, outcome):
+        for name, (robot, stops) in outcome.dispatches.items():
+            status, known = request.robots[name].status, request.robots[name].whereabouts
+            drain = status.drain if status and status.ready else 1.0
+            is_full = known is None or (status is not None and status.state == "recharging")
+            energy = robot.battery if is_full else known.energy
+            for start in [0, *(n + 1 for n, stop in enumerate(stops) if stop.kind == "recharge")]:
+                assert fits(trip_energy(stops[start:]) * drain, energy), f"{name} lacks the energy"
+                energy = robot.battery
+
+    def check_the_end(self):
+        world = self.world
+        record, status = world.record, world.status
+        assert status.tasks_done + len(status.not_done) == len(world.mission.tasks)
+        assert record.keys() >= set(world.mission.tasks)
+        assert record.keys() <= self.ever_wanted
+        done = [
+            result.task for result in world.coordinator.run.ledger.entries if result.reading.done
+        ]
+        assert len(done) == len(set(done)), "a task was recorded twice"
+
+        sites = {site.name: site for site in world.mission.sites}
+        for task, entry in record.items():
+            if entry.state != "done":
+                assert entry.state != "waiting"
+                assert entry.reason
+                continue
+            assert any(task in stop.tasks for stop in world.robots[entry.robot].sensors.started)
+            assert (
+                task[0] not in sites
+                or distance(entry.result.position, sites[task[0]].position) < 0.01
+            )
+
+        for robot in world.mission.robots:
+            member = world.robots[robot.name]
+            if not member.powered or member.executor.reported_fault or robot.name in self.drained:
+                continue
+            assert distance(member.body.pose, DEPOT) <= 0.5, f"{robot.name} is not home"
+            said = member.executor.status(world.now)
+            assert all(r.task in self.recorded for r in said.results if r.reading.done)
+            if robot.battery == math.inf and not status.aborted:
+                for entry in status.not_done:
+                    unable = (
+                        entry.measurement not in robot.sensors or entry.site in member.body.barred
+                    )
+                    # A sensor that hangs takes the stop's other measurements with it.
+                    hangs = None in member.sensors.outcomes.values()
+                    assert unable or hangs or entry.measurement in member.sensors.outcomes, entry
+
+
+@pytest.mark.parametrize("batch", range(BATCHES))
+def test_no_task_is_lost_or_recorded_twice_and_no_robot_is_sent_beyond_its_energy(batch, tmp_path):
+    for seed in range(batch, SCHEDULES, BATCHES):
+        schedule = Schedule(seed, tmp_path)
+        try:
+            schedule.run()
+        except AssertionError as error:
+            raise AssertionError(f"schedule {seed}: {error}") from error
+        finally:
+            schedule.world.close()

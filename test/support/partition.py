@@ -1,0 +1,82 @@
+"""A base station and two robots on hosts of their own, one of which loses its link for a while.
+
+It runs inside a new network namespace, which has no way out, and makes one more for each robot.
+"""
+
+import os
+import subprocess
+import sys
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+
+from mrta_ros import Point, Site
+from support.missions import TWO_ROWS
+from support.ros_graph import Graph
+
+
+def ip(command, host=()):
+    subprocess.run([*host, "ip", *command.split()], check=True)
+
+
+def make_host(name, number, cleanup):
+    """Returns the prefix that runs a command on the new host."""
+    command = ["unshare", "--net", "sh", "-c", "echo ready && exec cat"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    holder = cleanup.enter_context(subprocess.Popen(command, **pipes))
+    holder.stdout.readline()
+    host = ["nsenter", f"--net=/proc/{holder.pid}/ns/net"]
+    ip(f"link add {name} type veth peer name eth0 netns {holder.pid}")
+    ip(f"link set {name} master site up")
+    ip(f"addr add 192.0.2.{number}/24 dev eth0", host)
+    for device in ("lo", "eth0"):
+        ip(f"link set {device} up", host)
+    return host
+
+
+def run(graph, hosts):
+    def row(name):
+        return next(robot for robot in graph.status.robots if robot.robot == name)
+
+    graph.start("allocator", heartbeat_timeout=4, startup_timeout=300)
+    for name, host in hosts.items():
+        graph.start("executor", name, prefix=host)
+    graph.wait_for(lambda: all(graph.node.count_publishers(f"{n}/status") for n in hosts), "robots")
+    slow = tuple(replace(robot, speed=1) for robot in TWO_ROWS.robots)
+    mission = replace(TWO_ROWS, robots=slow)
+    graph.send_mission(mission)
+    graph.wait_for(lambda: graph.status.robots and row("r2").state == "driving", "r2 driving")
+
+    ip("link set r2 nomaster")
+    graph.wait_for(lambda: row("r2").state == "lost" and not graph.status.replanning, "loss of r2")
+    graph.wait_for(lambda: not graph.plans[-1].routes[1].stops, "plan without r2")
+    known = row("r2").tasks_done
+
+    ip("link set r2 master site")
+    graph.wait_for(lambda: row("r2").state != "lost", "return of r2")
+    graph.wait_for(lambda: row("r2").tasks_done > known, "work that r2 did alone")
+    robots = (slow[0], replace(slow[1], sensors=("gas", "air")))
+    sites = (*mission.sites, Site("vent", Point(0, -1), ("air",)))
+    graph.send_mission(replace(mission, robots=robots, sites=sites))
+    graph.wait_for(lambda: graph.status.tasks_total == len(sites), "edit")
+    record = graph.wait_until_finished()
+    assert [task.state for task in record] == ["done"] * len(sites)
+    assert record[-1].robot == "r2"
+
+
+def main(folder):
+    # Shared memory would reach across the cut.
+    os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="SUBNET", FASTDDS_BUILTIN_TRANSPORTS="UDPv4")
+    os.environ.pop("ROS_LOCALHOST_ONLY", None)
+    links = subprocess.run(["ip", "-o", "link", "show", "up"], capture_output=True, check=True)
+    assert not links.stdout, "this must run in a new network namespace"
+    ip("link set lo up")
+    ip("link add site up type bridge mcast_snooping 0")
+    ip("addr add 192.0.2.1/24 dev site")
+    with ExitStack() as cleanup:
+        hosts = {name: make_host(name, n, cleanup) for n, name in enumerate(("r1", "r2"), 2)}
+        run(cleanup.enter_context(closing(Graph(folder))), hosts)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
