@@ -46,11 +46,12 @@ class AllocatorNode(FleetNode):
         super().__init__("allocator", **node_options)
         values = declare(self, PARAMETERS)
         self.coordinator = coordinator = Coordinator(fleet_settings(values))
+        self._trace = Tracer(self, values)
+        started = self._trace.note("command", "start")
         self._journal = None
         if values["journal"]:
             path = Path(values["journal"]).expanduser()
-            self._journal = Journal(path, coordinator, self.seconds())
-        self._trace = Tracer(self, values)
+            self._journal = Journal(path, coordinator, started)
         self._planner = Planner()
         self._search: Background[PlanOutcome] = Background(self)
         self._robots = RobotChannels(self, self._on_status)
@@ -76,6 +77,7 @@ class AllocatorNode(FleetNode):
     def wind_down(self) -> None:
         self._search.close()
         self._plan_service.close()
+        self._trace.note("command", "stop")
         if self._journal is not None:
             self._journal.save(math.inf)
             self._journal.close()
@@ -145,8 +147,8 @@ class AllocatorNode(FleetNode):
             self._trace.note("search")
             job = partial(self._make_plan, request)
             self._search.start(job, partial(self._on_searched, request))
-        if self._journal is not None:
-            self._journal.save(now)
+        if self._journal is not None and self._journal.save(now):
+            self._trace.publish()  # So that a replay's journal gets as far, if we are killed now.
 
     def _make_plan(self, request: PlanRequest, cancel: threading.Event) -> PlanOutcome:
         return make_plan(self._planner, request, cancel)

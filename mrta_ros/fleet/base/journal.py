@@ -56,15 +56,16 @@ class Journal:
         self._database = None
         self._resources.close()
 
-    def save(self, now: float) -> None:
+    def save(self, now: float) -> bool:
+        """Returns whether it wrote."""
         run, database = self._coordinator.run, self._database
         if run is None or database is None:
-            return
+            return False
         if self._saved.setdefault(run.mission.id, _Saved(run)).run is not run:
             self._saved[run.mission.id] = _Saved(run)
         overdue = not 0 <= now - self._written_at < _PERIOD
         if not overdue and (self._failing or not self._has_news()):
-            return
+            return False
         self._written_at = now
         try:
             self._write(database, run)
@@ -77,6 +78,7 @@ class Journal:
         else:
             self._failing = False
             self._coordinator.errors.pop("journal", None)
+        return not self._failing
 
     def _open(self, now: float) -> None:
         path = self._path
