@@ -3,9 +3,11 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 MAX_SLOWNESS: float
+HAIR: float
+"""Less than this share of a cell is rounding, not an overlap."""
 
 class Graph:
     """The moves between neighbouring open cells. A diagonal one cuts no corner.
@@ -36,26 +38,25 @@ class Graph:
         """The memory that one Searcher may need."""
 
 class Searcher:
-    """One thread's working memory. A search calls `poll` now and then, which may raise.
-
-    Places have the shape (places, entries, 3). An entry is a cell next to the place, with the time
-    and the length between the two; a cell of -1 is padding. All costs count in cells.
-    """
+    """One thread's working memory."""
 
     def __init__(self, graph: Graph) -> None: ...
     def costs(
-        self,
-        root: NDArray[np.float64],
-        ends: NDArray[np.float64],
-        backwards: bool,
-        poll: Callable[[], None],
+        self, root: int, ends: ArrayLike, backwards: bool, poll: Callable[[], None]
     ) -> NDArray[np.float64]:
-        """A row of times and a row of lengths, from `root` or `backwards` to it."""
+        """A row of times and a row of lengths, in cells, from `root` or `backwards` to it.
 
-    def paths(
-        self, origins: NDArray[np.float64], goal: int, poll: Callable[[], None]
-    ) -> list[list[int]]:
-        """The corners of the path from each origin's best entry; none if there is no way."""
+        A long search calls `poll` now and then, which may end it by raising.
+        """
+
+    def paths(self, origins: ArrayLike, goal: int) -> list[list[int]]:
+        """The corners of the path from each origin, with both ends; none if there is no way."""
+
+def trace(points: NDArray[np.float64], height: int, width: int) -> NDArray[np.int64]:
+    """The row, column and segment of each cell whose inside a line through `points` crosses.
+
+    A point is a column and a row with fractions, and may lie off the grid.
+    """
 
 def grow(blocked: NDArray[np.bool_], reach: Sequence[int]) -> NDArray[np.bool_]:
     """Let each blocked cell cover `reach[rows]` columns to either side, that many rows away."""

@@ -77,7 +77,8 @@ CornerGraph::CornerGraph(const Lattice& lattice)
 }
 
 std::unique_ptr<CornerGraph> CornerGraph::of(const Lattice& lattice) {
-  if (!lattice.diagonals() || std::max(lattice.height(), lattice.width()) > 1 << 15) return nullptr;
+  const bool links_fit = std::max(lattice.height(), lattice.width()) <= 1 << 15;
+  if (!lattice.diagonals() || !links_fit) return nullptr;
   auto graph = std::make_unique<CornerGraph>(lattice);
   // A corner costs a search about as much as 32 links do, and a cell as much as two.
   const std::size_t budget = std::max<std::size_t>(2 * graph->open_cells_, 1 << 14);
@@ -195,15 +196,6 @@ const std::vector<CornerGraph::Link>& CornerSearch::entries(Cell cell) {
   return known->second;
 }
 
-// The best way from a root that needs no corner.
-Cost CornerSearch::direct(Cell end) const {
-  Cost best;
-  for (const auto& [root, cost] : roots_)
-    if (const Cost rest = graph_.direct(root, end, backwards_); rest.time < kNoWay)
-      best = std::min(best, cost + rest);
-  return best;
-}
-
 // The best way by corners that has been found so far, and its last corner.
 std::pair<Cost, std::int32_t> CornerSearch::by_corners(Cell end) {
   std::pair<Cost, std::int32_t> best{{}, kRoot};
@@ -214,12 +206,11 @@ std::pair<Cost, std::int32_t> CornerSearch::by_corners(Cell end) {
   return best;
 }
 
-std::vector<Cost> CornerSearch::costs(const std::vector<Entry>& roots,
-                                      const std::vector<Cell>& ends, bool backwards,
+std::vector<Cost> CornerSearch::costs(Cell root, const std::vector<Cell>& ends, bool backwards,
                                       const Poll& poll) {
   for (const std::int32_t corner : reached_) costs_[corner] = {};
   reached_.clear();
-  roots_ = roots;
+  root_ = root;
   backwards_ = backwards;
 
   using Waiting = std::pair<Ticks, std::int32_t>;
@@ -234,11 +225,10 @@ std::vector<Cost> CornerSearch::costs(const std::vector<Entry>& roots,
     known = cost;
     parents_[link.corner] = parent;
   };
-  for (const auto& [root, cost] : roots)
-    for (const auto& link : entries(root)) follow(link, cost, kRoot);
+  for (const auto& link : entries(root)) follow(link, {0, 0}, kRoot);
 
   std::vector<Cost> result;
-  for (const Cell end : ends) result.push_back(direct(end));
+  for (const Cell end : ends) result.push_back(graph_.direct(root, end, backwards));
   std::size_t settled = 0;
   const auto settle_ends_before = [&](Ticks front) {
     for (; settled < ends.size(); ++settled) {
@@ -264,7 +254,6 @@ std::vector<Cost> CornerSearch::costs(const std::vector<Entry>& roots,
 
 Path CornerSearch::path_from(Cell end) {
   const Lattice& lattice = graph_.lattice();
-  const Cell root = roots_[0].cell;
   Path path{end};
   // A dogleg is known to be open only if its diagonal lies at the end that it was found from.
   const auto go_to = [&](Cell cell, bool diagonal_first) {
@@ -275,11 +264,11 @@ Path CornerSearch::path_from(Cell end) {
                                         : way.straight_count * lattice.offset(way.straight_move)));
     if (cell != path.back()) path.push_back(cell);
   };
-  if (auto [cost, corner] = by_corners(end); cost < direct(end)) {
+  if (auto [cost, corner] = by_corners(end); cost < graph_.direct(root_, end, backwards_)) {
     go_to(graph_.cell_of(corner), true);
     while ((corner = parents_[corner]) != kRoot) go_to(graph_.cell_of(corner), false);
   }
-  go_to(root, false);
+  go_to(root_, false);
   return path;
 }
 

@@ -78,19 +78,18 @@ class CornerSearch final : public Search {
 
   static std::size_t bytes(const CornerGraph& graph) { return 64 * graph.size(); }
 
-  std::vector<Cost> costs(const std::vector<Entry>& roots, const std::vector<Cell>& ends,
-                          bool backwards, const Poll& poll) override;
+  std::vector<Cost> costs(Cell root, const std::vector<Cell>& ends, bool backwards,
+                          const Poll& poll) override;
   Path path_from(Cell end) override;
 
  private:
   static constexpr std::int32_t kRoot = -1;
 
   const std::vector<CornerGraph::Link>& entries(Cell cell);
-  Cost direct(Cell end) const;
   std::pair<Cost, std::int32_t> by_corners(Cell end);
 
   const CornerGraph& graph_;
-  std::vector<Entry> roots_;
+  Cell root_ = 0;
   bool backwards_ = false;
   std::vector<Cost> costs_;
   std::vector<std::int32_t> parents_, reached_;

@@ -16,7 +16,7 @@ Flood::Flood(const Lattice& lattice)
       stride_(lattice.weighted() ? 2 : 1) {
   if (!labels_) throw std::bad_alloc();
   Ticks count = 4;
-  while (count < lattice.longest_move() / kStraight + 3) count *= 2;
+  while (count < lattice.longest_move() / kStraight + 2) count *= 2;
   buckets_.resize(count);
 }
 
@@ -29,8 +29,7 @@ void Flood::forget() {
 }
 
 template <bool kWeighted>
-void Flood::spread(std::size_t first_turn, std::size_t waiting, const std::vector<Cell>& ends,
-                   bool backwards, const Poll& poll) {
+void Flood::spread(Cell root, const std::vector<Cell>& ends, bool backwards, const Poll& poll) {
   constexpr int kStride = kWeighted ? 2 : 1;
   Ticks* const labels = labels_.get();
   const std::uint8_t* const moves = lattice_.moves(backwards);
@@ -39,8 +38,11 @@ void Flood::spread(std::size_t first_turn, std::size_t waiting, const std::vecto
   std::array<Cell, 8> offsets;
   for (int move = 0; move < 8; ++move) offsets[move] = lattice_.offset(move);
 
-  std::size_t settled_ends = 0, unpolled = 0;
-  for (std::size_t turn = first_turn; waiting > 0; ++turn) {
+  labels[root * kStride] = -kNoWay;
+  buckets_[0].push_back(root);
+  lowest_ = highest_ = root;
+  std::size_t waiting = 1, settled_ends = 0, unpolled = 0;
+  for (std::size_t turn = 0; waiting > 0; ++turn) {
     auto& bucket = buckets_[turn & ring];
     if (bucket.empty()) continue;
     const Ticks floor = static_cast<Ticks>(turn) * kStraight - kNoWay;
@@ -99,23 +101,13 @@ Cost Flood::cost_at(Cell cell) const {
   return {time, lattice_.weighted() && time != kNoWay ? labels_[cell * 2 + 1] : time};
 }
 
-std::vector<Cost> Flood::costs(const std::vector<Entry>& roots, const std::vector<Cell>& ends,
-                               bool backwards, const Poll& poll) {
+std::vector<Cost> Flood::costs(Cell root, const std::vector<Cell>& ends, bool backwards,
+                               const Poll& poll) {
   forget();
-  Ticks first_turn = kNoWay;
-  lowest_ = highest_ = roots[0].cell;
-  for (const auto& [cell, cost] : roots) {
-    labels_[cell * stride_] = cost.time - kNoWay;
-    if (lattice_.weighted()) labels_[cell * 2 + 1] = cost.length;
-    buckets_[cost.time / kStraight % buckets_.size()].push_back(cell);
-    first_turn = std::min(first_turn, cost.time / kStraight);
-    lowest_ = std::min(lowest_, cell);
-    highest_ = std::max(highest_, cell);
-  }
   if (lattice_.weighted()) {
-    spread<true>(first_turn, roots.size(), ends, backwards, poll);
+    spread<true>(root, ends, backwards, poll);
   } else {
-    spread<false>(first_turn, roots.size(), ends, backwards, poll);
+    spread<false>(root, ends, backwards, poll);
   }
   std::vector<Cost> result;
   for (const Cell end : ends) result.push_back(cost_at(end));

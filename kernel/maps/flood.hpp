@@ -16,14 +16,13 @@ class Flood final : public Search {
     return sizeof(Ticks) * lattice.size() * (lattice.weighted() ? 2 : 1);
   }
 
-  std::vector<Cost> costs(const std::vector<Entry>& roots, const std::vector<Cell>& ends,
-                          bool backwards, const Poll& poll) override;
+  std::vector<Cost> costs(Cell root, const std::vector<Cell>& ends, bool backwards,
+                          const Poll& poll) override;
   Path path_from(Cell end) override;
 
  private:
   template <bool kWeighted>
-  void spread(std::size_t first_turn, std::size_t waiting, const std::vector<Cell>& ends,
-              bool backwards, const Poll& poll);
+  void spread(Cell root, const std::vector<Cell>& ends, bool backwards, const Poll& poll);
   void forget();
   Cost cost_at(Cell cell) const;
 

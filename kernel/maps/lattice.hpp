@@ -39,12 +39,6 @@ struct Cost {
   Cost operator+(const Cost& other) const { return {time + other.time, length + other.length}; }
 };
 
-// A cell at which a way may begin, and the cost of getting to it.
-struct Entry {
-  Cell cell;
-  Cost cost;
-};
-
 // Called now and then during long work, which it ends by throwing.
 using Poll = std::function<void()>;
 
@@ -119,12 +113,12 @@ class Search {
  public:
   virtual ~Search() = default;
 
-  // The quickest ways from any of `roots` to each of `ends` or, `backwards`, the other way round.
-  // Of equally quick ways, the shortest counts. The roots' times differ by one move's at most.
-  virtual std::vector<Cost> costs(const std::vector<Entry>& roots, const std::vector<Cell>& ends,
-                                  bool backwards, const Poll& poll) = 0;
+  // The quickest ways from `root` to each of `ends` or, `backwards`, from each to `root`.
+  // Of equally quick ways, the shortest counts.
+  virtual std::vector<Cost> costs(Cell root, const std::vector<Cell>& ends, bool backwards,
+                                  const Poll& poll) = 0;
 
-  // After a search backwards from one root: the way to it from one of the ends that it reached.
+  // After a search backwards: the way to its root from one of the ends that it reached.
   // The path does not depend on the other ends.
   virtual Path path_from(Cell end) = 0;
 };

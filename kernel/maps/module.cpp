@@ -3,7 +3,6 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <cmath>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -11,6 +10,7 @@
 #include "maps/corners.hpp"
 #include "maps/flood.hpp"
 #include "maps/grow.hpp"
+#include "maps/trace.hpp"
 
 namespace py = pybind11;
 using namespace pybind11::literals;
@@ -69,59 +69,34 @@ std::shared_ptr<Graph> make_graph(const Array<bool>& blocked, bool diagonals,
       Lattice(height, width, blocked.data(), diagonals, paces, slowness, bans));
 }
 
-// The entries of several places, one place after another.
-struct Places {
-  std::vector<Cell> cells;
-  std::vector<Cost> costs;
-  std::vector<std::size_t> firsts{0};
-
-  std::size_t size() const { return firsts.size() - 1; }
-
-  // The entry by which a place is best reached, and the whole cost.
-  Entry best(std::size_t place, const std::vector<Cost>& found) const {
-    Entry best{-1, {}};
-    for (std::size_t i = firsts[place]; i < firsts[place + 1]; ++i)
-      if (found[i].time < kNoWay && found[i] + costs[i] < best.cost)
-        best = {cells[i], found[i] + costs[i]};
-    return best;
-  }
-};
-
 class Searcher {
  public:
   explicit Searcher(std::shared_ptr<Graph> graph)
       : graph_(std::move(graph)), search_(graph_->new_search()) {}
 
-  Array<double> costs(const Array<double>& root, const Array<double>& ends, bool backwards,
+  Array<double> costs(std::int64_t root, const Array<std::int64_t>& ends, bool backwards,
                       const py::function& poll) {
-    const Places from = read(root), to = read(ends);
-    if (from.size() != 1) throw std::invalid_argument("a search has one root");
-    std::vector<Entry> roots;
-    for (std::size_t i = 0; i < from.cells.size(); ++i)
-      roots.push_back({from.cells[i], from.costs[i]});
-    Array<double> result({std::size_t{2}, to.size()});
+    const std::vector<Cell> cells = checked(ends);
+    Array<double> result({std::size_t{2}, cells.size()});
     double* out = result.mutable_data();
     {
       py::gil_scoped_release unlocked;
-      const std::vector<Cost> found = search_->costs(roots, to.cells, backwards, polling(poll));
-      for (std::size_t place = 0; place < to.size(); ++place) {
-        const Cost cost = to.best(place, found).cost;
-        out[place] = in_cells(cost.time);
-        out[place + to.size()] = in_cells(cost.length);
+      for (const Cost& cost : search_->costs(checked(root), cells, backwards, polling(poll))) {
+        out[cells.size()] = in_cells(cost.length);
+        *out++ = in_cells(cost.time);
       }
     }
     return result;
   }
 
-  std::vector<Path> paths(const Array<double>& origins, Cell goal, const py::function& poll) {
-    const Places from = read(origins);
-    const std::vector<Entry> roots{{checked(goal), {0, 0}}};
+  std::vector<Path> paths(const Array<std::int64_t>& origins, std::int64_t goal) {
+    const std::vector<Cell> cells = checked(origins);
     py::gil_scoped_release unlocked;
-    const std::vector<Cost> found = search_->costs(roots, from.cells, true, polling(poll));
-    std::vector<Path> result(from.size());
-    for (std::size_t place = 0; place < from.size(); ++place)
-      if (const Cell cell = from.best(place, found).cell; cell >= 0)
-        result[place] = graph_->lattice.straighten(search_->path_from(cell));
+    const std::vector<Cost> costs = search_->costs(checked(goal), cells, true, [] {});
+    std::vector<Path> result(cells.size());
+    for (std::size_t i = 0; i < cells.size(); ++i)
+      if (costs[i].time < kNoWay)
+        result[i] = graph_->lattice.straighten(search_->path_from(cells[i]));
     return result;
   }
 
@@ -131,35 +106,31 @@ class Searcher {
     return static_cast<double>(ticks) / kStraight;
   }
 
-  static Ticks in_ticks(double cells) {
-    if (!(cells >= 0 && cells < 1e10)) throw std::invalid_argument("a cost is out of range");
-    return std::llround(cells * kStraight);
-  }
-
-  Cell checked(double cell) const {
-    if (!(cell >= 0 && cell < graph_->lattice.size()))
-      throw py::index_error("a cell is off the grid");
+  Cell checked(std::int64_t cell) const {
+    if (cell < 0 || cell >= graph_->lattice.size()) throw py::index_error("a cell is off the grid");
     return static_cast<Cell>(cell);
   }
 
-  Places read(const Array<double>& array) const {
-    if (array.ndim() != 3 || array.shape(1) == 0 || array.shape(2) != 3)
-      throw std::invalid_argument("places need the shape (places, entries, 3)");
-    const auto values = array.unchecked<3>();
-    Places places;
-    for (py::ssize_t i = 0; i < array.shape(0); ++i) {
-      for (py::ssize_t j = 0; j < array.shape(1) && (j == 0 || values(i, j, 0) >= 0); ++j) {
-        places.cells.push_back(checked(values(i, j, 0)));
-        places.costs.push_back({in_ticks(values(i, j, 1)), in_ticks(values(i, j, 2))});
-      }
-      places.firsts.push_back(places.cells.size());
-    }
-    return places;
+  std::vector<Cell> checked(const Array<std::int64_t>& cells) const {
+    std::vector<Cell> result(cells.size());
+    for (std::size_t i = 0; i < result.size(); ++i) result[i] = checked(cells.data()[i]);
+    return result;
   }
 
   std::shared_ptr<Graph> graph_;
   std::unique_ptr<Search> search_;
 };
+
+Array<std::int64_t> traced(const Array<double>& points, int height, int width) {
+  if (points.ndim() != 2 || points.shape(1) != 2)
+    throw std::invalid_argument("points need a column and a row each");
+  const auto at = points.unchecked<2>();
+  std::vector<std::int64_t> found;
+  for (py::ssize_t i = 0; i + 1 < points.shape(0); ++i)
+    trace({at(i, 0), at(i, 1)}, {at(i + 1, 0), at(i + 1, 1)}, height, width,
+          [&](int row, int column) { found.insert(found.end(), {row, column, i}); });
+  return Array<std::int64_t>({found.size() / 3, std::size_t{3}}, found.data());
+}
 
 Array<bool> grown(const Array<bool>& blocked, const std::vector<int>& reach) {
   check_grid(blocked);
@@ -178,6 +149,7 @@ Array<bool> grown(const Array<bool>& blocked, const std::vector<int>& reach) {
 PYBIND11_MODULE(_maps_kernel, module) {
   using namespace maps;
   module.attr("MAX_SLOWNESS") = kMaxSlowness;
+  module.attr("HAIR") = kHair;
   py::class_<Graph, std::shared_ptr<Graph>>(module, "Graph")
       .def(py::init(&make_graph), "blocked"_a, "diagonals"_a, "pace"_a = py::none(),
            "slowness"_a = std::vector<double>{}, "banned"_a = py::none())
@@ -188,6 +160,7 @@ PYBIND11_MODULE(_maps_kernel, module) {
   py::class_<Searcher>(module, "Searcher")
       .def(py::init<std::shared_ptr<Graph>>(), py::arg("graph").none(false))
       .def("costs", &Searcher::costs, "root"_a, "ends"_a, "backwards"_a, "poll"_a)
-      .def("paths", &Searcher::paths, "origins"_a, "goal"_a, "poll"_a);
+      .def("paths", &Searcher::paths, "origins"_a, "goal"_a);
+  module.def("trace", &traced, "points"_a, "height"_a, "width"_a);
   module.def("grow", &grown, "blocked"_a, "reach"_a);
 }

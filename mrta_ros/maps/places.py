@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from mrta_ros.model.mission import Mission, Point, Robot
@@ -33,7 +34,7 @@ def coordinates(point: Point) -> str:
 class Nodes(list[Node]):
     """The sites, the depot, and then the robots' own homes and starts."""
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, moved: Mapping[str, Point]) -> None:
         super().__init__(Node("site", s.name, s.position, s.heading) for s in mission.sites)
         self.site_count = len(self)
         depot = self._add(Node("depot", "depot", mission.depot))
@@ -42,9 +43,11 @@ class Nodes(list[Node]):
             home = depot
             if robot.home is not None:
                 home = self._add(Node("home", f"{robot.name}.home", robot.home))
-            start = home
-            if robot.start is not None and robot.start != mission.home_of(robot):
-                start = self._add(Node("start", f"{robot.name}.start", robot.start))
+            start, position = home, moved.get(robot.name, robot.start)
+            # A user's matrix may tell apart a start and a home that lie in the same place.
+            listed = bool(mission.costs) and position == robot.start
+            if position is not None and (listed or position != mission.home_of(robot)):
+                start = self._add(Node("start", f"{robot.name}.start", position))
             self._ends[robot.name] = start, home
 
     def _add(self, node: Node) -> int:

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import math
-from typing import Final
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Final, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mrta_ros._maps_kernel import trace
 from mrta_ros.model.grid import Grid
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Window = tuple[slice, slice]
+Cells = TypeVar("Cells", np.bool_, np.uint16)
 
-HAIR: Final = 1e-6
-"""Less than this share of a cell is rounding, not an overlap."""
+_CELLS_AT_ONCE: Final = 1 << 18
 
 
 def to_cells(grid: Grid, points: ArrayLike) -> Floats:
@@ -47,18 +51,58 @@ def extent(grid: Grid) -> str:
     return f"x from {left:.6g} to {right:.6g} and y from {bottom:.6g} to {top:.6g}"
 
 
-def cells_along(start: Floats, end: Floats, shape: tuple[int, ...]) -> tuple[Indices, Indices]:
-    """The rows and columns of a grid's cells whose insides a line crosses, in order.
+def cells_along(grid: Grid, points: ArrayLike) -> Indices:
+    """The rows, columns and segments of the cells whose insides a line crosses, in order."""
+    return trace(to_cells(grid, points), *grid.cells.shape).T
 
-    The ends are as `to_cells` gives them, and may lie off the grid.
-    """
-    span, limits = end - start, np.array(shape[::-1])
-    crossings = [np.array([0.0, 1.0])]
-    for axis in np.flatnonzero(np.abs(span) > HAIR):
-        low, high = np.clip(sorted((start[axis], end[axis])), -1, limits[axis] + 1)
-        crossings.append((np.arange(math.ceil(low), high) - start[axis]) / span[axis])
-    shares = np.sort(np.concatenate(crossings).clip(0, 1))
-    middles = start + (shares[:-1] + shares[1:])[:, None] / 2 * span
-    inside = (np.abs(middles - middles.round()) > HAIR) & (middles > 0) & (middles < limits)
-    columns, rows = middles[inside.all(axis=1)].astype(np.int64).T
-    return rows, columns
+
+def cells_of_polygon(grid: Grid, polygon: Sequence[tuple[float, float]]) -> tuple[Window, Mask]:
+    """A part of the grid, and those of its cells that the polygon overlaps, however thin it is."""
+    ring = [*polygon, polygon[0]]
+    corners, size = to_cells(grid, ring), grid.cells.shape[::-1]
+    left, bottom = np.floor(corners.min(axis=0)).clip(0, size).astype(int)
+    right, top = np.ceil(corners.max(axis=0)).clip(0, size).astype(int)
+    # A centre is inside if an odd number of edges pass to the left of it.
+    crossings = np.zeros((top - bottom, right - left + 1), bool)
+    for (x0, y0), (x1, y1) in pairwise((corners - (left + 0.5, bottom + 0.5)).tolist()):
+        low, high = (min(max(math.ceil(y), 0), len(crossings)) for y in sorted((y0, y1)))
+        if low < high:
+            rows = np.arange(low, high)
+            columns = np.ceil(x0 + (rows - y0) / (y1 - y0) * (x1 - x0)).clip(0, right - left)
+            crossings[rows, columns.astype(int)] ^= True
+    inside = np.logical_xor.accumulate(crossings, axis=1)[:, :-1]
+    rows, columns, _ = cells_along(grid, ring)
+    inside[rows - bottom, columns - left] = True
+    return (slice(bottom, top), slice(left, right)), inside
+
+
+def laid_over(values: NDArray[Cells], mask: Grid, grid: Grid) -> NDArray[Cells]:
+    """A mask's values in the cells of another grid. Where a cell has several, the highest."""
+    if (values.shape, mask.resolution, mask.origin) == (
+        grid.cells.shape,
+        grid.resolution,
+        grid.origin,
+    ):
+        return values
+    result = np.zeros(grid.cells.shape, values.dtype)
+    for own, other in _cells_under_centres(grid, mask):
+        result[own] = values[other]
+    if mask.resolution < grid.resolution:
+        for own, other in _cells_under_centres(mask, grid):
+            np.maximum.at(result, other, values[own])
+    return result
+
+
+def _cells_under_centres(
+    grid: Grid, other: Grid
+) -> Iterator[tuple[tuple[Indices, Indices], tuple[Indices, Indices]]]:
+    """In batches: cells of `grid`, and the cells of `other` that their centres lie in."""
+    height, width = grid.cells.shape
+    first, along, up = to_cells(other, [grid.centre_of(*cell) for cell in ((0, 0), (0, 1), (1, 0))])
+    step = max(1, _CELLS_AT_ONCE // width)
+    for bottom in range(0, height, step):
+        rows, columns = np.ogrid[bottom : min(height, bottom + step), :width]
+        x, y = (first[i] + (along - first)[i] * columns + (up - first)[i] * rows for i in (0, 1))
+        within = (x >= 0) & (x < other.cells.shape[1]) & (y >= 0) & (y < other.cells.shape[0])
+        own_rows, own_columns = np.nonzero(within)
+        yield (own_rows + bottom, own_columns), (y[within].astype(int), x[within].astype(int))

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol
 
+from mrta_ros.maps.raster import Floats
 from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Waypoint, Waypoints
 from mrta_ros.model.problem import Mobility
@@ -23,6 +24,18 @@ class Router(Protocol):
     def why_unreachable(self, robot: Robot, node: int) -> str: ...
 
     def is_clear(self, robot: Robot, path: Waypoints) -> bool: ...
+
+
+def climb_ratio(robot: Robot) -> float:
+    """How far a robot travels on the level in the time that it climbs a metre."""
+    return robot.speed / robot.flight.climb_speed if robot.flight else 1.0
+
+
+def add_around(table: Floats, node: int, cost: float) -> None:
+    """Add a cost to every way from a node or to it."""
+    table[node] += cost
+    table[:, node] += cost
+    table[node, node] = 0.0
 
 
 class Corner(NamedTuple):
@@ -50,6 +63,7 @@ def waypoints(corners: Iterable[Corner], last_heading: float | None) -> Waypoint
     for (x, y, z, speed, required), own in zip(kept, headings, strict=True):
         heading = heading if own is None else own
         path.append(Waypoint(x, y, z, heading, speed, required))
-    if last_heading is not None:
-        path[-1] = path[-1]._replace(heading=last_heading)
-    return tuple(path)
+    last = path.pop()._replace(heading=heading if last_heading is None else last_heading)
+    if not path:
+        return (last,)
+    return (path[0]._replace(speed=kept[1].speed), *path[1:], last._replace(required=False))

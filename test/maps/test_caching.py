@@ -8,7 +8,8 @@ import pytest
 from mrta_ros.maps import TravelPlanner
 from mrta_ros.model.errors import Cancelled
 from mrta_ros.model.grid import MapLayers
-from support.grids import grid_of, mission_at, robot, travel_on
+from mrta_ros.model.mission import Point, Zone
+from support.grids import box, grid_of, mission_at, robot, travel_on
 
 RANDOM = np.random.default_rng(5)
 BLOCKED = RANDOM.random((60, 60)) < 0.05
@@ -55,6 +56,25 @@ def test_results_do_not_depend_on_what_came_before(connectivity):
     again = planner.travel(mission, MapLayers(GRID))
     assert [again.paths("r", [leg])[0] for leg in legs[::-1]] == expected[2][::-1]
     assert everything(again, legs) == everything(first, legs) == expected
+
+
+@pytest.mark.parametrize(
+    ("zone", "searches"),
+    [
+        (Zone("mud", "slow", box(9, 9, 30, 30), speed=0.5), 1),
+        (Zone("lane", "one_way", box(9, 9, 30, 30), direction=0.0), 2),
+    ],
+)
+def test_a_new_site_or_a_moved_robot_costs_one_search_or_two_with_one_way_zones(zone, searches):
+    planner, mission = TravelPlanner(), mission_with(21, zones=(zone,))
+    assert searches_for(planner, mission_with(20, zones=(zone,))) <= 21
+    assert searches_for(planner, mission) == searches
+    before, moved = planner.searches, {"r": Point(*PLACES[50])}
+    travel = planner.travel(mission, MapLayers(GRID), moved=moved)
+    assert planner.searches - before == searches
+    fresh = TravelPlanner().travel(mission, MapLayers(GRID), moved=moved)
+    legs = [(22, 20), (20, 21), (3, 20)]
+    assert everything(travel, legs) == everything(fresh, legs)
 
 
 def test_progress_rises_to_the_end_on_the_callers_thread():

@@ -17,10 +17,6 @@ SLOWNESS = np.array([1.0, 2.0, 3.0, 40.0])
 LENGTH_CHARGE = 1e-6
 
 
-def places(cells):
-    return np.array([[[cell, 0, 0]] for cell in cells], float)
-
-
 def carry_on():
     pass
 
@@ -75,16 +71,16 @@ def walked(corners, blocked, pace, banned):
 def check_against_scipy(seed, largest, connectivity):
     blocked, pace, banned, cells = with_zones(seed, largest)
     graph = Graph(blocked, connectivity == 8, pace, SLOWNESS, banned)
-    searcher, ends = Searcher(graph), places(cells)
+    searcher = Searcher(graph)
     out, back = (
-        np.stack([searcher.costs(end[None], ends, backwards, carry_on) for end in ends], axis=1)
+        np.stack([searcher.costs(cell, cells, backwards, carry_on) for cell in cells], axis=1)
         for backwards in (False, True)
     )
     np.testing.assert_array_equal(out, back.transpose(0, 2, 1))
     expected = scipy_costs(blocked, pace, banned, cells, connectivity)
     np.testing.assert_allclose(out[0] + LENGTH_CHARGE * out[1], expected, rtol=1e-12)
-    for i, corners in enumerate(searcher.paths(ends, cells[0], carry_on)):
-        assert [corners] == searcher.paths(ends[i, None], cells[0], carry_on)
+    for i, corners in enumerate(searcher.paths(cells, cells[0])):
+        assert [corners] == searcher.paths([cells[i]], cells[0])
         if math.isinf(out[0, i, 0]):
             assert corners == []
         else:
@@ -111,14 +107,14 @@ def test_growing_equals_a_dilation(seed, reach):
 
 def test_a_long_search_can_be_stopped_and_leaves_nothing_behind():
     searcher = Searcher(Graph(np.zeros((1100, 1100), bool), False))
-    root, end = places([0]), places([1100**2 - 1])
+    root, end = 0, 1100**2 - 1
 
     def stop():
         raise TimeoutError
 
     with pytest.raises(TimeoutError):
-        searcher.costs(root, end, False, stop)
-    assert searcher.costs(end, root, False, carry_on)[0, 0] == 2 * 1099
+        searcher.costs(root, [end], False, stop)
+    assert searcher.costs(end, [root], False, carry_on)[0, 0] == 2 * 1099
 
 
 def test_bad_arguments_raise():
@@ -128,4 +124,4 @@ def test_bad_arguments_raise():
     with pytest.raises(ValueError, match="slowness"):
         Graph(blocked, True, np.ones((2, 2), np.uint16), [1.0])
     with pytest.raises(IndexError):
-        Searcher(Graph(blocked, True)).paths(places([4]), 0, carry_on)
+        Searcher(Graph(blocked, True)).paths([4], 0)

@@ -102,3 +102,7 @@ def touched_cells(grid, path):
         for x, y in np.linspace(a[:2], b[:2], count):
             for dx, dy in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
                 yield grid.cell_at(x + dx * grid.resolution / 10, y + dy * grid.resolution / 10)
+
+
+def box(left, bottom, right, top):
+    return (left, bottom), (right, bottom), (right, top), (left, top)

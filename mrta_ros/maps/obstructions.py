@@ -1,0 +1,78 @@
+"""Why a robot cannot use a place on a map, in words and figures."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from mrta_ros.maps.grids import INSCRIBED, OCCUPIED, UNKNOWN
+from mrta_ros.maps.places import Node, coordinates
+from mrta_ros.maps.raster import cell_under, cells_of_polygon, extent
+from mrta_ros.maps.stands import Stand, Stands
+from mrta_ros.model.mission import Robot
+
+_CELLS_SEARCHED: Final = 200
+
+
+def obstruction(stands: Stands, node: Node) -> str:
+    """What is wrong with a place that is not on an open cell, to follow "is"."""
+    terrain, grid = stands.terrain, stands.terrain.grid
+    cell, z = cell_under(grid, *node.position[:2]), stands.height_of(node.position)
+    if cell is None:
+        return f"off the map, which covers {extent(grid)}"
+    if z > terrain.ceiling:
+        return f"above the ceiling of {terrain.ceiling:g} m"
+    if terrain.overlay.keepout is not None and terrain.overlay.keepout[cell]:
+        for zone in terrain.rules.zones:
+            if zone.kind == "keepout":
+                (rows, columns), inside = cells_of_polygon(grid, zone.polygon)
+                row, column = cell[0] - rows.start, cell[1] - columns.start
+                if min(row, column) >= 0 and inside[row : row + 1, column : column + 1].any():
+                    return f"in the keep-out zone '{zone.name}'"
+        return "in an area that a mask or a speed limit closes"
+    if terrain.rules.air and terrain.floor[cell] < len(terrain.heights):
+        return f"below the {terrain.heights[terrain.floor[cell]]:g} m that clear the obstacle there"
+    if grid.cells[cell] == OCCUPIED:
+        return "in an obstacle"
+    if grid.cells[cell] == UNKNOWN and not terrain.rules.allow_unknown:
+        return "in unknown space, which only allow_unknown opens"
+    if grid.cells[cell] == INSCRIBED:
+        return "in the costmap's margin round an obstacle"
+    if terrain.rules.outline == (0,):
+        return "in a height zone that reaches above the ceiling"
+    return "nearer to something blocked than the robot's radius"
+
+
+def why_blocked(stands: Stands, node: Node, region: int | None) -> str:
+    text = f"{node.located} is {obstruction(stands, node)}"
+    if cell_under(stands.terrain.grid, *node.position[:2]) is None:
+        return text
+    if node.kind == "start":
+        return f"{text}, with no straight way out towards the robot's home"
+    nearest, figures = _nearest(stands, node, region or None)
+    if nearest is None:
+        return f"{text}; {figures}"
+    return f"{text}; {figures}, beyond the snap_tolerance of {stands.tolerance:g} m"
+
+
+def why_cut_off(stands: Stands, robot: Robot, node: Node, origin: Node, region: int) -> str:
+    terrain = stands.terrain
+    causes = ["obstacles"]
+    if not terrain.rules.allow_unknown and terrain.grid.cells.min() == UNKNOWN:
+        causes.append("unknown space")
+    if terrain.overlay.keepout is not None:
+        causes.append("keep-out areas")
+    limits = [f"a radius of {robot.radius:g} m"] if terrain.rules.outline != (0,) else []
+    limits += [f"a ceiling of {terrain.ceiling:g} m"] if terrain.rules.air else []
+    given = f", given {' and '.join(limits)}" if limits else ""
+    _, figures = _nearest(stands, node, region)
+    return f"{' or '.join(causes)} cut {node.located} off from {origin.located}{given}; {figures}"
+
+
+def _nearest(stands: Stands, node: Node, region: int | None) -> tuple[Stand | None, str]:
+    terrain = stands.terrain
+    limit = max(stands.tolerance, _CELLS_SEARCHED * terrain.grid.resolution)
+    found = next(stands.near(node.position, region, limit), None)
+    cell = "open cell" if region is None else "cell that the robot can reach"
+    if found is None:
+        return None, f"no {cell} is within {limit:g} m"
+    return found, f"the nearest {cell} is {found.shift:.3g} m away at {coordinates(found.point)}"

@@ -1,0 +1,86 @@
+"""What of a mission and a robot decides where that robot can go, and how fast."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mrta_ros._maps_kernel import HAIR
+from mrta_ros.model.grid import Grid, MapLayers
+from mrta_ros.model.mission import FROM_TOPIC, Mission, Robot, SpeedMask, Zone
+
+
+class SpeedLimits(NamedTuple):
+    """A speed mask with its cells."""
+
+    grid: Grid
+    base: float
+    multiplier: float
+    percent: bool
+
+
+class Airspace(NamedTuple):
+    """A flying robot passes `clearance` above obstacles."""
+
+    ceiling: float
+    clearance: float
+    obstacle_height: float
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Robots with equal rules share their searches.
+
+    `speed` is the robot's only where a limit in m/s makes it matter.
+    """
+
+    grid: Grid
+    diagonals: bool
+    allow_unknown: bool
+    outline: tuple[int, ...]
+    keepout: Grid | None
+    limits: SpeedLimits | None
+    zones: tuple[Zone, ...]
+    speed: float
+    air: Airspace | None
+
+
+def rules_for(robot: Robot, mission: Mission, grid: Grid, layers: MapLayers) -> Rules:
+    zones = tuple(zone for zone in mission.zones if binds(zone, robot))
+    mask, limits = mission.speed_mask or SpeedMask(FROM_TOPIC), None
+    if layers.speed is not None:
+        limits = SpeedLimits(layers.speed, mask.base, mask.multiplier, mask.percent)
+    speed_matters = any(zone.kind == "slow" for zone in zones) or (limits and not limits.percent)
+    flight = robot.flight
+    return Rules(
+        grid,
+        diagonals=mission.connectivity == 8,
+        allow_unknown=mission.allow_unknown,
+        outline=_outline(robot.radius / grid.resolution, grid),
+        keepout=layers.keepout,
+        limits=limits,
+        zones=zones,
+        speed=robot.speed if speed_matters else 1.0,
+        air=Airspace(flight.ceiling, robot.radius, mission.obstacle_height) if flight else None,
+    )
+
+
+def binds(zone: Zone, robot: Robot) -> bool:
+    """Whether a zone can change how a robot travels."""
+    if zone.robots and robot.name not in zone.robots:
+        return False
+    if zone.kind == "slow":
+        return (zone.speed or 0.0) < robot.speed
+    return zone.kind != "height" or robot.flight is not None
+
+
+def _outline(radius: float, grid: Grid) -> tuple[int, ...]:
+    """For each row from that of its centre: how many columns to a side a disc overlaps."""
+    radius = min(radius, math.hypot(*grid.cells.shape) + 1) - HAIR
+    if radius <= 0.5:
+        return (0,)
+    gaps = np.maximum(np.arange(math.ceil(radius + 0.5)) - 0.5, 0)
+    return tuple(np.ceil(np.sqrt(radius**2 - gaps**2) - 0.5).astype(int).tolist())

@@ -1,0 +1,141 @@
+"""Where on its terrain a robot stands for each place of the mission."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
+from typing import Final, NamedTuple
+
+import numpy as np
+
+from mrta_ros.maps.places import Node, Nodes
+from mrta_ros.maps.raster import cell_under, cells_along, to_cells
+from mrta_ros.maps.terrain import SAME_HEIGHT, Terrain
+from mrta_ros.model.mission import Point
+
+_FIRST_REACH: Final = 8
+_ESCAPES_TRIED: Final = 400
+
+
+class Stand(NamedTuple):
+    """The centre of a cell that is open from `level` up.
+
+    `shift` is how far that is from a place that was blocked. A robot that starts on a blocked cell
+    has that position as `escape_from`, and leaves it in a straight line.
+    """
+
+    cell: int
+    level: int
+    point: Point
+    shift: float = 0.0
+    escape_from: Point | None = None
+
+
+class Stands:
+    """Finds the stands of one mission's nodes. A region is a number from `Terrain.regions`."""
+
+    def __init__(self, terrain: Terrain, nodes: Nodes, tolerance: float) -> None:
+        self.terrain, self.nodes, self.tolerance = terrain, nodes, tolerance
+        self._open = [self._on_open_cell(node.position) for node in nodes]
+        self._sites_open = all(self._open[: nodes.site_count])
+
+    def region_for(self, start: int, home: int) -> int | None:
+        """Where a robot's blocked places must move to; None if it has none, 0 if nowhere."""
+        if self._sites_open and self._open[start] and self._open[home]:
+            return None
+        if anchor := self._open[home] or self._open[start]:
+            return self.region_of(anchor)
+        # The open cell nearest to a blocked home may be a speck inside the wall.
+        around = islice(self.near(self.nodes[home].position, None, self.tolerance), 10_000)
+        regions = dict.fromkeys(map(self.region_of, around))
+        if len(regions) < 2:
+            return next(iter(regions), 0)
+        return max(regions, key=lambda region: (self._sites_in[region], self._sizes[region]))
+
+    def region_of(self, stand: Stand) -> int:
+        return int(self.terrain.regions.flat[stand.cell])
+
+    def of(self, index: int, region: int | None) -> Stand | None:
+        node = self.nodes[index]
+        if self._open[index] or not region:
+            return self._open[index]
+        if node.kind == "start":
+            return self._escape(node, region)
+        if cell_under(self.terrain.grid, *node.position[:2]) is None:
+            return None
+        return self.nearest(node.position, region, self.tolerance)
+
+    def nearest(self, point: Point, region: int, limit: float) -> Stand | None:
+        return next(self.near(point, region, limit), None)
+
+    def near(self, point: Point, region: int | None, limit: float) -> Iterator[Stand]:
+        """The stands within `limit` metres of a point, the nearest first."""
+        terrain, grid = self.terrain, self.terrain.grid
+        height, width = grid.cells.shape
+        x, y = to_cells(grid, point[:2])
+        wanted = self.height_of(point)
+        z_of_floor = np.clip(wanted, [*terrain.heights, math.inf], terrain.ceiling)
+        limit = min(limit, math.hypot(height, width) * grid.resolution + terrain.ceiling)
+        limit += SAME_HEIGHT
+        done, reach = -1.0, _FIRST_REACH * grid.resolution
+        while done < limit:
+            reach = min(reach, limit)
+            span = reach / grid.resolution + 1
+            left, right = np.clip((x - span, x + span), 0, width).astype(int)
+            bottom, top = np.clip((y - span, y + span), 0, height).astype(int)
+            window = np.s_[bottom:top, left:right]
+            regions = terrain.regions[window]
+            rows, columns = np.nonzero(regions if region is None else regions == region)
+            z = z_of_floor[terrain.floor[window][rows, columns]]
+            rows, columns = rows + bottom, columns + left
+            across = np.hypot(rows + 0.5 - y, columns + 0.5 - x) * grid.resolution
+            across[(rows == math.floor(y)) & (columns == math.floor(x))] = 0.0
+            shifts = np.hypot(across, z - wanted)
+            ring = np.flatnonzero((shifts > done) & (shifts <= reach))
+            for i in ring[np.argsort(shifts[ring], kind="stable")]:
+                yield self._stand(int(rows[i]), int(columns[i]), float(z[i]), float(shifts[i]))
+            done, reach = reach, 4 * reach
+
+    def height_of(self, point: Point) -> float:
+        return point.z if self.terrain.rules.air else 0.0
+
+    def _stand(self, row: int, column: int, z: float, shift: float = 0.0) -> Stand:
+        grid = self.terrain.grid
+        point = Point(*grid.centre_of(row, column), z)
+        return Stand(row * grid.cells.shape[1] + column, self.terrain.level_at(z), point, shift)
+
+    def _on_open_cell(self, point: Point) -> Stand | None:
+        terrain, z = self.terrain, self.height_of(point)
+        cell = cell_under(terrain.grid, point.x, point.y)
+        if cell is None or z > terrain.ceiling + SAME_HEIGHT:
+            return None
+        return self._stand(*cell, z) if terrain.floor[cell] <= terrain.level_at(z) else None
+
+    def _escape(self, node: Node, region: int) -> Stand | None:
+        """A robot is where it is: it may leave a margin or a zone, but not through a wall."""
+        terrain, grid = self.terrain, self.terrain.grid
+        here = node.position._replace(z=self.height_of(node.position))
+        cell = cell_under(grid, here.x, here.y)
+        limit, level = math.inf, terrain.level_at(here.z)
+        if cell is None or terrain.solid(np.array(cell[:1]), np.array(cell[1:]), level)[0]:
+            # It cannot really be here, so only an error of position is made up for.
+            limit = self.tolerance + (len(terrain.rules.outline) + 1) * grid.resolution
+        for stand in islice(self.near(here, region, limit), _ESCAPES_TRIED):
+            rows, columns, _ = cells_along(grid, [here[:2], stand.point[:2]])
+            solid = terrain.solid(rows, columns, stand.level)
+            if not (solid[1:] & ~solid[:-1]).any():
+                return stand._replace(point=stand.point._replace(z=here.z), escape_from=here)
+        return None
+
+    @cached_property
+    def _sites_in(self) -> Counter[int]:
+        sites = self._open[: self.nodes.site_count]
+        return Counter(self.region_of(stand) for stand in sites if stand)
+
+    @cached_property
+    def _sizes(self) -> Counter[int]:
+        regions, counts = np.unique(self.terrain.regions, return_counts=True)
+        return Counter(dict(zip(regions.tolist(), counts.tolist(), strict=True)))
