@@ -86,10 +86,7 @@ def test_a_robot_that_is_cut_off_loses_its_work_and_rejoins(tmp_path):
     isolated = ["unshare", "--user", "--map-root-user", "--net"]
     if missing := [tool for tool in ("unshare", "nsenter", "ip") if not shutil.which(tool)]:
         pytest.skip(f"network namespaces need {' and '.join(missing)}")
-    trial = [
-        *isolated,
-        *["ip", "link", "add", "name", "one", "type", "veth", "peer", "name", "two"],
-    ]
+    trial = [*isolated, "ip", "link", "add", "type", "veth"]
     if (refusal := subprocess.run(trial, capture_output=True, text=True)).returncode:
         pytest.skip(f"network namespaces cannot be made here: {refusal.stderr.strip()}")
 
