@@ -82,7 +82,10 @@ class MissionReporter:
             if error not in before.errors:
                 log.error(error)
         if status.detail and status.detail != before.detail:
-            log.info(status.detail)
+            if status.state == "waiting":
+                log.info(status.detail)
+            else:
+                log.warning(status.detail)
         known = {(entry.task, entry.cause) for entry in before.not_done}
         if news := [e for e in status.not_done if (e.task, e.cause) not in known]:
             lines = [f"{entry.measurement} at {entry.site}: {entry.reason}" for entry in news]

@@ -42,12 +42,9 @@ class Planner:
         cancel: threading.Event | None = None,
         on_progress: OnProgress | None = None,
     ) -> Formulation:
-        robots = tuple(
-            robot if (start := situation.of(robot).start) is None else replace(robot, start=start)
-            for robot in mission.robots
-        )
+        moved = {name: state.start for name, state in situation.robots.items() if state.start}
         travel = self._travel_planner.travel(
-            replace(mission, robots=robots), layers, cancel=cancel, on_progress=on_progress
+            mission, layers, moved=moved, cancel=cancel, on_progress=on_progress
         )
         return Formulation(mission, situation, travel)
 

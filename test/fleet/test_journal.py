@@ -56,6 +56,16 @@ def test_without_a_journal_the_robots_statuses_still_save_their_work():
     assert set(visits(world).values()) == {1}
 
 
+@pytest.mark.parametrize("journalled", [True, False])
+def test_a_finished_mission_that_is_started_again_says_that_nothing_was_measured(path, journalled):
+    world = World(MISSION, journal=path if journalled else None)
+    assert world.finish().detail == ""
+    world.restart_allocator()
+    assert "7 tasks of 'patrol' were done before this start" in world.finish().detail
+    world.edit(id="patrol_2")
+    assert (world.finish().detail, set(visits(world).values())) == ("", {2})
+
+
 def test_a_pause_and_an_edit_outlive_the_restart_and_the_old_latched_mission(path):
     world = half_done(path)
     (first_message,) = world.coordinator.mission_messages

@@ -237,6 +237,9 @@ class Coordinator:
     def _on_result(self, run: Run, result: TaskResult, now: float) -> None:
         self.record_changes += 1
         run.note(result)
+        link = self.dispatcher.links.get(result.robot)
+        if result.reading.done and not (link and link.order and link.order.executor_id):
+            run.inherited += 1
         if not result.reading.done:
             self._replan(f"{result.robot} could not do its work at {result.site}", now)
         elif run.assigned.get(result.task, result.robot) != result.robot:

@@ -132,6 +132,7 @@ def read_run(database: sqlite3.Connection, mission_id: str) -> Run | None:
     }
     run.assign(plan_from_dict(json.loads(plan)), measuring={})
     run.plans, run.paused, run.aborted = int(plans), bool(paused), bool(aborted)
+    run.inherited = len(run.ledger.done)
     return run
 
 

@@ -30,6 +30,12 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
             tasks_total=len(inputs.mission.tasks) if inputs.mission else 0,
             errors=tuple(filter(None, errors)),
         )
+    if run.inherited and not detail:
+        # Yesterday's patrol, launched again under its old id, must not pass for today's.
+        detail = (
+            f"{run.inherited} tasks of '{run.mission.id}' were done before this start and are not "
+            "repeated; to do them again, give the mission a new id"
+        )
     done, tasks = run.ledger.done, run.mission.tasks
     done_by = Counter(done[task].robot for task in tasks if task in done)
     return MissionStatus(

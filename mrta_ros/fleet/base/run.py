@@ -25,13 +25,17 @@ class PlanNote(NamedTuple):
 
 @dataclass
 class Run:
-    """`mission` is the edit that `plan` was made for. `assigned` has who is to do each task."""
+    """`mission` is the edit that `plan` was made for. `assigned` has who is to do each task.
+
+    `inherited` counts the tasks that were done before this allocator took the mission up.
+    """
 
     mission: Mission
     mission_stamp: float = 0.0
     ledger: Ledger = field(default_factory=Ledger)
     plan: Plan | None = None
     plans: int = 0
+    inherited: int = 0
     assigned: dict[Task, str] = field(default_factory=dict)
     history: deque[PlanNote] = field(default_factory=lambda: deque(maxlen=_PLANS_NOTED))
     paused: bool = False
