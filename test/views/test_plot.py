@@ -34,8 +34,8 @@ def where(image, colour):
     return np.abs(image - ImageColor.getrgb(colour)).max(axis=-1) < 3
 
 
-def svg_texts(tmp_path, mission=MISSION):
-    plot_plan(mission, MapLayers(), PLAN, tmp_path / "plan.svg")
+def svg_texts(tmp_path, mission=MISSION, layers=None):
+    plot_plan(mission, layers or MapLayers(), PLAN, tmp_path / "plan.svg")
     return [text.strip() for text in ElementTree.parse(tmp_path / "plan.svg").getroot().itertext()]
 
 
@@ -58,6 +58,13 @@ def test_a_rotated_map_is_drawn_rotated(tmp_path):
     obstacle = where(image, "#a6a6a6")
     width, height = (obstacle.sum(axis=0) > 30).sum(), (obstacle.sum(axis=1) > 45).sum()
     assert height / width == pytest.approx(4, rel=0.15)
+
+
+def test_a_site_far_off_the_map_is_named_and_does_not_stretch_the_picture(tmp_path):
+    layers = MapLayers(Grid(np.zeros((10, 12), np.int8), 1.0))
+    mission = replace(MISSION, sites=(*MISSION.sites, Site("typo", Point(900, 3), ("m0",))))
+    assert pixels(tmp_path, mission, layers).shape[1] < 2000
+    assert "far off the map: typo" in svg_texts(tmp_path, mission, layers)
 
 
 def test_other_formats_are_refused(tmp_path):

@@ -33,6 +33,8 @@ def write_label(
     plain: bool = False,
 ) -> None:
     """Write a name and its details where they cover least. Unless `insist`, only with room."""
+    if not sheet.shows(place):
+        return
     fonts = [
         FontProperties(size=size, style="italic")
         if plain

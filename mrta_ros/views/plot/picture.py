@@ -16,6 +16,7 @@ from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.plan import Plan
 from mrta_ros.views.plot.backdrop import draw_backdrop
+from mrta_ros.views.plot.labels import shortened
 from mrta_ros.views.plot.routes import draw_routes
 from mrta_ros.views.plot.sheet import Key, Sheet
 from mrta_ros.views.plot.sites import draw_sites
@@ -54,7 +55,7 @@ def _draw(mission: Mission, layers: MapLayers, plan: Plan) -> Figure:
     route_keys = draw_routes(sheet, mission, plan)
     site_keys = draw_sites(sheet, mission, plan)
     label_zones(sheet, mission)
-    title = f"{mission.id}: {coverage_phrase(plan)}\n{cost_phrase(plan)}"
+    title = f"{shortened(mission.id)}: {coverage_phrase(plan)}\n{cost_phrase(plan)}"
     sheet.axes.set_title(title, loc="left", fontsize=sheet.font_size * 1.25)
     _draw_legend(sheet, route_keys + site_keys + map_keys)
     return sheet.figure

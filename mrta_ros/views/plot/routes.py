@@ -19,6 +19,7 @@ from mrta_ros.views.wording import counted, figure
 
 _LANES: Final = (0, 1, -1, 2, -2, 3, -3, 4, -4)
 _CELLS_PER_LANE: Final = 3
+_MOST_SAMPLES: Final = 50_000
 _IN_THE_AIR: Final = (SimpleLineShadow(offset=(2.5, -2.5), alpha=0.2), Normal())
 
 
@@ -98,7 +99,7 @@ def _indices(points: Points, shape: tuple[int, ...]) -> tuple[NDArray[np.int_], 
 
 def _samples(line: Points, step: float) -> Points:
     along = np.r_[0, np.cumsum(np.hypot(*np.diff(line, axis=0).T))]
-    at = np.arange(0, along[-1], step)
+    at = np.arange(0, along[-1], max(step, along[-1] / _MOST_SAMPLES))
     return np.column_stack([np.interp(at, along, line[:, 0]), np.interp(at, along, line[:, 1])])
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from mrta_ros.model.grid import Grid
-from mrta_ros.model.mission import Mission
+from mrta_ros.model.mission import Mission, Point
 from mrta_ros.model.plan import Plan
 
 Points = NDArray[np.float64]
@@ -46,6 +46,11 @@ class Sheet:
         self.ink = np.zeros(np.ceil(self.size).astype(int) + 1, np.float32)
         """How bad it would be to cover each square point, by x and y."""
 
+    def shows(self, place: Point) -> bool:
+        return bool(
+            self.low[0] <= place.x <= self.high[0] and self.low[1] <= place.y <= self.high[1]
+        )
+
     def on_paper(self, places: Points) -> Points:
         return (places - self.low) / self.point
 
@@ -55,7 +60,9 @@ class Sheet:
     def patch(self, centre: Points, width: float, height: float) -> NDArray[np.float32]:
         """The part of `ink` under a box on the paper."""
         half = np.array([width, height]) / 2
-        (left, bottom), (right, top) = np.maximum([centre - half, centre + half + 1], 0).astype(int)
+        (left, bottom), (right, top) = np.clip(
+            [centre - half, centre + half + 1], 0, self.ink.shape
+        ).astype(int)
         return self.ink[left:right, bottom:top]
 
 

@@ -38,6 +38,8 @@ def draw_sites(sheet: Sheet, mission: Mission, plan: Plan) -> list[Key]:
     if crossed := [site.position[:2] for site in mission.sites if site.name in undone]:
         sheet.axes.plot(*np.array(crossed).T, markersize=radius * 2.2, zorder=6, **_UNDONE)
         keys.append((Line2D([], [], markersize=9, **_UNDONE), "a task left undone"))
+    if beyond := [site.name for site in mission.sites if not sheet.shows(site.position)]:
+        keys.append((Line2D([], [], ls=""), f"far off the map: {shortened(', '.join(beyond))}"))
 
     size = 6.5 if sheet.crowded else 8.5
     write_label(sheet, mission.depot, ["depot"], 7, size, insist=True)

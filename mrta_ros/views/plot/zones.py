@@ -39,9 +39,8 @@ def draw_zones(sheet: Sheet, mission: Mission) -> list[Key]:
 def label_zones(sheet: Sheet, mission: Mission) -> None:
     """Call this last: sites have the first claim on the room for labels."""
     for zone in mission.zones[:_MOST_LABELS]:
-        centre = np.mean(zone.polygon, axis=0)
-        if (sheet.low < centre).all() and (centre < sheet.high).all():
-            write_label(sheet, Point(*centre), [_description(zone)], 0, 7.5, plain=True)
+        centre = Point(*np.mean(zone.polygon, axis=0))
+        write_label(sheet, centre, [_description(zone)], 0, 7.5, plain=True)
 
 
 def _description(zone: Zone) -> str:
