@@ -6,6 +6,7 @@ import os
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from mrta_ros.cli.output import warn
 from mrta_ros.maps import load_layers, placement_faults
@@ -16,10 +17,14 @@ from mrta_ros.model.mission_file import MissionFile, read_mission_file
 from mrta_ros.model.validation import sensor_faults, unexplained
 
 
-def load_inputs(path: str) -> tuple[MissionFile, MapLayers]:
-    """A mission that can be planned, and its maps. Raises InputError with every fault."""
+def load_inputs(path: str, *, topics_allowed: bool = False) -> tuple[MissionFile, MapLayers]:
+    """A mission that can be planned, and its maps. Raises InputError with every fault.
+
+    With `topics_allowed`, grids that come from topics are left out of the layers.
+    """
     file = read_mission_file(path, warn)
-    layers, map_faults = _layers(file, file.mission)
+    left_out = _on_topics(file.mission) if topics_allowed else []
+    layers, map_faults = _layers(file, _without(file.mission, left_out))
     if file.faults or map_faults:
         raise InputError(_with_doubts(file, layers, map_faults))
     return file, layers
@@ -28,9 +33,8 @@ def load_inputs(path: str) -> tuple[MissionFile, MapLayers]:
 def check_inputs(path: str) -> tuple[MissionFile, MapLayers]:
     """As `load_inputs`, but strict about what leaves tasks undone, and content with map topics."""
     file = read_mission_file(path, warn)
-    mission = file.mission
-    on_topics = [field for field, source in _sources(mission).items() if source == FROM_TOPIC]
-    layers, map_faults = _layers(file, _without(mission, on_topics))
+    on_topics = _on_topics(file.mission)
+    layers, map_faults = _layers(file, _without(file.mission, on_topics))
     if faults := _with_doubts(file, layers, map_faults):
         raise InputError(faults)
     for field in on_topics:
@@ -53,8 +57,13 @@ def _sources(mission: Mission) -> dict[str, MapSource | None]:
     }
 
 
+def _on_topics(mission: Mission) -> list[str]:
+    return [field for field, source in _sources(mission).items() if source == FROM_TOPIC]
+
+
 def _without(mission: Mission, fields: list[str]) -> Mission:
-    return replace(mission, **dict.fromkeys(fields))  # type: ignore[arg-type]
+    nothing: dict[str, Any] = dict.fromkeys(fields)
+    return replace(mission, **nothing)
 
 
 def _layers(file: MissionFile, mission: Mission) -> tuple[MapLayers, list[Fault]]:

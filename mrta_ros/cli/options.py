@@ -72,6 +72,15 @@ def add_plot_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_report_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--report",
+        type=output_file(".html", ".htm"),
+        metavar="FILE",
+        help="write an HTML page, which needs no network, with the robots under a time slider",
+    )
+
+
 def seconds(text: str) -> float:
     """An argument type: a finite time of 0 or more."""
     try:

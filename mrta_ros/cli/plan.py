@@ -10,6 +10,7 @@ from mrta_ros.cli.options import (
     Subparsers,
     add_mission_argument,
     add_plot_option,
+    add_report_option,
     add_search_options,
     search_options,
 )
@@ -38,6 +39,7 @@ def add_parser(subparsers: Subparsers) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     add_plot_option(parser)
+    add_report_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -66,6 +68,10 @@ def run(args: argparse.Namespace) -> int:
             from mrta_ros.views.plot import plot_plan
 
             plot_plan(mission, layers, plan, args.plot)
+        if args.report:
+            from mrta_ros.views.report import write_plan_report
+
+            write_plan_report(mission, layers, plan, args.report)
     if interrupted.is_set():
         warn("the search was interrupted; this is its best plan so far")
         return INTERRUPTED

@@ -24,11 +24,12 @@ def test_le_havre_is_planned_in_the_papers_units(mrta, objective, cost):
     assert sum(len(stop["measurements"]) for r in plan["routes"] for stop in r["stops"]) == 33
 
 
-def test_the_table_comes_with_a_picture_and_without_escape_codes(mrta):
-    status, out, err = mrta("plan", "le_havre", "--plot", "routes.png")
+def test_the_table_comes_with_a_picture_and_a_report_and_without_escape_codes(mrta):
+    status, out, err = mrta("plan", "le_havre", "--plot", "routes.png", "--report", "r.html")
     assert (status, err) == (0, "")
     assert "232 energy" in out and "33 of 33 tasks" in out and "\x1b" not in out
     assert Path("routes.png").read_bytes().startswith(b"\x89PNG")
+    assert "a13" in Path("r.html").read_text(encoding="utf-8")
 
 
 def test_what_cannot_be_done_is_listed_and_the_rest_is_planned(mrta):
