@@ -6,9 +6,11 @@ import argparse
 import json
 import math
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mrta_ros.cli.mission_files import add_file_options, wants_files, write_files
 from mrta_ros.cli.options import (
     Subparsers,
     add_mission_argument,
@@ -21,7 +23,10 @@ from mrta_ros.cli.ros import require_ros
 from mrta_ros.model.errors import Fault, InputError
 
 if TYPE_CHECKING:
+    from mrta_ros.fleet.history import History
     from mrta_ros.model.mission import Mission
+    from mrta_ros.nodes.bags.recorder import Recorder
+    from mrta_ros.nodes.sandbox import Sandbox
     from mrta_ros.nodes.simulation import Outcome
 
 
@@ -42,20 +47,26 @@ def add_parser(subparsers: Subparsers) -> None:
         metavar="ROBOT:SECONDS",
         help="make a robot stop dead and fall silent at this simulated time; may be repeated",
     )
+    parser.add_argument(
+        "--record", metavar="BAG", help="write a rosbag2 into this new folder, for mrta replay"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
     add_plot_option(parser)
+    add_file_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from dataclasses import replace
 
     from mrta_ros.cli.inputs import load_inputs
+    from mrta_ros.fleet.history import History
 
     file, layers = load_inputs(args.mission)
     mission = replace(file.mission, objective=args.objective or file.mission.objective)
     failures = _failures(args.fail, mission)
     require_ros("simulate")
-    outcome = _simulate(args, mission, failures)
+    history = History()
+    outcome = _simulate(args, mission, failures, history)
 
     status, interrupted = outcome.status, not outcome.finished
     for name, time in failures.items():
@@ -71,6 +82,9 @@ def run(args: argparse.Namespace) -> int:
         _print(mission, outcome)
         if args.plot and outcome.plans:
             print(f"Picture of the routes: {args.plot.resolve()}")
+        if args.record is not None:
+            print(f"Bag: {Path(args.record).expanduser().resolve()}")
+    write_files(args, history)
     if interrupted:
         return INTERRUPTED
     return DONE if status.tasks_done == status.tasks_total else TASKS_UNDONE
@@ -96,21 +110,37 @@ def _failures(given: list[tuple[str, float]], mission: Mission) -> dict[str, flo
     return dict(sorted(given, key=lambda failure: -failure[1]))  # A robot's earliest one counts.
 
 
-def _simulate(args: argparse.Namespace, mission: Mission, failures: dict[str, float]) -> Outcome:
+def _simulate(
+    args: argparse.Namespace, mission: Mission, failures: dict[str, float], history: History
+) -> Outcome:
     from mrta_ros.cli.live import MissionProgress, ctrl_c_sets
+    from mrta_ros.nodes.history_feed import HistoryFeed
+    from mrta_ros.nodes.sandbox import Sandbox
     from mrta_ros.nodes.simulation import Simulation
 
     search = {name: value for name, value in search_options(args).items() if value is not None}
     search.pop("objective", None)
-    with (
-        ctrl_c_sets() as stopping,
-        closing(Simulation(args.mission, mission, search)) as simulation,
-        MissionProgress() as progress,
-    ):
-        outcome = simulation.run(failures, progress.show, stopping)
+    with ctrl_c_sets() as stopping, closing(Sandbox("simulation")) as sandbox, ExitStack() as stack:
+        simulation = Simulation(sandbox, args.mission, mission, search)
+        if args.record is not None:
+            stack.enter_context(closing(_recorder(args.record, sandbox, mission)))
+        if wants_files(args):
+            HistoryFeed(history).subscribe(sandbox.observer)
+        with MissionProgress() as progress:
+            outcome = simulation.run(failures, progress.show, stopping)
     if stopping.is_set():
         print("Interrupted.", file=sys.stderr)
     return outcome
+
+
+def _recorder(bag: str, sandbox: Sandbox, mission: Mission) -> Recorder:
+    from mrta_ros.nodes.bags import require_rosbags
+
+    require_rosbags("--record")
+    from mrta_ros.nodes.bags.commands import new_bag_path
+    from mrta_ros.nodes.bags.recorder import Recorder
+
+    return Recorder(sandbox.observer, [robot.name for robot in mission.robots], new_bag_path(bag))
 
 
 def _as_dict(outcome: Outcome) -> dict[str, Any]:

@@ -1,0 +1,51 @@
+"""--report and --export: the files that a simulated or a recorded mission leaves."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import TYPE_CHECKING
+
+from mrta_ros.cli.options import output_file
+from mrta_ros.cli.output import warn
+
+if TYPE_CHECKING:
+    from mrta_ros.fleet.history import History
+
+
+def add_file_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--report",
+        type=output_file(".html"),
+        metavar="FILE",
+        help="write the mission as it ran into one HTML page",
+    )
+    parser.add_argument(
+        "--export",
+        type=output_file(".csv", ".json"),
+        metavar="FILE",
+        help="write the record of every task into a CSV or JSON file",
+    )
+
+
+def wants_files(args: argparse.Namespace) -> bool:
+    return bool(args.report or args.export)
+
+
+def write_files(args: argparse.Namespace, history: History) -> None:
+    if not wants_files(args):
+        return
+    if not history.plans or not history.record:
+        warn("the mission never got under way, so there is nothing to report or export")
+        return
+    told = sys.stderr if args.json else sys.stdout
+    if args.export:
+        from mrta_ros.views.export import write_record
+
+        write_record(history.status.mission_id, history.record, args.export)
+        print(f"Record of the tasks: {args.export.resolve()}", file=told)
+    if args.report:
+        from mrta_ros.views.report import write_mission_report
+
+        write_mission_report(history, args.report)
+        print(f"Report: {args.report.resolve()}", file=told)
