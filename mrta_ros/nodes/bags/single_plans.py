@@ -43,28 +43,29 @@ class SinglePlans:
                 continue
             self._fed, self._given = {}, {}
             with closing(Stepper(self._parameters)) as stepper:
-                before = None
+                earlier: dict[int, msg.Plan] = {}
                 for key in series:
                     recorded = self._recording.plans[key]
-                    lacks = self._feed(stepper, key)
-                    if recorded.number != (before.number if before else 0) + 1:
+                    lacks = self._feed(stepper, key, from_start=series[0][1] == 1)
+                    before = earlier.get(recorded.number - 1)
+                    if before is None and recorded.number > 1:
                         lacks = lacks or "the plan before it, from which it started"
                     due = key in wanted and not lacks
                     plan = self._plan(stepper, recorded, before, search if due else _as_recorded)
                     if key in wanted:
                         yield Remade(key, plan, lacks, list(stepper.coordinator.errors.values()))
-                    before = recorded
+                    earlier[recorded.number] = recorded
 
     def _series(self) -> list[list[PlanKey]]:
         """A new mission, or an allocator that has forgotten the old one, counts from 1 again."""
         series: list[list[PlanKey]] = []
         for key in self._recording.plans:
-            if not series or key[1] <= series[-1][-1][1]:
+            if not series or key[1] == 1:
                 series.append([])
             series[-1].append(key)
         return series
 
-    def _feed(self, stepper: Stepper, key: PlanKey) -> str:
+    def _feed(self, stepper: Stepper, key: PlanKey, from_start: bool) -> str:
         """Returns what the bag lacks of the plan's inputs."""
         recording, plan, lacks = self._recording, self._recording.plans[key], ""
         latched = {topics.MISSION: recording.mission_of(key)}
@@ -81,6 +82,9 @@ class SinglePlans:
         for basis in plan.basis:
             if basis.executor_id and not self._feed_statuses(stepper, basis):
                 lacks = lacks or f"the status of {basis.robot} that it was made from"
+            heard = f"{basis.robot}/{topics.STATUS}" in self._fed
+            if not basis.executor_id and (heard or not from_start):
+                lacks = lacks or f"what the allocator's journal may have said of {basis.robot}"
         return lacks
 
     def _feed_statuses(self, stepper: Stepper, basis: msg.RobotBasis) -> bool:
