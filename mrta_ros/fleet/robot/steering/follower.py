@@ -1,0 +1,161 @@
+"""The path follower: poses in, velocities out."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Final, NamedTuple
+
+import numpy as np
+
+from mrta_ros.fleet.robot.hardware import Driving
+from mrta_ros.fleet.robot.steering.ground import Ground
+from mrta_ros.fleet.robot.steering.neighbours import Neighbour, Neighbours
+from mrta_ros.fleet.robot.steering.passing import Passing
+from mrta_ros.fleet.robot.steering.way import STEP, Floats, Way
+from mrta_ros.model.geometry import Pose
+from mrta_ros.model.plan import Stop
+
+DEFAULT_RADIUS: Final = 0.3
+"""For a robot whose mission gives it none."""
+
+# The time from a robot's motion, by way of its pose and a command, to the wheels' response.
+_REACTION: Final = 0.25
+_REVIEW_PERIOD: Final = 0.25
+_LOOKAHEAD, _LOOKAHEAD_TIME = 0.2, 0.4
+_STEERING_GAIN: Final = 3.0
+_TURN_ON_THE_SPOT: Final = 0.7
+_HEADING_TOLERANCE: Final = 0.05
+_CORNER_SPEED: Final = 0.25
+_CREEPING: Final = 0.05
+_HEADWAY: Final = 0.1
+
+
+class Command(NamedTuple):
+    linear: float = 0.0
+    angular: float = 0.0
+
+
+@dataclass(frozen=True)
+class FollowerSettings:
+    """The cmd_vel driver's parameters of the same names describe these."""
+
+    max_speed: float = 2.0
+    max_turn_rate: float = 2.0
+    acceleration: float = 1.5
+    tolerance: float = 0.1
+    stall_timeout: float = 60.0
+
+
+class Follower:
+    """Pure pursuit of one leg at a time. Keep its `ground` and its `neighbours` up to date."""
+
+    def __init__(self, settings: FollowerSettings) -> None:
+        self.radius = DEFAULT_RADIUS
+        self.ground: Ground | None = None
+        self.neighbours = Neighbours()
+        self._settings = settings
+        self._leg: Stop | None = None
+        self._passing: Passing | None = None
+        self._speed = 0.0
+        self._at_the_end = False
+        self._shortest = math.inf
+        self._steered_at = self._reviewed_at = self._moved_at = self._gained_at = 0.0
+
+    def follow(self, leg: Stop, now: float) -> None:
+        self.halt()
+        way = Way([(point.x, point.y, point.speed or math.inf) for point in leg.path])
+        way.points[:, 2] = np.minimum(way.points[:, 2], self._settings.max_speed)
+        self._leg, self._passing = leg, Passing(way, self.radius)
+        self._at_the_end, self._shortest, self._reviewed_at = False, math.inf, -math.inf
+        self._steered_at = self._moved_at = self._gained_at = now
+
+    def brake(self) -> None:
+        """The robot was stopped in mid-leg, and must gather speed again."""
+        self._speed = 0.0
+
+    def halt(self) -> None:
+        self._leg, self._passing, self._speed = None, None, 0.0
+
+    def intent(self, pose: Pose) -> Floats:
+        """What to tell the other robots: see `Neighbour`."""
+        here = np.array([pose[:2]])
+        if self._passing is None or self._at_the_end:
+            return here
+        ahead = (self._passing.retreat or self._passing.way).within(self._passing.horizon)[:, :2]
+        stride = max(round(self.radius / STEP), 1)
+        return np.vstack([here, ahead[stride:-1:stride], ahead[-1]])
+
+    def steer(self, pose: Pose, now: float) -> tuple[Command, Driving]:
+        """Call this in each cycle from `follow` until the leg has ended."""
+        leg, passing = self._leg, self._passing
+        assert leg is not None and passing is not None
+        seconds, self._steered_at = min(max(now - self._steered_at, 0.0), _REACTION), now
+        here = np.array(pose[:2])
+        others = self.neighbours.near(here, 2 * passing.horizon, now)
+        if abs(now - self._reviewed_at) >= _REVIEW_PERIOD:
+            self._reviewed_at = now
+            passing.review(here, others, self.ground, now - self._moved_at)
+        if passing.retreat is not None:
+            passing.way.lead_back_from(here)
+        way = passing.retreat or passing.way
+        way.advance(here, _LOOKAHEAD + _LOOKAHEAD_TIME * self._speed)
+        x, y, _ = way.points[way.aim]
+        left = math.dist(here, (x, y)) + (len(way.points) - 1 - way.aim) * STEP
+        is_there = left <= self._settings.tolerance
+        self._at_the_end |= is_there and passing.retreat is None
+
+        if self._has_stalled(leg, passing.way.length, len(others), now):
+            stalled = f"it got no nearer for {now - self._gained_at:.0f} s"
+            return self._end(Driving("failed", ", ".join(filter(None, (stalled, passing.remark)))))
+        if self._at_the_end:
+            return self._face(leg, pose)
+        error = _angle(math.atan2(y - pose.y, x - pose.x) - pose.heading)
+        speed = min(
+            self._speed + self._settings.acceleration * seconds,
+            self._to_stop_within(min(left, passing.room)),
+            way.speed_limit(self._settings.acceleration, _CORNER_SPEED)
+            * max(0.0, 1 - (error / _TURN_ON_THE_SPOT) ** 2),
+            *(self._safe_speed(pose, other) for other in others),
+        )
+        self._speed = 0.0 if is_there else speed
+        if self._speed > _CREEPING or abs(error) > _TURN_ON_THE_SPOT:
+            self._moved_at = now
+        command = Command(self._speed, 0.0 if is_there else self._turn_rate(error))
+        return command, Driving("driving", passing.remark)
+
+    def _has_stalled(self, leg: Stop, left: float, robots_near: int, now: float) -> bool:
+        if left < self._shortest - _HEADWAY or now < self._gained_at:
+            self._shortest, self._gained_at = left, now
+        # Each of the others may have to take its measurements at the site first.
+        queue = robots_near * leg.dwell if leg.kind == "site" else 0.0
+        return now - self._gained_at > self._settings.stall_timeout + queue
+
+    def _face(self, leg: Stop, pose: Pose) -> tuple[Command, Driving]:
+        error = _angle(leg.path[-1].heading - pose.heading)
+        if leg.face_heading and abs(error) > _HEADING_TOLERANCE:
+            return Command(0.0, self._turn_rate(error)), Driving("driving")
+        return self._end(Driving("arrived"))
+
+    def _end(self, outcome: Driving) -> tuple[Command, Driving]:
+        self.halt()
+        return Command(), outcome
+
+    def _turn_rate(self, error: float) -> float:
+        limit = self._settings.max_turn_rate
+        return min(max(_STEERING_GAIN * error, -limit), limit)
+
+    def _to_stop_within(self, metres: float) -> float:
+        lag = self._settings.acceleration * _REACTION
+        return math.sqrt(lag**2 + 2 * self._settings.acceleration * max(metres, 0.0)) - lag
+
+    def _safe_speed(self, pose: Pose, other: Neighbour) -> float:
+        """Each of two robots can always stop within its half of the gap between them."""
+        dx, dy = other.position - pose[:2]
+        closing = math.cos(math.atan2(dy, dx) - pose.heading)
+        gap = math.hypot(dx, dy) - self.radius - other.radius
+        return self._to_stop_within(gap / 2) / closing if closing > 0 else math.inf
+
+
+def _angle(radians: float) -> float:
+    return math.remainder(radians, math.tau)
