@@ -8,3 +8,12 @@ def graph(tmp_path):
     graph = Graph(tmp_path)
     yield graph
     graph.close()
+
+
+@pytest.fixture
+def fleet(graph):
+    from support.local_fleet import LocalFleet
+
+    fleet = LocalFleet(graph)
+    yield fleet
+    fleet.close()
