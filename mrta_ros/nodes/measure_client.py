@@ -15,6 +15,9 @@ from mrta_ros.nodes.convert.common import header, pose_to_msg
 from mrta_ros.nodes.convert.protocol import reading_from_msg
 from mrta_ros.nodes.running import FleetNode
 
+# An absent server is given up on just before the executor's timeout, which could not say why.
+_SHARE_OF_TIMEOUT = 0.9
+
 
 class MeasureClient:
     """An `Instrument`. Without a server a stop counts as visited, with no reading taken.
@@ -29,6 +32,7 @@ class MeasureClient:
         self._goal: Measure.Goal | None = None
         self._sent: Future | None = None
         self._result: Future | None = None
+        self._give_up_at = 0.0
 
     def look_for_server(self) -> None:
         self._required = self._required or self._client.server_is_ready()
@@ -38,6 +42,8 @@ class MeasureClient:
             header=header(self._node.seconds(), self._node.frame),
             pose=pose_to_msg(Pose(*stop.path[-1][:4])),
         )
+        timeout = self._node.get_parameter("measure_timeout").value
+        self._give_up_at = self._node.seconds() + stop.dwell + timeout * _SHARE_OF_TIMEOUT
         self._sent = self._result = None
         self._goal = Measure.Goal(
             mission_id=mission_id,
@@ -51,8 +57,10 @@ class MeasureClient:
     def readings(self) -> list[Reading] | None:
         self._send()
         if self._sent is None:
-            no_reading = "no reading was taken: nothing serves the Measure action"
-            return None if self._required else self._all("no_reading", no_reading)
+            if self._required and self._node.seconds() < self._give_up_at:
+                return None
+            outcome: Outcome = "failed" if self._required else "no_reading"
+            return self._all(outcome, "no reading was taken: nothing serves the Measure action")
         if self._sent.done() and not self._sent.result().accepted:
             return self._all("failed", "the Measure server rejected the goal")
         if self._result is None or not self._result.done():
