@@ -14,6 +14,7 @@
     replan_delay: 0.02
     heartbeat_timeout: 3.0
     startup_timeout: 30.0
+    journal: ""               # base_station.launch.py sets it from its argument
     status_period: 0.5
 
 /**/executor:
@@ -31,3 +32,21 @@
     sim:
       drain: 1.0
       speedup: 1.0
+    pose:
+      source: tf                  # or pose, or odometry
+      topic: ""                   # Empty: tf, amcl_pose or odom
+      base_frame: base_link
+      timeout: 1.0
+      fault_timeout: 15.0
+    battery:
+      topic: battery_state        # Empty: estimate the charge from distance
+      timeout: 30.0
+      step: 0.01
+    nav2:
+      action: navigate_to_pose
+      navigator: bt_navigator
+      behavior_tree: ""
+      max_goal_distance: 0.0      # Set it for a rolling global costmap
+      server_timeout: 30.0
+      response_timeout: 5.0
+      stall_timeout: 60.0

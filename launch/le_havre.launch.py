@@ -2,15 +2,13 @@
 
 from launch import LaunchDescription
 
-from mrta_ros.nodes.launching import describe, simulated_fleet
+from mrta_ros.nodes.launching import FLEET_ARGUMENTS, describe, simulated_fleet
 
 
 def generate_launch_description() -> LaunchDescription:
     return describe(
         lambda arguments: simulated_fleet({**arguments, "mission": "le_havre"}),
-        "objective",
-        "solver",
-        "params_file",
+        *FLEET_ARGUMENTS,
         "use_sim_time",
         solver="ga",
     )

@@ -2,10 +2,8 @@
 
 from launch import LaunchDescription
 
-from mrta_ros.nodes.launching import describe, simulated_fleet
+from mrta_ros.nodes.launching import FLEET_ARGUMENTS, describe, simulated_fleet
 
 
 def generate_launch_description() -> LaunchDescription:
-    return describe(
-        simulated_fleet, "mission", "objective", "solver", "params_file", "use_sim_time"
-    )
+    return describe(simulated_fleet, "mission", *FLEET_ARGUMENTS, "use_sim_time")

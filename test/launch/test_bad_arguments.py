@@ -49,3 +49,16 @@ def test_parameter_that_a_node_refuses_stops_the_launch(tmp_path):
     output = refusal("mission.launch.py", *arguments, cwd=tmp_path)
     assert "parameter seed" in output
     assert "allocator: refused its parameters" in output
+
+
+def test_robot_name_that_ros_cannot_use_is_refused(tmp_path):
+    output = refusal("robot.launch.py", "robot:=r-1", "driver:=move_base", cwd=tmp_path)
+    assert "argument robot: 'r-1' is not a ROS name" in output
+    assert "argument driver: 'move_base' is not allowed; give one of sim, nav2" in output
+
+
+def test_map_topic_is_refused_for_a_mission_that_would_ignore_it(tmp_path):
+    mission = Path(__file__).parent / "data" / "yard.yaml"
+    arguments = (f"mission:={mission}", "map_topic:=/r1/map", "journal:=none")
+    output = refusal("base_station.launch.py", *arguments, cwd=tmp_path)
+    assert "add `map: topic` to the mission" in output

@@ -1,10 +1,10 @@
 """Start one of the package's launch files under launch_testing, and watch its mission."""
 
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 from ament_index_python.packages import get_package_share_path
 from launch import LaunchDescription
-from launch.actions import IncludeLaunchDescription
+from launch.actions import GroupAction, IncludeLaunchDescription
 from launch_testing.actions import ReadyToTest
 
 from mrta_ros import msg
@@ -13,24 +13,36 @@ from support.isolation import isolate_ros
 from support.ros_graph import Graph
 
 
-def description_of(launch_file, **arguments):
+def included(launch_file, **arguments):
+    """In a group, so that its arguments do not reach the next file."""
     # `launch_test` does not read conftest.py.
     isolate_ros()
     path = get_package_share_path("mrta_ros") / "launch" / launch_file
-    launched = IncludeLaunchDescription(str(path), launch_arguments=arguments.items())
-    return LaunchDescription([launched, ReadyToTest()])
+    return GroupAction([IncludeLaunchDescription(str(path), launch_arguments=arguments.items())])
 
 
-def watch_to_the_end():
-    """Returns the first plan heard, the last status and the record of every task."""
+def description_of(launch_file, **arguments):
+    return LaunchDescription([included(launch_file, **arguments), ReadyToTest()])
+
+
+@contextmanager
+def watching(namespace=""):
+    """A probe of the fleet that a launch file has started outside the probe's namespace."""
     with closing(Graph(log_folder=None)) as graph:
-        # The launch files use the root namespace, and not the probe's.
         for kind, topic in (
             (msg.MissionStatus, topics.MISSION_STATUS),
             (msg.MissionRecord, topics.MISSION_RECORD),
             (msg.Plan, topics.PLAN),
         ):
             heard = graph.heard[topic]
-            graph.node.create_subscription(kind, f"/{topic}", heard.append, topics.LATCHED)
+            graph.node.create_subscription(
+                kind, f"{namespace}/{topic}", heard.append, topics.LATCHED
+            )
+        yield graph
+
+
+def watch_to_the_end():
+    """Returns the first plan heard, the last status and the record of every task."""
+    with watching() as graph:
         tasks = graph.wait_until_finished(timeout=90)
         return graph.wait_for(lambda: graph.plans, "plan")[0], graph.status, tasks
