@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
+from mrta_ros.maps.grids import INSCRIBED, OCCUPIED
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.views.plot.sheet import Key, Sheet
 from mrta_ros.views.plot.zones import KEEPOUT_COLOUR, SLOW_COLOUR
@@ -29,9 +30,9 @@ def draw_backdrop(sheet: Sheet, layers: MapLayers) -> list[Key]:
     if mask := layers.speed:
         keys += _shade(sheet, mask, mask.cells > 0, SLOW_COLOUR, "speed mask")
     if mask := layers.keepout:
-        keys += _shade(sheet, mask, mask.cells >= 65, KEEPOUT_COLOUR, "keep-out mask")
+        keys += _shade(sheet, mask, mask.cells == OCCUPIED, KEEPOUT_COLOUR, "keep-out mask")
     if grid is not None:
-        keys += _shade(sheet, grid, grid.cells >= 65, _OBSTACLE, "obstacle")
+        keys += _shade(sheet, grid, grid.cells >= INSCRIBED, _OBSTACLE, "obstacle")
         _ink_obstacles(sheet, grid)
     return keys
 
@@ -44,7 +45,7 @@ def _ink_obstacles(sheet: Sheet, grid: Grid) -> None:
     cos, sin = math.cos(grid.origin[2]), math.sin(grid.origin[2])
     rows = np.clip((cos * dy - sin * dx) / grid.resolution, 0, grid.cells.shape[0] - 1)
     columns = np.clip((cos * dx + sin * dy) / grid.resolution, 0, grid.cells.shape[1] - 1)
-    sheet.ink[grid.cells[rows.astype(int), columns.astype(int)] >= 65] = 0.04
+    sheet.ink[grid.cells[rows.astype(int), columns.astype(int)] >= INSCRIBED] = 0.04
 
 
 def _shade(

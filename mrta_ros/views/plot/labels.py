@@ -55,6 +55,10 @@ def write_label(
     if not insist and least >= 10 * SOLID:
         return
     sheet.patch(best, *box)[...] = SOLID
+    if insist:  # Such a label may have had to settle nearer to another marker than to its own.
+        edge = np.clip(anchor, best - box / 2 + (0, 1), best + box / 2 - (0, 1))
+        leader = sheet.in_metres(np.array([anchor, edge]))
+        sheet.axes.plot(*leader.T, color="#444444", linewidth=0.6, zorder=4.5)
     for row, (line, font) in enumerate(zip(lines, fonts, strict=True)):
         x, y = sheet.in_metres(best + np.array([0, box[1] / 2 - pitch * (row + 0.5)]))
         backing = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0.5}

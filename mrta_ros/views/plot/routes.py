@@ -33,15 +33,16 @@ def draw_routes(sheet: Sheet, mission: Mission, plan: Plan) -> list[Key]:
         dashes = robot_dashes(index)
         style: dict[str, Any] = {
             "color": robot_colour(index),
+            "zorder": 3,
             "linestyle": (0, dashes) if dashes else "-",
         }
         paths = [np.array([point[:2] for point in stop.path], float) for stop in route.itinerary]
         legs = [lanes.place(sheet.on_paper(path)) for path in paths if len(path) > 1]
         if robot.flight:
-            style["path_effects"] = _IN_THE_AIR
+            style |= {"path_effects": _IN_THE_AIR, "zorder": 2.9}  # No shadow on other routes.
         if legs:
             line = sheet.in_metres(np.concatenate(legs))
-            sheet.axes.plot(*line.T, linewidth=width, solid_joinstyle="round", zorder=3, **style)
+            sheet.axes.plot(*line.T, linewidth=width, solid_joinstyle="round", **style)
             _draw_arrows(sheet, legs, style["color"], size=width * 2.4)
         keys.append((Line2D([], [], linewidth=2.5, **style), _summary(route)))
     return keys

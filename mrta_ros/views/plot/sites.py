@@ -65,6 +65,7 @@ def _draw_discs(sheet: Sheet, mission: Mission, plan: Plan, radius: float) -> li
         for task in (Task(site.name, name) for name in site.measurements):
             sectors.append(centre + scale * _sector(slots.index(task.measurement), len(slots)))
             fills.append(takers.get(task, "#bdbdbd"))
+        sheet.patch(sheet.on_paper(centre), 5 * radius, 5 * radius)[...] += 0.3
         sheet.patch(sheet.on_paper(centre), 2 * radius, 2 * radius)[...] = SOLID
     edge = radius / 12
     for layer in (
