@@ -23,7 +23,7 @@ from mrta_ros.model.validation import examine
 
 EXAMPLES: Final = Path(__file__).parent.parent / "examples"
 
-_UNEVEN_COMMAS: Final = re.compile(r"\[ *(-?\d+,\d+, +-?[\d.]+|-?[\d.]+, +-?\d+,\d+) *\]")
+_UNEVEN_COMMAS: Final = re.compile(r"#.*|\[ *(-?\d+,\d+, +-?[\d.]+|-?[\d.]+, +-?\d+,\d+) *\]")
 
 
 @dataclass(frozen=True)
@@ -134,11 +134,13 @@ def _site_table(path: Path, rest_of_mission: dict[str, object], warn: Warn) -> S
 
 def _decimal_commas(document: Document) -> Iterator[Fault]:
     """YAML takes `[1,5, 2]` for three coordinates, where its writer may have meant 1.5 and 2."""
-    for number, line in enumerate([] if document.is_json else document.text.split("\n"), 1):
-        if match := _UNEVEN_COMMAS.search(line.partition("#")[0]):
+    line, offset = 1, 0
+    for match in () if document.is_json else _UNEVEN_COMMAS.finditer(document.text):
+        if not match[0].startswith("#"):
+            line, offset = line + document.text.count("\n", offset, match.start()), match.start()
             problem = f"{match[0]} may be three numbers, or two with a decimal comma"
             remedy = "write decimals with a point, and a space after each comma"
-            yield Fault("", problem, remedy, str(document.path), number)
+            yield Fault("", problem, remedy, str(document.path), line)
 
 
 def _id_from(path: Path) -> str:
