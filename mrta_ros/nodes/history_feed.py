@@ -35,6 +35,7 @@ class HistoryFeed:
         """Listen in the node's namespace and on its clock, to robots too as missions name them."""
         self._node = node
         self._listen(msg.Mission, topics.MISSION, _EVERY_LATCHED)
+        self._listen(msg.Mission, topics.ACTIVE_MISSION, _EVERY_LATCHED)
         self._listen(msg.Plan, topics.PLAN, _EVERY_LATCHED)
         self._listen(msg.MissionRecord, topics.MISSION_RECORD, _EVERY_LATCHED)
         self._listen(msg.MissionStatus, topics.MISSION_STATUS, topics.LATCHED)

@@ -13,7 +13,7 @@ from mrta_ros.views.report.scene import charge
 from mrta_ros.views.report.story import Actor, Story
 
 _WIDTH: Final = 1000
-_MOST_TICKS: Final = 5
+_MOST_TICKS: Final = 6
 _TICK_SECONDS: Final = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 
 # The robots' states that are drawn, by the style that they are drawn in.

@@ -23,13 +23,15 @@ class MapView {
     Object.assign(pen, { lineJoin: "round", textBaseline: "middle" });
     // Marks shrink as the sites crowd, and grow again as the reader zooms in.
     const spacing = view.zoom * Math.sqrt((view.width * view.height) / (scene.sites.length || 1));
-    this.radius = Math.min(7, Math.max(1.5, spacing / 9));
+    this.radius = Math.min(7, Math.max(1.5, Math.min(spacing / 9, 2 + spacing / 25)));
     this.showsNames = spacing > 48;
     this.drawGround();
     this.drawRoutes(time, poses, chosen);
-    const labels = this.drawSites(time, marked);
-    labels.unshift(...this.drawRobots(poses, chosen));
-    this.drawLabels(labels);
+    const [undone, siteLabels] = this.drawSites(time, marked);
+    const robotLabels = this.drawRobots(poses, chosen);
+    this.drawUndone(undone); // Last, so that nothing covers them.
+    const urgent = this.showsNames || undone.length <= 20 ? undone : [];
+    this.drawLabels([...robotLabels, ...urgent, ...siteLabels]);
     this.drawScale();
   }
 
@@ -127,7 +129,7 @@ class MapView {
     });
   }
 
-  /** Returns their labels, the most urgent first. */
+  /** Returns the labels of the undone sites, which it does not draw, and those of the others. */
   drawSites(time, marked) {
     const { pen, view, radius } = this;
     for (let i = 0; i < scene.homes.length; i += 2) {
@@ -160,14 +162,17 @@ class MapView {
       }
       if (this.showsNames) others.push(label);
     }
-    for (const { x, y } of undone) {
-      const size = radius + 4;
+    return [undone, others];
+  }
+
+  drawUndone(places) {
+    const size = this.radius + 4;
+    for (const { x, y } of places) {
       this.outline(x, y, size, [[1, 0], [0, 1], [-1, 0], [0, -1]]);
       this.paint(scene.colours.not_done, "#fff", 1.2);
       this.outline(x, y, size / 3.6, [[-1, -1], [1, 1], [0, 0], [-1, 1], [1, -1], [0, 0]]);
       this.paint("#fff", "#fff", size / 6);
     }
-    return [...(this.showsNames || undone.length <= 20 ? undone : []), ...others];
   }
 
   drawRobots(poses, chosen) {
@@ -204,11 +209,13 @@ class MapView {
       const { width } = pen.measureText(text);
       const isFree = ([left, middle]) =>
         left >= 0 &&
+        middle >= 6 &&
         left + width <= view.width &&
         !taken.some(([l, m, w]) => Math.abs(m - middle) < 13 && left < l + w && l < left + width);
       const place = [
-        [x + gap, y],
-        [x - gap - width, y],
+        [x + gap - 2, y - gap + 2], // Routes along the axes leave the corners free.
+        [x - gap - width + 2, y - gap + 2],
+        [x + gap - 2, y + gap - 2],
         [x - width / 2, y - gap - 6],
         [x - width / 2, y + gap + 6],
       ].find(isFree);

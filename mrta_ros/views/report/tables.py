@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Final
 
@@ -11,7 +11,7 @@ from mrta_ros.model.mission import Task
 from mrta_ros.views.export import utc_time
 from mrta_ros.views.report.markup import Markup, clock, joined, table, tag
 from mrta_ros.views.report.story import Story
-from mrta_ros.views.standing import STANDING_COLOURS, Standing, standing
+from mrta_ros.views.standing import STANDING_COLOURS, Standing, by_reason, standing
 from mrta_ros.views.wording import cost_phrase, counted
 
 _LABELS: Final[dict[Standing, str]] = {
@@ -24,7 +24,6 @@ _LABELS: Final[dict[Standing, str]] = {
 _FORECAST_LABELS: Final = {**_LABELS, "not_done": "Left undone", "waiting": "Planned"}
 
 _MOST_REASONS: Final = 6
-_MOST_TASKS_FOR_A_REASON: Final = 12
 _MOST_VALUES: Final = 12
 
 
@@ -89,9 +88,9 @@ def task_filters(story: Story) -> Markup:
 
 
 def tasks_table(story: Story, record: Sequence[TaskRecord]) -> Markup:
-    """Every task, with those that are not done on top."""
+    """Every task, the worst first."""
     done_at = story.done_at if record is story.record else {}
-    ranks = {name: rank for rank, name in enumerate(STANDING_COLOURS)} | {"measured": 3}
+    ranks = {name: rank for rank, name in enumerate(STANDING_COLOURS)}
     rows = [
         _task_row(story, entry, done_at)
         for entry in sorted(record, key=lambda entry: ranks[standing(entry)])
@@ -110,15 +109,9 @@ def _notice(kind: str, headline: str, *body: Markup) -> Markup:
 
 
 def _by_reason(entries: Sequence[TaskRecord]) -> Markup:
-    tasks = defaultdict(list)
-    for entry in entries:
-        tasks[_reason(entry)].append(f"{entry.measurement} at {entry.site}")
-    items, shown = [], 0
-    for reason, names in list(tasks.items())[:_MOST_REASONS]:
-        names = names[:_MOST_TASKS_FOR_A_REASON]
-        items.append(tag("li", tag("b", ", ".join(names)), f": {reason}"))
-        shown += len(names)
-    if more := len(entries) - shown:
+    lines, more = by_reason([(e.site, e.measurement, _reason(e)) for e in entries], _MOST_REASONS)
+    items = [tag("li", tag("b", tasks), f": {reason}") for tasks, reason in lines]
+    if more:
         items.append(tag("li", tag("a", f"and {more} more in the table", href="#tasks")))
     return tag("ul", *items)
 

@@ -1,7 +1,6 @@
 // Which part of the map a canvas shows, and the gestures that change it.
 
 class Viewport {
-  static MARGIN = 22;
   static MOST_ZOOM = 2000;
 
   constructor(canvas, box, onChange) {
@@ -35,7 +34,8 @@ class Viewport {
   measure() {
     const [left, bottom, right, top] = this.box;
     [this.width, this.height] = [this.canvas.clientWidth, this.canvas.clientHeight];
-    const room = (pixels) => Math.max(1, pixels - 2 * Viewport.MARGIN);
+    const margin = Math.min(22, this.width / 40);
+    const room = (pixels) => Math.max(1, pixels - 2 * margin);
     const fitting = Math.min(room(this.width) / (right - left), room(this.height) / (top - bottom));
     this.scale = this.zoom * fitting;
     // Until it is enlarged, a finger on the map scrolls the page.
