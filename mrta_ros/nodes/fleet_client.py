@@ -1,0 +1,149 @@
+"""What the commands for a running fleet use to hear it and to speak to it."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+import rclpy
+from rclpy.context import Context
+from rclpy.exceptions import InvalidNamespaceException
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+from rclpy.validate_namespace import validate_namespace
+from std_srvs.srv import Trigger
+
+from mrta_ros import msg
+from mrta_ros.fleet.record import MissionStatus, TaskRecord
+from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.nodes import topics
+from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
+
+
+class FleetClient:
+    """A short-lived node in the allocator's namespace. Its waits raise `InputError` at `timeout`.
+
+    `heard_at` is the monotonic time of the last status, and `latest` has each followed topic's
+    last message.
+    """
+
+    def __init__(self, namespace: str, timeout: float) -> None:
+        self.namespace, self.timeout = _checked(namespace), timeout
+        self.heard_at: float | None = None
+        self.status = MissionStatus("", "waiting")
+        self.latest: dict[str, Any] = {}
+        with ExitStack() as cleanup:
+            self._start(cleanup)
+            self._cleanup = cleanup.pop_all()
+        self.node.create_subscription(
+            msg.MissionStatus, topics.MISSION_STATUS, self._on_status, topics.LATCHED
+        )
+
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def follow(self, kind: type, topic: str) -> None:
+        self.node.create_subscription(
+            kind, topic, lambda message: self.latest.update({topic: message}), topics.LATCHED
+        )
+
+    def spin_until(self, condition: Callable[[], object], seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while not condition():
+            if time.monotonic() >= deadline:
+                return False
+            self._executor.spin_once(timeout_sec=0.05)
+        return True
+
+    def await_status(self) -> MissionStatus:
+        if not self.spin_until(lambda: self.heard_at is not None, self.timeout):
+            raise self._no_allocator()
+        return self.status
+
+    def await_record(self) -> list[TaskRecord] | None:
+        """That of the status's mission, or None if no mission has been planned."""
+        self.follow(msg.MissionRecord, topics.MISSION_RECORD)
+        if self.await_status().state in ("waiting", "planning"):
+            return None
+
+        def is_there() -> bool:
+            record = self.latest.get(topics.MISSION_RECORD)
+            return record is not None and record.mission_id == self.status.mission_id
+
+        if not self.spin_until(is_there, self.timeout):
+            raise self.timed_out("the allocator is running, but its record did not arrive")
+        return record_from_msg(self.latest[topics.MISSION_RECORD])
+
+    def command(self, name: str) -> str:
+        """Call one of the allocator's Trigger services, and return its answer."""
+        # Any node may serve a `pause`: only one beside an allocator's status is ours.
+        self.await_status()
+        client = self.node.create_client(Trigger, name)
+        if not self.spin_until(client.service_is_ready, self.timeout):
+            raise self.timed_out(f"the allocator's {name} service did not appear")
+        answer = client.call_async(Trigger.Request())
+        if not self.spin_until(answer.done, self.timeout):
+            remedy = "see with 'mrta status' whether it took effect"
+            raise self.timed_out(f"the allocator did not answer the {name}", remedy)
+        if not answer.result().success:
+            raise InputError(Fault(name, answer.result().message, "send one with 'mrta send'"))
+        return str(answer.result().message)
+
+    def timed_out(self, problem: str, remedy: str = "give a longer --timeout") -> InputError:
+        return InputError(Fault("", f"{problem} within {self.timeout:g} s", remedy))
+
+    def _start(self, cleanup: ExitStack) -> None:
+        context = Context()
+        try:
+            rclpy.init(
+                args=["--ros-args", "--disable-external-lib-logs"],
+                context=context,
+                signal_handler_options=SignalHandlerOptions.NO,
+            )
+            cleanup.callback(context.shutdown)
+            self.node = rclpy.create_node(
+                f"_mrta_{os.getpid()}",
+                namespace=self.namespace,
+                context=context,
+                enable_rosout=False,
+                start_parameter_services=False,
+            )
+        except RuntimeError as error:
+            remedy = "check ROS_DOMAIN_ID and RMW_IMPLEMENTATION"
+            raise InputError(Fault("", f"ROS could not start ({error})", remedy)) from None
+        cleanup.callback(self.node.destroy_node)
+        self._executor = SingleThreadedExecutor(context=context)
+        self._executor.add_node(self.node)
+        cleanup.callback(self._executor.shutdown)
+
+    def _on_status(self, message: msg.MissionStatus) -> None:
+        self.status, self.heard_at = mission_status_from_msg(message), time.monotonic()
+
+    def _no_allocator(self) -> InputError:
+        places = {
+            topic.rpartition("/")[0] or "/"
+            for topic, _ in self.node.get_topic_names_and_types()
+            if topic.endswith(f"/{topics.MISSION_STATUS}") and self.node.count_publishers(topic)
+        }
+        if others := sorted(places - {self.namespace}):
+            remedy = f"there is one in {' and one in '.join(others)}: give --namespace {others[0]}"
+        else:
+            domain = os.environ.get("ROS_DOMAIN_ID") or "0"
+            remedy = (
+                f"start one, check that it too has ROS_DOMAIN_ID {domain} and can be reached, or "
+                "give a longer --timeout"
+            )
+        return self.timed_out(f"no allocator was heard in namespace {self.namespace}", remedy)
+
+
+def _checked(namespace: str) -> str:
+    absolute = "/" + namespace.strip("/")
+    try:
+        validate_namespace(absolute)
+    except (InvalidNamespaceException, ValueError, TypeError):
+        remedy = "use letters, digits, _ and /, as in /plant/north"
+        raise InputError(Fault("--namespace", f"ROS cannot use {namespace!r}", remedy)) from None
+    return absolute
