@@ -1,0 +1,77 @@
+"""A mission's status as diagnostics."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
+
+from mrta_ros.fleet.record import MissionStatus, RobotSummary
+from mrta_ros.views.status import battery_level, headline, undone_lines
+
+_MOST_UNDONE_LINES = 10
+
+_ROBOT_LEVELS = {
+    "lost": DiagnosticStatus.ERROR,
+    "fault": DiagnosticStatus.ERROR,
+    "absent": DiagnosticStatus.WARN,
+    "waiting": DiagnosticStatus.WARN,
+}
+
+
+def diagnose(
+    prefix: str, status: MissionStatus, silence: str, click_trouble: str
+) -> list[DiagnosticStatus]:
+    """One for the mission and one for each robot. With a `silence` to tell, all are stale."""
+    reports = [_mission(status, click_trouble), *map(_robot, status.robots)]
+    for report in reports:
+        report.name = f"{prefix}: {report.name}"
+        if silence:
+            report.level, report.message = DiagnosticStatus.STALE, silence
+    return reports
+
+
+def _mission(status: MissionStatus, click_trouble: str) -> DiagnosticStatus:
+    undone = undone_lines(status, _MOST_UNDONE_LINES)
+    troubles = [*undone[:1], *status.errors, click_trouble]
+    if undone or status.errors:
+        level = DiagnosticStatus.ERROR
+    elif click_trouble or (status.mission_id and status.detail):
+        level = DiagnosticStatus.WARN
+    else:
+        level = DiagnosticStatus.OK
+    values = {
+        "state": status.state,
+        "tasks total": status.tasks_total,
+        "tasks done": status.tasks_done,
+        "tasks not done": len(status.not_done),
+        "replans": status.replans,
+        **{f"not done {n}": line.strip() for n, line in enumerate(undone[1:], 1)},
+    }
+    return DiagnosticStatus(
+        level=level,
+        name="mission",
+        hardware_id=status.mission_id,
+        message="; ".join(text.rstrip(":") for text in (*troubles, headline(status)) if text),
+        values=_key_values(values),
+    )
+
+
+def _robot(robot: RobotSummary) -> DiagnosticStatus:
+    values = {
+        "battery": battery_level(robot),
+        "site": robot.site,
+        "stops left": robot.stops_left,
+        "tasks done": robot.tasks_done,
+    }
+    return DiagnosticStatus(
+        level=_ROBOT_LEVELS.get(robot.state, DiagnosticStatus.OK),
+        name=f"robot {robot.robot}",
+        hardware_id=robot.robot,
+        message=f"{robot.state}: {robot.detail}" if robot.detail else robot.state,
+        values=_key_values(values),
+    )
+
+
+def _key_values(values: Mapping[str, object]) -> list[KeyValue]:
+    return [KeyValue(key=key, value=str(value)) for key, value in values.items()]
