@@ -59,3 +59,16 @@ class Instance:
         self, vehicle: int, energy: bool, sources: Sequence[int], backwards: bool
     ) -> _Floats:
         """The least unscaled energy or objective from any source to each site, or back."""
+
+    def tree_bound(
+        self,
+        stop: StopFlag,
+        *,
+        sites: NDArray[np.int32],
+        scales: Sequence[tuple[int, float]],
+        leave: _Floats,
+        arrive: _Floats,
+        offsets: _Floats,
+        divisors: _Floats,
+    ) -> float:
+        """See `Coverage` in tree_bound.hpp. `scales` names each table by one of its vehicles."""

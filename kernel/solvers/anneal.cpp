@@ -35,10 +35,9 @@ class Annealer {
     std::vector<int> seeds = schedule.focus.empty() ? in_.open_sites : schedule.focus;
     prices_.strict = schedule.strict;
     prices_.deadline = schedule.deadline;
-    prices_.overrun = TUNE(OVER0, 2) * mean_length_scale();
+    prices_.overrun = 2 * mean_length_scale();
     if (schedule.strict) recreator_.trim();
     fill(incomplete_sites(), schedule.first_squarings, stop);
-    remember_if_best();
 
     const double leg = mean_leg();
     prices_.loss = schedule.loss * leg / mean_priority();
@@ -49,14 +48,19 @@ class Annealer {
     for (long round = 0; round < rounds; ++round, temperature /= 1 + cooling) {
       const int stages = schedule.last_squarings - schedule.first_squarings + 1;
       reprice(schedule.first_squarings + static_cast<int>(stages * round / rounds));
-      int feasible_steps = 0;
+      // A hot search that never beats its start should still give what it cooled to.
+      if (round == rounds / 4) remembering_ = true, remember_if_best();
+      int feasible_steps = 0, centre = 0;
       for (int step = 0; step < kRound; ++step) {
         if (stop) return std::nullopt;
-        ruin(seeds[random_.below(seeds.size())]);
+        // Steps that stay close together find their part of the tables in the cache.
+        if (step % 4 == 0) centre = seeds[random_.below(seeds.size())];
+        const int near = random_.below(std::min<int>(in_.neighbour_count, 16) + 1);
+        ruin(near ? in_.neighbours(centre)[near - 1] : centre);
         settle(temperature * random_.exponential());
         feasible_steps += feasible_;
       }
-      for (sweeps_due += kRound * TUNE(SWEEP, 0.5) / seeds.size(); sweeps_due >= 1; --sweeps_due) {
+      for (sweeps_due += kRound * 0.5 / seeds.size(); sweeps_due >= 1; --sweeps_due) {
         routes_.recount();
         exchanger_.sweep(seeds, temperature, stop);
       }
@@ -91,7 +95,7 @@ class Annealer {
 
   void ruin(int seed) {
     const std::size_t trips = routes_.trips().size();
-    if (trips > 1 && random_.chance(TUNE(SWAP, 0.1) * trips / (trips + in_.open_sites.size()))) {
+    if (trips > 1 && random_.chance(0.5 * trips / (trips + in_.open_sites.size()))) {
       int own = -1;
       routes_.for_visits(seed, [&](int node) { own = routes_[node].trip; });
       const int other = random_.below(trips);
@@ -103,6 +107,7 @@ class Annealer {
   // Puts back what has been removed, and keeps the result unless it costs `allowance` more.
   bool settle(double allowance) {
     const double limit = price_ + allowance;
+    recreator_.choose_guests();
     for (int site : ruiner_.take_sites()) recreator_.place_quickly(site);
     const double price = prices_.total(in_, routes_);
     if (price >= limit) {
@@ -117,7 +122,7 @@ class Annealer {
 
   void remember_if_best() {
     feasible_ = routes_.feasible();
-    if (!feasible_ || !routes_.score().beats(best_score_)) return;
+    if (!remembering_ || !feasible_ || !routes_.score().beats(best_score_)) return;
     routes_.recount();
     if (!routes_.feasible()) return;
     best_ = routes_;
@@ -126,9 +131,8 @@ class Annealer {
 
   void reprice(int squarings) {
     if (in_.minmax) {
-      const Score score = routes_.score();
-      prices_.shape_time(squarings, score.cost);
-      const double share = prices_.deadline < kInfinity ? 1 : TUNE(ESHARE, 0.02);
+      prices_.shape_time(squarings, routes_, in_.vehicle_count());
+      const double share = prices_.deadline < kInfinity ? 1 : 0.005;
       prices_.energy = share * time_per_energy();
     }
     price_ = prices_.total(in_, routes_);
@@ -136,8 +140,8 @@ class Annealer {
 
   // Keeps the search near the edge of what the batteries allow.
   void adapt_overrun_price(int feasible_steps, long rounds) {
-    const double pace = 1 + std::min(0.3, TUNE(PACE, 30) / rounds);
-    prices_.overrun *= feasible_steps < kRound * TUNE(FEAS, 0.3) ? pace : 1 / pace;
+    const double pace = 1 + std::min(0.3, 30 / rounds);
+    prices_.overrun *= feasible_steps < kRound * 0.3 ? pace : 1 / pace;
     prices_.overrun =
         std::clamp(prices_.overrun, 0.05 * mean_length_scale(), 1e4 * mean_length_scale());
   }
@@ -189,7 +193,7 @@ class Annealer {
   Ruiner ruiner_;
   Exchanger exchanger_;
   double price_ = 0;
-  bool feasible_ = false;
+  bool feasible_ = false, remembering_ = false;
   std::optional<Routes> best_;
   Score best_score_;
 };

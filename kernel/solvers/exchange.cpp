@@ -32,7 +32,7 @@ void Exchanger::sweep(const std::vector<int>& sites, double temperature, const S
     routes_.for_visits(site, [&](int node) {
       if (!choices++ || !random_.below(choices)) chosen = node;
     });
-    allowance_ = temperature * random_.exponential() * TUNE(XTEMP, 1);
+    allowance_ = temperature * random_.exponential() * 1;
     if (chosen >= 0) try_around(chosen);
   }
 }
@@ -45,10 +45,10 @@ bool Exchanger::try_around(int node) {
   const Table& table = in_.vehicles[routes_.vehicle_of(node)].length;
   const double leg = routes_[order_[trip][cut]].onward;
   bool changed = false;
-  for (int i = -1; i < std::min<int>(in_.neighbour_count, TUNE(XNEAR, 10)) && !changed; ++i) {
+  for (int i = -1; i < std::min<int>(in_.neighbour_count, 10) && !changed; ++i) {
     const int near = i < 0 ? site : in_.neighbours(site)[i];
     const bool shorter = table(site, near) < leg;
-    if (!shorter && i >= TUNE(XMIN, 4)) break;
+    if (!shorter && i >= 4) break;
     routes_.for_visits(near, [&](int other) {
       if (changed || other == node) return;
       const int other_trip = routes_[other].trip, position = marks_[other].position;
@@ -77,7 +77,7 @@ bool Exchanger::try_within(int t, int cut, int other_cut, int side) {
   if (!loose.taken) return false;
   const int loose_site = loose.site;
   bool changed = false;
-  for (int i = 0; i < std::min<int>(in_.neighbour_count, TUNE(X3, 5)) && !changed; ++i)
+  for (int i = 0; i < std::min<int>(in_.neighbour_count, 5) && !changed; ++i)
     routes_.for_visits(in_.neighbours(loose_site)[i], [&](int node) {
       if (changed || routes_[node].trip != t) return;
       const int third = marks_[node].position - random_.below(2);
@@ -144,7 +144,8 @@ inline double Exchanger::price_change(int t, int cut, Pieces pieces, int resume)
                   prices_.of_drain(vehicle, trip.drain, trip.limit);
   if (prices_.timed) {
     const double time = routes_.time(trip.vehicle);
-    change += prices_.of_time(time + length * vehicle.time_scale + dwell) - prices_.of_time(time);
+    change += prices_.of_time(time + length * vehicle.time_scale + dwell) -
+              prices_.of_time_now(trip.vehicle, time);
   }
   return change;
 }
@@ -156,7 +157,7 @@ bool Exchanger::suits(int t, Pieces pieces) const {
   for (const Piece& piece : pieces)
     for (int position = piece.from; position <= piece.to; ++position) {
       const Node& node = routes_[order_[piece.trip][position]];
-      if (node.taken & ~in_.able(vehicle, node.site) && ++misfits > TUNE(MISFITS, 2)) return false;
+      if (node.taken & ~in_.able(vehicle, node.site) && ++misfits > 5) return false;
     }
   return true;
 }

@@ -63,6 +63,7 @@ void Instance::survey_tables() {
       table->symmetric = surveys[table->data].symmetric;
       longest = std::max(longest, surveys[table->data].longest);
     }
+  one_table = surveys.size() == 1;
   no_way = 4 * (longest > 0 ? longest : 1) * (first_slot.back() + 2);
   for (Vehicle& vehicle : vehicles) {
     vehicle.first_limit = std::min(vehicle.first_limit, no_way / 2);

@@ -54,6 +54,7 @@ class Instance {
   std::vector<int> first_slot;  // A site's visits are the nodes from here to the next site's.
   std::vector<double> remoteness;
   int neighbour_count = 0;
+  bool one_table = false;  // For all vehicles, and for both time and energy.
   // Stands in for infinity, so that a leg with no way is merely a trip far beyond its battery.
   double no_way = 1;
 

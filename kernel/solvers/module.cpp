@@ -5,6 +5,7 @@
 
 #include "solvers/anneal.hpp"
 #include "solvers/exact.hpp"
+#include "solvers/tree_bound.hpp"
 
 namespace py = pybind11;
 using namespace mrta::solvers;
@@ -84,6 +85,12 @@ Genes read_genes(const Instance& instance, const GeneArrays& arrays) {
   return genes;
 }
 
+void require_open(const Instance& instance, const std::vector<int>& sites) {
+  for (int site : sites)
+    require(site >= 0 && site < instance.site_count() && instance.doable[site],
+            "a site has nothing to do, or does not exist");
+}
+
 py::tuple write_genes(const Genes& genes) {
   return py::make_tuple(to_array(genes.route), to_array(genes.site), to_array(genes.taken));
 }
@@ -104,9 +111,7 @@ py::object bound_anneal(const Bound& self, const GeneArrays& arrays, const StopF
                         std::pair<int, int> squarings, bool strict, double loss, double deadline,
                         std::vector<int> focus) {
   const Genes genes = read_genes(self.instance, arrays);
-  for (int site : focus)
-    require(site >= 0 && site < self.instance.site_count() && self.instance.doable[site],
-            "the focus has a site with nothing to do");
+  require_open(self.instance, focus);
   const Schedule schedule{seed,   steps, temperatures.first, temperatures.second, squarings.first,
                           squarings.second, strict, loss, deadline, std::move(focus)};
   const auto outcome = without_gil([&] { return anneal(self.instance, genes, schedule, stop); });
@@ -132,6 +137,21 @@ Array<double> bound_shortest_ways(const Bound& self, std::size_t vehicle, bool e
       [&] { return shortest_ways(table, self.instance.site_count(), sources, backwards); }));
 }
 
+double bound_tree_bound(const Bound& self, const StopFlag& stop, const Array<int>& sites,
+                        const std::vector<std::pair<std::size_t, double>>& scales,
+                        const Array<double>& leave, const Array<double>& arrive,
+                        const Array<double>& offsets, const Array<double>& divisors) {
+  Coverage coverage{to_vector(sites),  {}, to_vector(leave), to_vector(arrive),
+                    to_vector(offsets), to_vector(divisors)};
+  for (const auto& [vehicle, scale] : scales)
+    coverage.tables.emplace_back(self.instance.vehicles.at(vehicle).length, scale);
+  require(sites.size() && sites.size() == leave.size() && sites.size() == arrive.size() &&
+              offsets.size() && offsets.size() == divisors.size() && !scales.empty(),
+          "an array is empty, or differs in length from its partner");
+  require_open(self.instance, coverage.sites);
+  return without_gil([&] { return tree_bound(self.instance, coverage, stop); });
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_solvers_kernel, module) {
@@ -151,5 +171,7 @@ PYBIND11_MODULE(_solvers_kernel, module) {
            "temperatures"_a, "squarings"_a, "strict"_a, "loss"_a, "deadline"_a, "focus"_a)
       .def("solve_exactly", &bound_solve_exactly, "to_beat"_a, "branch_limit"_a, "stop"_a)
       .def("shortest_ways", &bound_shortest_ways, "vehicle"_a, "energy"_a, "sources"_a,
-           "backwards"_a);
+           "backwards"_a)
+      .def("tree_bound", &bound_tree_bound, "stop"_a, py::kw_only(), "sites"_a, "scales"_a,
+           "leave"_a, "arrive"_a, "offsets"_a, "divisors"_a);
 }

@@ -12,28 +12,38 @@ struct Prices {
   bool strict = true;  // No insertion may pass a battery.
 
   // MinMax has no slope for any robot but the last. So each robot pays for its time to the power
-  // 2^squarings, scaled to a slope of 1 at `reference`, and along the tangent far above that.
+  // 2^squarings, scaled to a mean slope of 1, and along the tangent far above the latest time.
   bool timed = false;
   int squarings = 0;
-  double reference = 1;
   // If finite, time is free up to here instead, and dear beyond.
   double deadline = kInfinity;
 
-  void shape_time(int new_squarings, double new_reference) {
+  void shape_time(int new_squarings, const Routes& routes, int vehicles) {
+    known_.assign(vehicles, {-1, 0});
     squarings = new_squarings;
-    reference = new_reference > 0 ? new_reference : 1;
-    const double power = 1 << squarings;
-    per_reference_ = 1 / reference;
-    height_ = reference / power;
+    double latest = 0, slopes = 0;
+    for (int k = 0; k < vehicles; ++k) latest = std::max(latest, routes.time(k));
+    if (latest <= 0) latest = 1;
+    per_latest_ = 1 / latest;
+    for (int k = 0; k < vehicles; ++k) slopes += raised(routes.time(k) * per_latest_);
+    const double power = 1 << squarings, scale = latest * vehicles / std::max(1.0, slopes);
+    height_ = scale / power;
     knee_ = 1 + 3 / power;
-    steepest_ = raised(knee_) / knee_ * reference;
+    steepest_ = raised(knee_) / knee_ * scale;
   }
 
   double of_time(double time) const {
     if (deadline < kInfinity) return kLateness * std::max(0.0, time - deadline);
-    const double ratio = time * per_reference_;
+    const double ratio = time * per_latest_;
     return height_ * raised(std::min(ratio, knee_)) +
            steepest_ * std::max(0.0, ratio - knee_);
+  }
+
+  // The same, remembered for as long as the vehicle's time stays as it is.
+  double of_time_now(int vehicle, double time) const {
+    auto& [known_time, price] = known_[vehicle];
+    if (time != known_time) known_time = time, price = of_time(time);
+    return price;
   }
 
   double of_drain(const Vehicle& vehicle, double drain, double limit) const {
@@ -45,7 +55,7 @@ struct Prices {
     for (const Trip& trip : routes.trips())
       sum += of_drain(instance.vehicles[trip.vehicle], trip.drain, trip.limit);
     if (timed)
-      for (int k = 0; k < instance.vehicle_count(); ++k) sum += of_time(routes.time(k));
+      for (int k = 0; k < instance.vehicle_count(); ++k) sum += of_time_now(k, routes.time(k));
     return sum;
   }
 
@@ -58,7 +68,8 @@ struct Prices {
     return ratio;
   }
 
-  double per_reference_ = 1, height_ = 1, knee_ = 1, steepest_ = 1;
+  double per_latest_ = 1, height_ = 1, knee_ = 1, steepest_ = 1;
+  mutable std::vector<std::pair<double, double>> known_;
 };
 
 }  // namespace mrta::solvers

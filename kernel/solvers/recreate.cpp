@@ -16,43 +16,76 @@ bool Recreator::share_with_visitors(int site) {
   return routes_.missing(site);
 }
 
-void Recreator::start_probes(int site) {
-  const auto& trips = routes_.trips();
-  probes_.resize(trips.size());
-  for (std::size_t t = 0; t < trips.size(); ++t) {
-    const Table& table = in_.vehicles[trips[t].vehicle].length;
-    const double* row = table.row(site);
-    probes_[t] = {row,
-                  table.symmetric ? row : table.data + site,
-                  table.symmetric ? 1 : table.size,
-                  in_.able(trips[t].vehicle, site) & routes_.missing(site),
-                  kInfinity,
-                  -1};
+// Finds the best of the gathered places in each trip, and empties the list.
+void Recreator::probe_places(int site, bool blinking) {
+  const int count = std::exchange(place_count_, 0);
+  const double no_way = in_.no_way;
+  const auto detour = [&](const Table& table, const Node& node) {
+    const double arrival = table.symmetric ? table(site, node.site) : table(node.site, site);
+    return std::min(arrival, no_way) + std::min(table(site, routes_[node.next].site), no_way) -
+           node.onward;
+  };
+  if (in_.one_table) {
+    const Table table = in_.vehicles.front().length;
+    for (int i = 0; i < count; ++i) merits_[i] = detour(table, routes_[places_[i]]);
+  } else {
+    for (int i = 0; i < count; ++i) {
+      const Node& node = routes_[places_[i]];
+      const Trip& trip = routes_.trips()[node.trip];
+      const Vehicle& vehicle = in_.vehicles[trip.vehicle];
+      merits_[i] = detour(vehicle.length, node);
+      // Where time and energy differ, the quickest place may be one that the battery forbids.
+      if (vehicle.drains_apart()) merits_[i] = price(trip, site, places_[i], merits_[i]);
+    }
   }
+  if (blinking) {
+    for (; until_blink_ < count; until_blink_ += 1 + random_.below(80))
+      merits_[until_blink_] = kInfinity;
+    until_blink_ -= count;
+  }
+  // Written without branches, which could not be predicted here.
+  int probed = 0;
+  for (int i = 0; i < count; ++i) {
+    const int after = places_[i], trip = routes_[after].trip;
+    const Probe probe = probes_[trip];
+    probed_[probed] = trip;
+    probed += probe.after < 0;
+    const int better = -static_cast<int>((merits_[i] < probe.merit) | (probe.after < 0));
+    probes_[trip] = {std::min(probe.merit, merits_[i]), (after & better) | (probe.after & ~better)};
+  }
+  probed_count_ = probed;
 }
 
-inline void Recreator::probe(Probe& probe, int site, int after) {
-  const Node& node = routes_[after];
-  const double detour = std::min(probe.to_site[node.site * probe.stride], in_.no_way) +
-                        std::min(probe.from_site[routes_[node.next].site], in_.no_way) -
-                        node.onward;
-  if (detour >= probe.detour) return;
-  if (--until_blink_ == 0) {
-    until_blink_ = 1 + random_.below(TUNE(BLINK, 100));
-    return;
-  }
-  // Where time and energy differ, the quickest place may be one that the battery forbids.
-  const Trip& trip = routes_.trips()[node.trip];
-  if (in_.vehicles[trip.vehicle].drains_apart() && probe.after >= 0 &&
-      price(trip, site, after, detour) > price(trip, site, probe.after, probe.detour))
-    return;
-  probe.detour = detour;
-  probe.after = after;
+void Recreator::start_gathering() {
+  // A place may be gathered from both its ends, and once more as part of its trip.
+  places_.resize(3 * routes_.node_count() + 2 * guests_.size() + 2);
+  merits_.resize(places_.size());
+  probes_.resize(routes_.trips().size());
+  probed_.resize(routes_.trips().size() + 1);
 }
 
-void Recreator::probe_trip(int t, int site) {
+void Recreator::gather_trips(int site, Mask wanted) {
+  for (const Trip& trip : routes_.trips())
+    if (in_.able(trip.vehicle, site) & wanted)
+      for (int at = trip.head; at != trip.tail; at = routes_[at].next) places_[place_count_++] = at;
+}
+
+// The legs from and to home are long, and pass sites that are far from their ends.
+void Recreator::gather_home_legs(int site, int t) {
   const Trip& trip = routes_.trips()[t];
-  for (int at = trip.head; at != trip.tail; at = routes_[at].next) probe(probes_[t], site, at);
+  const bool useful = in_.able(trip.vehicle, site) & routes_.missing(site);
+  places_[place_count_] = trip.head;
+  places_[place_count_ + 1] = routes_[trip.tail].prev;
+  place_count_ += useful + (useful && trip.visits);
+}
+
+void Recreator::choose_guests() {
+  const std::size_t trips = routes_.trips().size();
+  guests_.resize(std::min<std::size_t>(trips, 4));
+  thrift_ = random_.chance(0.5) ? 2 * random_.uniform() : 0;
+  const int first = random_.below(trips);
+  for (std::size_t i = 0; i < guests_.size(); ++i)
+    guests_[i] = trips > 2 * guests_.size() ? random_.below(trips) : (first + i) % trips;
 }
 
 inline double Recreator::price(const Trip& trip, int site, int after, double detour) const {
@@ -71,62 +104,63 @@ inline double Recreator::price(const Trip& trip, int site, int after, double det
   if (prices_.timed) {
     const double time = routes_.time(trip.vehicle);
     const double stay = in_.dwell[site] + (opens ? vehicle.recharge_time : 0);
-    price += prices_.of_time(time + detour * vehicle.time_scale + stay) - prices_.of_time(time);
+    price += prices_.of_time(time + detour * vehicle.time_scale + stay) -
+             prices_.of_time_now(trip.vehicle, time) + thrift_ * detour * vehicle.time_scale;
   }
   return opens ? price * (1 + 1e-9) : price;  // On a tie, do without the recharge.
 }
 
 void Recreator::place_carefully(int site) {
   if (!share_with_visitors(site)) return;
-  start_probes(site);
-  until_blink_ = std::numeric_limits<int>::max();
-  for (std::size_t t = 0; t < probes_.size(); ++t)
-    if (probes_[t].offers) probe_trip(static_cast<int>(t), site);
-  until_blink_ = 1;
+  start_gathering();
+  gather_trips(site, routes_.missing(site));
+  probe_places(site, false);
   accept_best_offers(site);
 }
 
 void Recreator::place_quickly(int site) {
   if (!share_with_visitors(site)) return;
-  start_probes(site);
+  start_gathering();
+  const Mask wanted = routes_.missing(site);
   const int* neighbours = in_.neighbours(site);
-  const int enough = TUNE(NEAR, 10);
-  Mask offered_nearby = 0;
-  for (int i = 0, seen = 0; i < in_.neighbour_count; ++i) {
+  const int enough = 2 * 12;
+  Mask offered = 0;
+  int count = 0;
+  for (int i = 0; i < in_.neighbour_count && (count < enough || offered != wanted); ++i)
     routes_.for_visits(neighbours[i], [&](int node) {
-      Probe& near = probes_[routes_[node].trip];
-      if (!near.offers) return;
-      ++seen;
-      offered_nearby |= near.offers;
-      probe(near, site, node);
-      probe(near, site, routes_[node].prev);
+      const Mask offers = in_.able(routes_.vehicle_of(node), site) & wanted;
+      offered |= offers;
+      places_[count] = node;
+      places_[count + 1] = routes_[node].prev;
+      count += offers ? 2 : 0;
     });
-    if (seen >= enough && offered_nearby == routes_.missing(site)) break;
-  }
-  for (std::size_t t = 0; t < probes_.size(); ++t) {
-    const Trip& trip = routes_.trips()[t];
-    if (!probes_[t].offers) continue;
-    if (probes_[t].offers & ~offered_nearby) {
-      probe_trip(static_cast<int>(t), site);
-    } else {  // The legs from and to home are long, and pass sites that are far from their ends.
-      probe(probes_[t], site, trip.head);
-      if (trip.visits) probe(probes_[t], site, routes_[trip.tail].prev);
-    }
-  }
-  const bool had_visitors = routes_.missing(site) != in_.doable[site];
+  place_count_ = count;
+  if (offered != wanted) gather_trips(site, wanted & ~offered);
+  for (int trip : guests_) gather_home_legs(site, trip);
+  probe_places(site, true);
   accept_best_offers(site);
-  if (had_visitors) routes_.for_visits(site, [&](int node) { routes_.remove_if_spare(node); });
+  if (routes_.missing(site) && guests_.size() < routes_.trips().size()) {
+    start_gathering();
+    for (std::size_t t = 0; t < routes_.trips().size(); ++t) gather_home_legs(site, t);
+    probe_places(site, false);
+    accept_best_offers(site);
+  }
+  if (wanted != in_.doable[site])
+    routes_.for_visits(site, [&](int node) { routes_.remove_if_spare(node); });
 }
 
 void Recreator::accept_best_offers(int site) {
   const Mask wanted = routes_.missing(site);
   Offer alone{kInfinity, wanted, -1};
   offers_.clear();
-  for (std::size_t t = 0; t < probes_.size(); ++t) {
-    const Probe& probe = probes_[t];
-    if (probe.after < 0) continue;
-    const Offer offer{price(routes_.trips()[t], site, probe.after, probe.detour), probe.offers,
-                      probe.after};
+  while (probed_count_) {
+    const int t = probed_[--probed_count_];
+    const Trip& trip = routes_.trips()[t];
+    const Probe probe = std::exchange(probes_[t], {});
+    if (probe.merit == kInfinity) continue;
+    const bool priced = in_.vehicles[trip.vehicle].drains_apart();
+    const Offer offer{priced ? probe.merit : price(trip, site, probe.after, probe.merit),
+                      in_.able(trip.vehicle, site) & wanted, probe.after};
     if (offer.price >= alone.price) continue;
     if (offer.covers == wanted)
       alone = offer;

@@ -14,17 +14,16 @@ class Recreator {
   void place_carefully(int site);
   // Tries the places near the site, overlooks a few at random, and drops visits that become spare.
   void place_quickly(int site);
+  // Draws the few trips that place_quickly will also ask, however far away they are.
+  void choose_guests();
   // Removes visits until every trip is within its battery.
   void trim();
 
  private:
   // The best place found so far in one trip.
   struct Probe {
-    const double *from_site, *to_site;  // The site's row, and its column at `stride`.
-    std::size_t stride;
-    Mask offers;
-    double detour;
-    int after;
+    double merit = kInfinity;
+    int after = -1;
   };
   struct Offer {
     double price;
@@ -33,9 +32,10 @@ class Recreator {
   };
 
   bool share_with_visitors(int site);
-  void start_probes(int site);
-  void probe(Probe& probe, int site, int after);
-  void probe_trip(int trip, int site);
+  void start_gathering();
+  void gather_trips(int site, Mask wanted);
+  void gather_home_legs(int site, int trip);
+  void probe_places(int site, bool blinking);
   double price(const Trip& trip, int site, int after, double detour) const;
   void accept_best_offers(int site);
   void choose_cover(Mask uncovered, double price, int depth);
@@ -46,9 +46,14 @@ class Recreator {
   Random& random_;
   std::vector<Probe> probes_;
   std::vector<Offer> offers_;
-  int until_blink_ = 1;
+  std::vector<double> merits_;
+  std::vector<int> guests_, places_, probed_;  // A place is the node after which to insert.
+  int place_count_ = 0, probed_count_ = 0, until_blink_ = 1;
   int trial_[64], cover_[64], cover_size_ = 0, cover_steps_ = 0;
   double cover_price_ = 0;
+  // A robot that has just lost visits has time to spare, and under a high power would take any
+  // site however far away. So in some steps a detour also costs this much for each second.
+  double thrift_ = 0;
 };
 
 }  // namespace mrta::solvers

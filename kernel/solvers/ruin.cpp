@@ -9,9 +9,9 @@ void Ruiner::note(int site) {
 }
 
 void Ruiner::remove_strings(int seed) {
-  const int longest = TUNE(LMAX, 10);
-  const std::size_t strings = 1 + random_.below(TUNE(STRINGS, 3));
-  const bool whole_sites = random_.chance(TUNE(WHOLE, 0.7));
+  const int longest = 10;
+  const std::size_t strings = 1 + random_.below(4);
+  const bool whole_sites = random_.chance(0.6);
   int undone = 0;
   ruined_trips_.clear();
   for (int i = -1; i < in_.neighbour_count; ++i) {
@@ -24,7 +24,7 @@ void Ruiner::remove_strings(int seed) {
     int chosen = -1, choices = 0;
     routes_.for_visits(site, [&](int node) {
       const auto times = std::count(ruined_trips_.begin(), ruined_trips_.end(), routes_[node].trip);
-      if ((!times || random_.chance(TUNE(AGAIN, 0.1))) && (!choices++ || !random_.below(choices)))
+      if ((!times || random_.chance(0.3)) && (!choices++ || !random_.below(choices)))
         chosen = node;
     });
     if (chosen < 0) continue;
@@ -37,8 +37,8 @@ void Ruiner::remove_string(int node, int longest, bool whole_sites) {
   const Trip& trip = routes_.trips()[routes_[node].trip];
   const int length = 1 + random_.below(std::min(longest, trip.visits));
   // A split string spares some visits in its middle.
-  const bool split = length > 1 && length < trip.visits && random_.chance(TUNE(SPLIT, 0.5));
-  const int spared = split ? 1 + random_.below(std::min<int>(TUNE(SPARED, 10), trip.visits - length)) : 0;
+  const bool split = length > 1 && length < trip.visits && random_.chance(0.3);
+  const int spared = split ? 1 + random_.below(std::min<int>(10, trip.visits - length)) : 0;
   const int spared_from = split ? 1 + random_.below(length - 1) : length;
   for (int back = random_.below(length + spared); back && routes_[node].prev != trip.head; --back)
     node = routes_[node].prev;

@@ -62,5 +62,3 @@ class Random {
 };
 
 }  // namespace mrta::solvers
-#include <cstdlib> //TUNE
-#define TUNE(name, value) ([] { static const double v = std::getenv(#name) ? std::atof(std::getenv(#name)) : value; return v; }()) //TUNE

@@ -1,73 +1,45 @@
-"""Lower bounds on the cost, and on the priority that must be lost."""
+"""Lower bounds on the cost.
+
+Two are combined. The dearest task needs some robot to go there and back. And the robots that carry
+a sensor must between them pass every site that needs it, which a tree bound prices.
+"""
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Final, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mrta_ros import _solvers_kernel as kernel
 from mrta_ros.model.problem import Problem
-from mrta_ros.solvers.genome import drain_limit, length_scale, length_table
+from mrta_ros.solvers.genome import length_scale, length_table
 from mrta_ros.solvers.score import ROUNDING, Score
+from mrta_ros.solvers.tasks import measurement_bits
+from mrta_ros.solvers.ways import Ways, trip_kinds
 
-_WAYS_BUDGET: Final = 2e8
-"""Table entries to read for shortest ways. Beyond it, robots share one search from all starts."""
-
-
-class Ways:
-    """Each robot's shortest ways to and from the sites, which may lead through other sites."""
-
-    def __init__(self, problem: Problem, instance: kernel.Instance) -> None:
-        self._problem = problem
-        self._instance = instance
-        self._known: dict[tuple[int, tuple[int, ...], bool], NDArray[np.float64]] = {}
-        self._places = {n for v in problem.vehicles for n in (v.mobility.start, v.mobility.end)}
-        self._shared = len(self._places) * len(problem.needs) ** 2 > _WAYS_BUDGET
-
-    def through(self, k: int, origin: int, *, energy: bool = False) -> NDArray[np.float64]:
-        """The least unscaled cost from `origin` by way of each site to the vehicle's end."""
-        end = self._problem.vehicles[k].mobility.end
-        return self._search(k, origin, energy, False) + self._search(k, end, energy, True)
-
-    def _search(self, k: int, node: int, energy: bool, backwards: bool) -> NDArray[np.float64]:
-        vehicle = self._problem.vehicles[k]
-        table = vehicle.mobility.table.energy if energy else length_table(self._problem, vehicle)
-        sources = tuple(sorted(self._places)) if self._shared else (node,)
-        key = (id(table), sources, backwards)
-        if key not in self._known:
-            self._known[key] = self._instance.shortest_ways(k, energy, sources, backwards)
-        return self._known[key]
+_MOST_TREES: Final = 8
 
 
-def within_reach(problem: Problem, ways: Ways) -> NDArray[np.uint64]:
-    """`problem.able`, less the sites that no trip of the vehicle can include."""
-    able = problem.able & problem.needs
-    for k, vehicle in enumerate(problem.vehicles):
-        trips = [(vehicle.mobility.start, vehicle.energy)]
-        if vehicle.recharge_time is not None:
-            trips.append((vehicle.mobility.end, vehicle.capacity))
-        reached = np.zeros(len(problem.needs), np.bool_)
-        for origin, battery in trips:
-            drain = ways.through(k, origin, energy=True)
-            reached |= np.isfinite(drain) & (drain <= drain_limit(vehicle, battery))
-        able[k, ~reached] = 0
-    return able
+class Group(NamedTuple):
+    """Sites that each need a visit by one of these vehicles."""
 
-
-def measurement_bits(problem: Problem) -> list[np.uint64]:
-    """A mask for each kind of measurement that some vehicle is able to take somewhere."""
-    kinds = int(np.bitwise_or.reduce(problem.able, axis=None))
-    return [np.uint64(1 << bit) for bit in range(kinds.bit_length()) if kinds >> bit & 1]
+    sites: NDArray[np.intp]
+    vehicles: list[int]
 
 
 class Bounds:
-    """Bounds on the cost of any solution that loses no more than a given one."""
+    """Bounds on the cost of any solution that loses no more than a given one.
 
-    def __init__(self, problem: Problem, ways: Ways) -> None:
+    The trees take time, so a solver works through `groups` with `tree` and `learn_tree`.
+    """
+
+    def __init__(self, problem: Problem, instance: kernel.Instance, ways: Ways) -> None:
+        self._problem, self._instance, self._ways = problem, instance, ways
+        self.groups = _groups(problem)
+        self._trees: list[tuple[float, list[int]]] = []
         self._proven = 0.0
-        self._proven_up_to = -1.0
+        self._proven_up_to = 0.0
         idle, solo = _solo_costs(problem, ways)
         if problem.objective == "minmax":
             self._idle = float(idle.max(initial=0.0))
@@ -101,6 +73,64 @@ class Bounds:
         """Take note of a bound for solutions that lose no more than `lost`."""
         if bound > self._proven:
             self._proven, self._proven_up_to = bound, lost
+
+    def tree(self, group: Group, stop: kernel.StopFlag) -> float:
+        """The least that the group's vehicles cost if they do all that is doable."""
+        problem, ways = self._problem, self._ways
+        fleet = {k: problem.vehicles[k] for k in group.vehicles}
+        scale = {k: length_scale(problem, vehicle) for k, vehicle in fleet.items()}
+        if min(scale.values()) <= 0:
+            return 0.0
+        # Each table counts at the scale of its cheapest vehicle.
+        table = {k: id(length_table(problem, vehicle)) for k, vehicle in fleet.items()}
+        cheapest = {table[k]: k for k in sorted(fleet, key=lambda k: -scale[k])}
+        least = {k: scale[cheapest[table[k]]] for k in fleet}
+        leave = [ways.out(k, at) * least[k] for k, v in fleet.items() for at, _ in trip_kinds(v)]
+        arrive = [ways.home(k) * least[k] for k in fleet]
+
+        recharging = any(vehicle.recharge_time is not None for vehicle in fleet.values())
+        trips = np.arange(len(group.sites) if recharging else len(fleet))
+        offsets, divisors = np.zeros(len(trips)), np.ones(len(trips))
+        if problem.objective == "minmax":
+            # By a given time, a robot gets as far as its pace allows.
+            pace = np.array([least[k] / scale[k] for k in fleet])
+            head_start = pace * [vehicle.elapsed for vehicle in fleet.values()]
+            robots = np.minimum(trips, len(fleet) - 1)
+            divisors = np.cumsum(np.sort(pace)[::-1])[robots]
+            # Several trips may all be one robot's, so then only one is sure to have waited.
+            offsets = np.cumsum(np.sort(head_start))[robots * (not recharging)]
+            offsets = offsets + pace.min() * problem.dwell[group.sites].sum()
+        return self._instance.tree_bound(
+            stop,
+            sites=group.sites.astype(np.int32),
+            scales=[(k, scale[k]) for k in cheapest.values()],
+            leave=np.min(leave, axis=0)[group.sites],
+            arrive=np.min(arrive, axis=0)[group.sites],
+            offsets=offsets,
+            divisors=divisors,
+        )
+
+    def learn_tree(self, group: Group, bound: float) -> None:
+        self.learn(bound)
+        if self._problem.objective == "minsum" and len(group.vehicles) < len(self._problem.able):
+            # The groups' costs add up, but count a robot once for each group that it is in.
+            self._trees.append((bound, group.vehicles))
+            counted = np.bincount([k for _, vehicles in self._trees for k in vehicles]).max()
+            self.learn(sum(cost for cost, _ in self._trees) / int(counted))
+
+
+def _groups(problem: Problem) -> list[Group]:
+    """One for all sensors together, and one for each, those with most sites a robot first."""
+    bits = measurement_bits(problem)
+    groups: dict[tuple[bytes, bytes], Group] = {}
+    for mask in [np.bitwise_or.reduce(bits), *bits] if len(bits) else []:
+        able = (problem.able & mask) != 0
+        sites, vehicles = able.any(axis=0), able.any(axis=1)
+        group = Group(np.flatnonzero(sites), np.flatnonzero(vehicles).tolist())
+        groups.setdefault((sites.tobytes(), vehicles.tobytes()), group)
+    found = list(groups.values())
+    found[1:] = sorted(found[1:], key=lambda group: len(group.vehicles) / len(group.sites))
+    return found[:_MOST_TREES]
 
 
 def _solo_costs(problem: Problem, ways: Ways) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

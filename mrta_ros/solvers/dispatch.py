@@ -16,17 +16,21 @@ from mrta_ros.model.errors import InputError
 from mrta_ros.model.plan import Search
 from mrta_ros.model.problem import Problem, Solution
 from mrta_ros.model.progress import OnProgress
-from mrta_ros.solvers import exact, ga
-from mrta_ros.solvers.bounds import Bounds, Ways, within_reach
+from mrta_ros.solvers import beam, exact, ga, milp, paper_ga
+from mrta_ros.solvers.bounds import Bounds
 from mrta_ros.solvers.genome import Individual, compile_problem, decode, encode
-from mrta_ros.solvers.job import Job, Outcome
+from mrta_ros.solvers.job import Job, Outcome, workers
 from mrta_ros.solvers.limits import Limits
 from mrta_ros.solvers.options import MAX_THREADS, SearchOptions
 from mrta_ros.solvers.score import ROUNDING, measure
+from mrta_ros.solvers.ways import Ways, within_reach
 
 _SOLVERS: Final[dict[str, tuple[Callable[[Job], Outcome], Limits]]] = {
     "ga": (ga.search, ga.LIMITS),
     "exact": (exact.search, exact.LIMITS),
+    "milp": (milp.search, milp.LIMITS),
+    "paper-ga": (paper_ga.search, paper_ga.LIMITS),
+    "beam": (beam.search, beam.LIMITS),
 }
 
 
@@ -71,21 +75,24 @@ def solve(
     narrowed, instance, ways = _prepare(problem)
     start = Individual.of(instance.repair(encode(problem, initial or ())))
     threads = int(options.threads or _cores())
-    bounds = Bounds(narrowed, ways)
+    bounds = Bounds(narrowed, instance, ways)
     warm = initial is not None
     job = Job(narrowed, instance, bounds, start, warm, options, threads, began, cancel, on_progress)
     job.report(start, 0)
-    if options.solver == "auto" and (outcome := exact.try_quickly(job)):
-        name = "exact"
-    else:
+    if not bounds.groups:
+        outcome = Outcome(start.genome, 0, proven=True)
+    elif options.solver == "auto" and (proof := exact.try_quickly(job)):
+        name, outcome = "exact", proof
+    elif name == "ga":  # It fits the trees in between its children.
         outcome = search(job)
+    else:
+        outcome = _search_with_trees(job, search)
 
     solution = decode(problem, outcome.genome)
     score = measure(problem, solution)
     if initial is not None and not score.beats(given := measure(problem, initial)):
         solution, score = initial, given
-    doable = replace(narrowed, needs=np.bitwise_or.reduce(narrowed.able, axis=0))
-    avoidable = score._replace(lost=measure(doable, solution).lost if score.lost else 0.0)
+    avoidable = score._replace(lost=measure(narrowed, solution).lost if score.lost else 0.0)
     bound = score.cost if outcome.proven else bounds.of(avoidable)
     if score.cost <= bound * (1 + ROUNDING):
         bound = score.cost
@@ -104,10 +111,26 @@ def _prepare(problem: Problem) -> tuple[Problem, kernel.Instance, Ways]:
     """Rule out the visits that no battery allows, so that no solver chases them."""
     instance = compile_problem(problem)
     ways = Ways(problem, instance)
-    narrowed = replace(problem, able=within_reach(problem, ways))
+    able = within_reach(problem, ways)
+    narrowed = replace(problem, able=able, needs=np.bitwise_or.reduce(able, axis=0))
     if not np.array_equal(narrowed.able, problem.able & problem.needs):
         instance = compile_problem(narrowed)
     return narrowed, instance, ways
+
+
+def _search_with_trees(job: Job, search: Callable[[Job], Outcome]) -> Outcome:
+    """The trees count as part of the first iteration, so that a repeat has the same bound."""
+    trees = []
+    with workers(1) as (pool, stop):
+        for group in job.bounds.groups:
+            future = pool.submit(job.bounds.tree, group, stop)
+            if not job.wait_for(future, job.start, 0):
+                return Outcome(job.start.genome, 0)
+            trees.append((group, future.result()))
+    outcome = search(job)
+    for group, bound in trees if outcome.iterations else ():
+        job.bounds.learn_tree(group, bound)
+    return outcome
 
 
 def _cores() -> int:

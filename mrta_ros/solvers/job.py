@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -34,7 +34,10 @@ class Outcome(NamedTuple):
 
 @dataclass
 class Job:
-    """One search. `start` is a valid solution, and `warm` says that it stems from the caller's."""
+    """One search. Each task of its `problem` is one that some vehicle is able to take.
+
+    `start` is a valid solution, and `warm` says that it stems from the caller's.
+    """
 
     problem: Problem
     instance: kernel.Instance
@@ -78,12 +81,22 @@ class Job:
         fraction = max((min(1.0, used / limit) for used, limit in spent if limit), default=None)
         self.on_progress(Progress("search", fraction, best.score.cost, self.bounds.of(best.score)))
 
-    def wait_for(self, future: Future[T], meanwhile: Callable[[], None]) -> bool:
+    def conclude(self, found: Individual | None, iterations: int) -> Outcome:
+        """For solvers that begin from scratch: their own result, unless it leaves more undone than
+        the start, or is worse than a start that the caller gave."""
+        start = self.start
+        if found is None or (
+            start.score.beats(found.score) and (self.warm or start.score.lost < found.score.lost)
+        ):
+            found = start
+        return Outcome(found.genome, iterations)
+
+    def wait_for(self, future: Future[T], best: Individual, iterations: int) -> bool:
         """Wait until `future` is done (True) or the search is interrupted (False)."""
         while not future.done():
             if self.interrupted:
                 return False
-            meanwhile()
+            self.report(best, iterations)
             wait([future], timeout=max(0.0, min(_POLL_SECONDS, self.seconds_left)))
         return True
 

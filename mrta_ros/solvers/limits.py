@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from mrta_ros.model.errors import Fault
 from mrta_ros.model.problem import Problem
+from mrta_ros.solvers.tasks import open_sites
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,7 @@ class Limits:
     recharging: bool = False
 
     def faults(self, solver: str, problem: Problem) -> list[Fault]:
-        sites = int(np.count_nonzero((problem.able & problem.needs).any(axis=0)))
+        sites = len(open_sites(problem))
         sizes = (("sites", sites, self.sites), ("robots", len(problem.vehicles), self.robots))
         reasons = [
             f"{solver} takes at most {limit:,} {things}, and this mission has {count:,}"

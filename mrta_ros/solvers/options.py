@@ -10,9 +10,10 @@ from typing import Final
 
 from mrta_ros.model.errors import Fault, InputError
 
-SOLVERS: Final = ("auto", "ga", "exact")
+SOLVERS: Final = ("auto", "ga", "exact", "milp", "paper-ga", "beam")
 
 MAX_THREADS: Final = 256
+_MAX_POPULATION: Final = 100_000
 _MAX_INTEGER: Final = 2**63 - 1
 
 
@@ -23,6 +24,9 @@ class SearchOptions:
     The search ends at `time_limit` seconds or after `iterations`, whichever comes first, or when
     its plan is proven best. With neither it ends once it no longer improves. `threads` defaults to
     all cores.
+
+    The last four are `paper-ga`'s parameters, with the paper's values for Le Havre. It runs 100
+    `generations` unless they, a time limit or iterations are given.
     """
 
     solver: str = "auto"
@@ -30,6 +34,10 @@ class SearchOptions:
     iterations: int | None = None
     seed: int = 0
     threads: int | None = None
+    population: int = 450
+    generations: int | None = None
+    crossover_rate: float = 0.8
+    mutation_rate: float = 0.2
 
     def __post_init__(self) -> None:
         if faults := list(self._faults()):
@@ -47,6 +55,12 @@ class SearchOptions:
         yield from _whole("seed", self.seed, 0, _MAX_INTEGER)
         if self.threads is not None:
             yield from _whole("threads", self.threads, 1, MAX_THREADS)
+        yield from _whole("population", self.population, 2, _MAX_POPULATION)
+        if self.generations is not None:
+            yield from _whole("generations", self.generations, 0, _MAX_INTEGER)
+        for name in ("crossover_rate", "mutation_rate"):
+            if not (_is(rate := getattr(self, name), Real) and 0 <= rate <= 1):
+                yield Fault(name, f"is {rate!r}", "give a probability from 0 to 1")
 
 
 def _is(value: object, kind: type) -> bool:

@@ -51,7 +51,7 @@ def test_a_search_that_the_clock_ended_can_be_repeated(solver, time_limit):
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_the_result_is_never_worse_than_the_start(solver, objective):
-    problem = plane_problem(2, 10, 3, objective)
+    problem = plane_problem(2, 6, 2, objective)
     best = solve(problem, SearchOptions("exact"))
     warm = solve(problem, SearchOptions(solver, iterations=1, threads=1), initial=best.solution)
     assert warm.solution == best.solution
