@@ -89,7 +89,7 @@ def test_it_keeps_close_to_a_path_with_corners_and_drives_no_farther():
     corners = [(0, 0), (6, 0), (6, 3), (9, 6), (2, 6)]
     (runner,), seconds = all_arrive([[leg(*corners)]])
     dense = np.concatenate([np.linspace(*pair, 400) for pair in pairwise(corners)])
-    assert max(np.hypot(*(dense - pose[:2]).T).min() for pose in runner.trail) < 0.2
+    assert max(np.hypot(*(dense - pose[:2]).T).min() for pose in runner.trail) < 0.1
     assert runner.body.metres == pytest.approx(16 + math.sqrt(18), rel=0.04)
     assert seconds < 28
 

@@ -145,6 +145,15 @@ def test_robots_spawn_at_their_starts_apart_from_one_another_and_from_sites(tmp_
     assert all(x < 4 for x, _ in places.values()), "one is beyond the wall"
 
 
+def test_no_robot_is_parked_in_a_doorway_where_there_is_open_ground(tmp_path):
+    cells = np.zeros((80, 80), int)
+    cells[:35, 55] = cells[45:, 55] = 100
+    robots = tuple(Robot(name, ("gas",)) for name in "abcde")
+    mission = Mission(Point(4.05, 4.05), robots, (Site("s", Point(7, 7), ("gas",)),))
+    places = spawns(write(tmp_path, *on_map(mission, cells, 0.1)).world).values()
+    assert min(math.dist(place, (5.55, 4)) for place in places) > 1.2
+
+
 def test_a_battery_that_just_sufficed_still_does_from_where_the_robot_spawns(tmp_path):
     robots = tuple(Robot(name, (name,), battery=10) for name in "abcde")
     mission = Mission(Point(0, 0), robots, (Site("s", Point(3, 4), tuple("abcde")),))

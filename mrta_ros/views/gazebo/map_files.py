@@ -9,10 +9,11 @@ from typing import Any, Final
 import numpy as np
 from PIL import Image
 
-from mrta_ros.maps.grids import FREE, INSCRIBED, OCCUPIED, UNKNOWN
+from mrta_ros.maps.grids import FREE, OCCUPIED, UNKNOWN
 from mrta_ros.maps.raster import laid_over
 from mrta_ros.model.grid import Grid
 from mrta_ros.model.mission import Mission
+from mrta_ros.views.gazebo.shapes import solid
 from mrta_ros.views.gazebo.world import bounds
 
 _NAV2_RESOLUTION: Final = 0.1
@@ -51,6 +52,6 @@ def nav2_grid(mission: Mission, grid: Grid | None) -> Grid:
     shape = [math.ceil(side / step - 1e-6) for side in (top - bottom, right - left)]
     upright = Grid(np.full(shape, FREE, np.int8), step, (left, bottom, 0.0))
     if grid is not None:
-        solid = (grid.cells >= INSCRIBED) | (grid.cells == UNKNOWN) & (not mission.allow_unknown)
-        upright.cells[~laid_over(~solid, grid, upright)] = OCCUPIED
+        clear = ~solid(grid.cells, mission.allow_unknown)
+        upright.cells[~laid_over(clear, grid, upright)] = OCCUPIED
     return upright

@@ -1,9 +1,16 @@
-"""Cells merged into rectangles."""
+"""Which cells are solid, and rectangles of them."""
 
 from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
+
+from mrta_ros.maps.grids import INSCRIBED, UNKNOWN
+
+
+def solid(cells: NDArray[np.int8], allow_unknown: bool) -> NDArray[np.bool_]:
+    blocked: NDArray[np.bool_] = (cells >= INSCRIBED) | (cells == UNKNOWN) & (not allow_unknown)
+    return blocked
 
 
 def rectangles(cells: NDArray[np.bool_]) -> NDArray[np.int64]:

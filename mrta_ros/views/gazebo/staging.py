@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Final, NamedTuple
 
 from mrta_ros.maps import Travel, TravelPlanner
@@ -16,10 +16,12 @@ from mrta_ros.model.mission import Mission, Point, Robot, Site
 from mrta_ros.model.text_files import Warn
 from mrta_ros.views.gazebo import ugv
 from mrta_ros.views.gazebo.scaling import scale_text, scaled
+from mrta_ros.views.gazebo.shapes import solid
 
 # A robot can drive between two that are parked this far apart.
 _PITCH: Final = 5 * ugv.PLANNING_RADIUS
 _FARTHEST_RING: Final = 30
+_PLACES_COMPARED: Final = 80
 _PLACES_PER_SEARCH: Final = 8
 
 
@@ -82,17 +84,23 @@ class _Parking:
 
     def park(self, robot: Robot) -> Robot:
         """The robot at its bays, with the energy for any route that it could have driven."""
-        home = self._bay(robot, self._mission.home_of(robot))
+        home = self._bay(robot, self._mission.home_of(robot), own=robot.home is not None)
         extra = home.energy_out + home.energy_in
         start = None
         if self._mission.start_of(robot) != self._mission.home_of(robot):
-            start = self._bay(robot, self._mission.start_of(robot))
+            start = self._bay(robot, self._mission.start_of(robot), own=True)
             extra += start.energy_out
         battery = round(robot.battery + extra, 9) if extra else robot.battery
         return replace(robot, home=home.position, start=start and start.position, battery=battery)
 
-    def _bay(self, robot: Robot, meant: Point) -> _Bay:
-        places = filter(self._is_vacant, _around(meant, self._pitch, self._layers.occupancy))
+    def _bay(self, robot: Robot, meant: Point, *, own: bool) -> _Bay:
+        """A place of the robot's `own` is kept, however cramped, unless it is taken."""
+        lattice = _around(meant, self._pitch, self._layers.occupancy)
+        nearest = sorted(
+            islice(lattice, _PLACES_COMPARED),
+            key=lambda place: not (own and place[:2] == meant[:2]) and self._is_cramped(place),
+        )
+        places = filter(self._is_vacant, chain(nearest, lattice))
         while batch := list(islice(places, _PLACES_PER_SEARCH)):
             travel = self._travel(robot, meant, batch)
             mobility = travel.mobility(robot.name)
@@ -129,6 +137,15 @@ class _Parking:
 
     def _is_vacant(self, place: Point) -> bool:
         return all(distance(place, other) > self._spacing - 1e-6 for other in self._taken)
+
+    def _is_cramped(self, place: Point) -> bool:
+        """Whether an obstacle is so near that a robot parked here might bar a door or a lane."""
+        if (grid := self._layers.occupancy) is None:
+            return False
+        row, column = grid.cell_at(place.x, place.y)
+        reach = round(4 * self._widest / grid.resolution)
+        window = tuple(slice(max(i - reach, 0), i + reach + 1) for i in (row, column))
+        return bool(solid(grid.cells[window], self._mission.allow_unknown).any())
 
     def _travel(self, robot: Robot, meant: Point, places: list[Point]) -> Travel:
         zones = [z for z in self._mission.zones if not z.robots or robot.name in z.robots]

@@ -12,7 +12,7 @@ from mrta_ros.fleet.robot.hardware import Driving
 from mrta_ros.fleet.robot.steering.ground import Ground
 from mrta_ros.fleet.robot.steering.neighbours import Neighbour, Neighbours
 from mrta_ros.fleet.robot.steering.passing import Passing
-from mrta_ros.fleet.robot.steering.way import STEP, Floats, Way
+from mrta_ros.fleet.robot.steering.way import NEAREST_AIM, STEP, Floats, Way
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.plan import Stop
 
@@ -22,7 +22,7 @@ DEFAULT_RADIUS: Final = 0.3
 # The time from a robot's motion, by way of its pose and a command, to the wheels' response.
 _REACTION: Final = 0.25
 _REVIEW_PERIOD: Final = 0.25
-_LOOKAHEAD, _LOOKAHEAD_TIME = 0.2, 0.4
+_LOOKAHEAD_TIME: Final = 0.4
 _STEERING_GAIN: Final = 3.0
 _TURN_ON_THE_SPOT: Final = 0.7
 _HEADING_TOLERANCE: Final = 0.05
@@ -99,7 +99,7 @@ class Follower:
         if passing.retreat is not None:
             passing.way.lead_back_from(here)
         way = passing.retreat or passing.way
-        way.advance(here, _LOOKAHEAD + _LOOKAHEAD_TIME * self._speed)
+        way.advance(here, NEAREST_AIM + _LOOKAHEAD_TIME * self._speed)
         x, y, _ = way.points[way.aim]
         left = math.dist(here, (x, y)) + (len(way.points) - 1 - way.aim) * STEP
         is_there = left <= self._settings.tolerance

@@ -36,7 +36,7 @@ class Lattice:
         self._here, self._radius, self._step = here, radius, radius / _STEPS_PER_RADIUS
         self._points = here + _offsets(1) * self._step
         clearance = self._clearance(ground)
-        self._open: Mask = clearance > 1.15
+        self._open: Mask = clearance > 1.25
         self._open[self._nodes_at(np.vstack([here, known[:, :2]]))] = True
         self._cost = 1 + 2 * np.maximum(1.7 - clearance, 0)
 

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 
 STEP: Final = 0.05
+NEAREST_AIM: Final = 0.2
+_BULGE: Final = 0.03
 
 
 def gaps(points: Floats, others: Floats) -> Floats:
@@ -45,12 +47,21 @@ class Way:
         return self.points[: round(metres / STEP) + 1]
 
     def advance(self, here: Floats, lookahead: float) -> None:
-        """Aim at the first point that is `lookahead` away, and drop those that are passed."""
-        last = len(self.points) - 1
-        while self.aim < last and math.dist(self.points[self.aim, :2], here) < lookahead:
+        """Aim `lookahead` away, or nearer in a bend, and drop the points that are passed."""
+        while self.aim < len(self.points) - 1:
+            away = math.dist(self.points[self.aim, :2], here)
+            if away >= lookahead or (away >= NEAREST_AIM and self._bulge(self.aim + 1) > _BULGE):
+                break
             self.aim += 1
         passed = int(gaps(self.points[: self.aim + 1], here[None]).argmin())
         self.points, self.aim = self.points[passed:], self.aim - passed
+
+    def _bulge(self, end: int) -> float:
+        """How much of a corner a straight line to the point at index `end` would cut."""
+        dx, dy = (self.points[: end + 1, :2] - self.points[0, :2]).T
+        return float(
+            np.abs(dx * dy[-1] - dy * dx[-1]).max() / max(math.hypot(dx[-1], dy[-1]), STEP)
+        )
 
     def reroute(self, places: Floats, rejoin: int) -> None:
         """Go by `places` to the point at index `rejoin`, no faster than on the part replaced."""
