@@ -50,3 +50,12 @@
       server_timeout: 30.0
       response_timeout: 5.0
       stall_timeout: 60.0
+    cmd_vel:
+      topic: cmd_vel
+      stamped: false              # true for a robot that takes TwistStamped
+      max_speed: 2.0
+      max_turn_rate: 2.0
+      acceleration: 1.5
+      tolerance: 0.1
+      stall_timeout: 60.0
+      pose_timeout: 0.5

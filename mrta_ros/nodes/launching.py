@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ament_index_python.packages import get_packages_with_prefixes
 from launch import Action, LaunchContext
-from launch.actions import LogInfo
+from launch.actions import ExecuteProcess, LogInfo
 from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -17,6 +17,7 @@ from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.mission_file import load_mission
 from mrta_ros.nodes import topics
+from mrta_ros.nodes.bags.commands import record_command
 from mrta_ros.nodes.launch_arguments import (
     FLEET_ARGUMENTS,
     PACKAGE,
@@ -64,6 +65,7 @@ def base_station(arguments: Arguments) -> list[Action]:
     planning = {"solver": arguments["solver"], "journal": journal}
     publishing = {name: arguments.get(name, "") for name in ("mission", "objective", "mission_id")}
     actions = [
+        *_recorder(arguments, mission),
         _node("allocator", arguments, planning, remappings=to_map, respawn=bool(journal)),
         _node("mission_publisher", arguments, publishing),
         *_rviz(arguments, mission, to_map),
@@ -102,6 +104,19 @@ def _journal(arguments: Arguments) -> str:
     folder = home / PACKAGE / arguments["ros_namespace"].strip("/")
     folder.mkdir(parents=True, exist_ok=True)
     return str(folder / "journal.sqlite")
+
+
+def _recorder(arguments: Arguments, mission: Mission) -> list[Action]:
+    if arguments.get("record") != "true" and not arguments.get("bag"):
+        return []
+    _require("ros2bag", "record")
+    command = record_command(
+        robots=[robot.name for robot in mission.robots],
+        bag=arguments.get("bag", ""),
+        namespace=arguments.get("ros_namespace") or "/",
+        use_sim_time=_uses_sim_time(arguments),
+    )
+    return [ExecuteProcess(cmd=command, output="screen")]
 
 
 def _rviz(arguments: Arguments, mission: Mission, remappings: _Remappings) -> list[Action]:

@@ -1,0 +1,43 @@
+"""record:=true and rviz:=true. The tools are not run: the tests look at their command lines."""
+
+import pytest
+from launch import LaunchContext
+from launch.actions import ExecuteProcess
+from launch.utilities import perform_substitutions
+
+from mrta_ros.model.errors import InputError
+from mrta_ros.nodes import launching
+
+ARGUMENTS = {"mission": "le_havre", "solver": "", "params_file": "", "use_sim_time": "true"}
+
+
+def commands(monkeypatch, installed, **arguments):
+    """The words of each process's command, as far as they are known before it starts."""
+    monkeypatch.setattr(launching, "get_packages_with_prefixes", lambda: installed)
+    return [
+        ([] if type(action) is ExecuteProcess else [action.node_executable])
+        + [
+            perform_substitutions(LaunchContext(), word)
+            for word in action.cmd
+            if type(word[0]).__name__ == "TextSubstitution"
+        ]
+        for action in launching.base_station({**ARGUMENTS, **arguments})
+    ]
+
+
+def test_recorder_starts_first_and_rviz_opens_the_config(monkeypatch, tmp_path):
+    bag = str(tmp_path / "round")
+    extras = {"record": "true", "bag": bag, "rviz": "true", "ros_namespace": "/plant"}
+    recorder, *others = commands(monkeypatch, ["ros2bag", "rviz2"], **extras)
+
+    assert recorder[:3] == ["ros2", "bag", "record"]
+    assert {bag, "--use-sim-time"} <= set(recorder)
+    assert "/plant/" in recorder[recorder.index("--regex") + 1]
+    (rviz,) = (command for command in others if command[0] == "rviz2")
+    assert rviz[1:5] == ["-d", str(launching.config_file("mrta.rviz")), "-f", "map"]
+
+
+@pytest.mark.parametrize(("argument", "package"), [("record", "ros2bag"), ("rviz", "rviz2")])
+def test_missing_tool_is_named(monkeypatch, argument, package):
+    with pytest.raises(InputError, match=f"argument {argument}: needs the ROS package {package}"):
+        commands(monkeypatch, [], **{argument: "true"})
