@@ -4,8 +4,10 @@ import importlib.util
 import math
 import sys
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
+from nav_msgs.msg import OccupancyGrid
 from rclpy.action import ActionClient
 from std_srvs.srv import Trigger
 
@@ -13,7 +15,7 @@ from mrta_ros import load_mission
 from mrta_ros.maps import load_layers
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.geometry import Pose, distance
-from mrta_ros.model.mission import Point, Robot, Site
+from mrta_ros.model.mission import Flight, Point, Robot, Site, Zone
 from mrta_ros.nodes.convert.common import header, pose_to_msg
 from mrta_ros.nodes.convert.grid import grid_to_msg
 from support.local_fleet import gas_mission
@@ -28,6 +30,18 @@ def robot(fleet, name="r1", script=(), double=None, **parameters):
     nav2.script.extend(script)
     fleet.executor(name, **{**NAV2, **parameters})
     return nav2
+
+
+def box(left, bottom, right, top):
+    return (left, bottom), (right, bottom), (right, top), (left, top)
+
+
+def start_on_open_ground(fleet, zone, place):
+    grid = OccupancyGrid(header=header(0.0, "map"), data=[0] * 121)
+    grid.info.resolution, grid.info.width, grid.info.height = 1.0, 11, 11
+    grid.info.origin = pose_to_msg(Pose(-5.5, -5.5))
+    fleet.graph.publish("map", grid)
+    fleet.start(gas_mission(place, map="topic", zones=(zone,)))
 
 
 def states(tasks):
@@ -272,6 +286,33 @@ def test_via_points_keep_a_long_leg_within_a_rolling_costmap(fleet):
     assert [x for x, _ in nav2.targets] == [3, 6, 9, 6, 3, 0]
 
 
+def test_via_points_hold_a_robot_out_of_a_zone_that_nav2_does_not_know(fleet):
+    nav2 = robot(fleet, double={"speed": 8.0})
+    start_on_open_ground(fleet, Zone("spill", "keepout", box(1.5, -1.5, 3.5, 2.5)), (5, 0))
+    assert states(fleet.finish()) == {"a": "done"}
+    assert not any(1.5 < x < 3.5 and -1.5 < y < 2.5 for x, y, *_ in nav2.trail)
+
+
+def test_via_points_hold_a_robot_to_a_one_way_lane(fleet):
+    nav2 = robot(fleet, double={"speed": 8.0})
+    lane = Zone("lane", "one_way", box(1.5, -1.5, 3.5, 1.5), direction=0.0)
+    start_on_open_ground(fleet, lane, (5, 0))
+    assert states(fleet.finish()) == {"a": "done"}
+    steps = [b.x - a.x for a, b in pairwise(nav2.trail) if 1.5 < b.x < 3.5 and abs(b.y) < 1.5]
+    assert min(steps) > 0
+
+
+def test_retry_skips_no_via_point_although_the_robot_has_strayed_near_a_later_one(fleet):
+    nav2 = robot(fleet, script=["stall"])
+    start_on_open_ground(fleet, Zone("fence", "keepout", box(0.5, -9, 1.5, 3.5)), (2, 0))
+    fleet.wait_for(lambda: nav2.job, "goal")
+    nav2.pose = Pose(1.2, 1.0)
+    fleet.wait_for(lambda: fleet.statuses()[-1].pose[0].position.x > 1, "pose")
+    nav2.job.conduct = "abort"
+    assert states(fleet.finish()) == {"a": "done"}
+    assert nav2.targets[1] == nav2.targets[0]
+
+
 def test_amcl_that_is_silent_while_the_robot_stands_is_no_fault(fleet):
     timeouts = {"pose__timeout": 0.1, "pose__fault_timeout": 0.1}
     robot(fleet, double={"localiser": "amcl", "speed": 3.0}, pose__source="pose", **timeouts)
@@ -315,6 +356,12 @@ def test_energy_is_estimated_from_distance_without_a_battery_state(fleet):
     fleet.start(gas_mission((5, 0), robots=[Robot("r1", ("gas",), speed=10.0, battery=25.0)]))
     fleet.finish()
     assert fleet.statuses()[-1].energy == pytest.approx(15, abs=0.5)
+
+
+def test_flying_robot_is_refused(fleet):
+    robot(fleet)
+    fleet.start(gas_mission((3, 0), robots=[Robot("r1", ("gas",), flight=Flight(10.0))]))
+    assert "Nav2 drives on the ground" in fleet.finish()["a"].reason
 
 
 @pytest.mark.parametrize(

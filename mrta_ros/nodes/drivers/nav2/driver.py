@@ -9,7 +9,7 @@ from mrta_ros.fleet.robot.hardware import Driving, Senses
 from mrta_ros.model.geometry import Pose, distance, duration
 from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Stop
-from mrta_ros.nodes.drivers.nav2.hops import Hop, hops
+from mrta_ros.nodes.drivers.nav2.hops import Hop, hops, is_rest_of
 from mrta_ros.nodes.drivers.nav2.navigator import POLL_PERIOD, Goal, Navigator
 from mrta_ros.nodes.drivers.sensing import Sensing
 
@@ -54,7 +54,7 @@ class Nav2Driver:
         self._senses = Senses(None)
         self._robot: Robot | None = None
         self._hops: list[Hop] = []
-        self._face_heading = False
+        self._leg: Stop | None = None
         self._attempt: _Attempt | None = None
         self._rejected_at: float | None = None
         # Timeouts run on this, as a clock that leaps or a stall of this process is not Nav2's.
@@ -84,8 +84,10 @@ class Nav2Driver:
 
     def drive(self, leg: Stop, now: float) -> None:
         self.halt()
-        self._hops = hops(leg, self._settings.max_goal_distance, self._near)
-        self._face_heading = leg.face_heading
+        # The executor finds the rest of a leg by the nearest point of its path. Nav2 strays from
+        # that path, so after a pause or a failure via-points could pass for done that are not.
+        if not (self._hops and self._leg and is_rest_of(leg, self._leg)):
+            self._leg, self._hops = leg, hops(leg, self._settings.max_goal_distance, self._near)
 
     def progress(self, now: float) -> Driving:
         while self._hops:
@@ -97,7 +99,7 @@ class Nav2Driver:
         return Driving("arrived")
 
     def halt(self) -> None:
-        self._hops, self._attempt, self._rejected_at = [], None, None
+        self._attempt = self._rejected_at = None
         self._navigator.cancel()
 
     def halted(self) -> bool:
@@ -113,7 +115,7 @@ class Nav2Driver:
         if trouble := self._navigator.trouble:
             self._rejected_at = None
             return Driving("waiting", f"waiting for Nav2: {trouble}")
-        must_turn = self._face_heading and len(self._hops) == 1
+        must_turn = self._leg and self._leg.face_heading and len(self._hops) == 1
         if distance(pose, hop.goal) <= self._near and not must_turn:
             return Driving("arrived")
         self._attempt = _Attempt(self._navigator.send(hop.goal), self._uptime, self._uptime)

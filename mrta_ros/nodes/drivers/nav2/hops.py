@@ -44,6 +44,13 @@ def hops(leg: Stop, max_distance: float, near: float) -> list[Hop]:
     return result
 
 
+def is_rest_of(rest: Stop, leg: Stop) -> bool:
+    """Whether it is the same leg of the same plan, from some point along it."""
+    corners = rest.path[1:] or rest.path
+    same_stop = (rest.kind, rest.site, rest.arrival) == (leg.kind, leg.site, leg.arrival)
+    return same_stop and leg.path[-len(corners) :] == corners
+
+
 def _at_required(path: Waypoints, near: float) -> list[Waypoints]:
     cuts = [0]
     for index, waypoint in enumerate(path[:-1]):
