@@ -101,7 +101,8 @@ class AllocatorNode(FleetNode):
         except InputError as error:
             self.coordinator.refuse(LAYER_NAMES[layer], str(error))
         else:
-            self.coordinator.on_layer(layer, grid, message.header.frame_id, now)
+            stamp = stamp_from_msg(message.header.stamp)
+            self.coordinator.on_layer(layer, grid, message.header.frame_id, now, stamp)
         self._cycle_and_report()
 
     def _on_status(self, robot: str, message: msg.RobotStatus) -> None:

@@ -38,6 +38,16 @@ PARAMETERS = (
     ),
     Parameter("seed", 0, "The seed of each search.", (0, 2**32 - 1)),
     Parameter("threads", 0, "Threads of each search. 0: one for each core.", (0, 256)),
+    Parameter("paper_ga.population", SearchOptions.population, "Its chromosomes.", (2, 100_000)),
+    Parameter(
+        "paper_ga.generations", 0, "Its generations. 0: 100, or as the limits allow.", (0, 10**9)
+    ),
+    Parameter(
+        "paper_ga.crossover_rate", SearchOptions.crossover_rate, "Its chance of crossover.", (0, 1)
+    ),
+    Parameter(
+        "paper_ga.mutation_rate", SearchOptions.mutation_rate, "Its chance of mutation.", (0, 1)
+    ),
     Parameter(
         "min_gain",
         FleetSettings.min_gain,
@@ -76,6 +86,10 @@ def fleet_settings(values: dict[str, Any]) -> FleetSettings:
         iterations=values["iterations"] or None,
         seed=values["seed"],
         threads=values["threads"] or None,
+        population=values["paper_ga.population"],
+        generations=values["paper_ga.generations"] or None,
+        crossover_rate=values["paper_ga.crossover_rate"],
+        mutation_rate=values["paper_ga.mutation_rate"],
     )
     names = FleetSettings.__dataclass_fields__.keys() - {"search"}
     return FleetSettings(search, **{name: values[name] for name in names})

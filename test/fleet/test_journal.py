@@ -7,9 +7,10 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from mrta_ros import InputError, Mission, Point, Robot, Site
+from mrta_ros import Grid, InputError, Mission, Point, Robot, Site
 from mrta_ros.fleet.base.coordinator import Coordinator, FleetSettings
 from mrta_ros.fleet.base.journal import Journal
 from mrta_ros.fleet.base.journal_file import read_record
@@ -18,6 +19,8 @@ from support.world import World
 SITES = tuple(Site(f"s{n}", Point(4 * n, 3), ("gas",)) for n in range(-3, 4))
 ROBOTS = (Robot("r1", ("gas",), battery=90), Robot("r2", ("gas",)))
 MISSION = Mission(Point(0, 0), ROBOTS, SITES, id="patrol", objective="minmax")
+ON_A_MAP = replace(MISSION, map="topic")
+FLOOR = Grid(np.zeros((5, 30), np.int8), 1.0, (-14.5, -0.5, 0.0))
 
 
 @pytest.fixture
@@ -68,15 +71,28 @@ def test_a_finished_mission_that_is_started_again_says_that_nothing_was_measured
 
 def test_a_pause_and_an_edit_outlive_the_restart_and_the_old_latched_mission(path):
     world = half_done(path)
-    (first_message,) = world.coordinator.mission_messages
+    first_stamp = world.coordinator.run.mission_stamp
     world.edit(sites=(*SITES, Site("added", Point(0, -5), ("gas",))))
     world.coordinator.pause(world.now)
     world.run_for(3)
     world.restart_allocator()
-    world.coordinator.on_mission(MISSION, first_message[1], world.now)
+    world.coordinator.on_mission(MISSION, first_stamp, world.now)
     assert (world.run_for(5).state, world.status.tasks_total) == ("paused", len(SITES) + 1)
     world.coordinator.resume(world.now)
     assert world.finish().tasks_done == len(SITES) + 1
+
+
+def test_the_newest_map_outlives_its_publisher_and_an_older_latched_one(path):
+    world = World(ON_A_MAP, journal=path)
+    walled = Grid(np.where(np.arange(30) == 24, 100, FLOOR.cells).astype(np.int8), 1, FLOOR.origin)
+    for stamp, grid in enumerate((FLOOR, walled), 1):
+        world.coordinator.on_layer("occupancy", grid, "map", world.now, stamp)
+        world.run_for(2)
+    world.restart_allocator()
+    world.coordinator.on_layer("occupancy", FLOOR, "map", world.now, 1)
+    assert [entry.site for entry in world.finish().not_done] == ["s3"]
+    world.coordinator.on_layer("occupancy", FLOOR, "map", world.now, 3)
+    assert world.finish().tasks_done == len(SITES)
 
 
 def test_an_earlier_mission_keeps_its_record_and_is_taken_up_again_by_its_id(path):
@@ -158,7 +174,7 @@ def test_a_journal_of_format_1_opens_whole(tmp_path):
     with closing(sqlite3.connect(path)) as database:
         database.executescript((Path(__file__).parent / "data" / "journal_1.sql").read_text())
     mission, records = read_record(path)
-    assert mission == replace(MISSION, sites=SITES[1:])
+    assert mission == replace(ON_A_MAP, sites=SITES[1:])
     assert Counter(record.state for record in records) == {"done": 3, "waiting": 3, "removed": 1}
     assert all(math.isfinite(r.result.position.x) for r in records if r.result)
 

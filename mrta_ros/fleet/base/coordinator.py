@@ -10,13 +10,13 @@ from dataclasses import dataclass, field, replace
 
 from mrta_ros.fleet.base.agenda import Agenda, Effort
 from mrta_ros.fleet.base.dispatcher import Dispatcher
-from mrta_ros.fleet.base.inputs import LAYER_NAMES, Inputs, Layer, Offer
+from mrta_ros.fleet.base.inputs import LAYER_NAMES, Inputs, Layer, Offer, Receipt
 from mrta_ros.fleet.base.link import RobotLink, Whereabouts
 from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest, RobotSnapshot
 from mrta_ros.fleet.base.run import Run
 from mrta_ros.fleet.protocol import RobotStatus, TaskResult
 from mrta_ros.model.errors import InputError
-from mrta_ros.model.grid import Grid
+from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import Mission
 from mrta_ros.planning.planner import WarmStart
 from mrta_ros.solvers import SearchOptions
@@ -56,9 +56,7 @@ class Coordinator:
         self.errors: dict[str, str] = {}
         self.record_changes = 0
         self.ended: list[Run] = []
-        self.mission_messages: set[tuple[str, float]] = set()
         self.recall: Callable[[str], Run | None] = lambda mission_id: None
-        self._taken_before_restart: frozenset[tuple[str, float]] = frozenset()
         self._runs: dict[str, Run] = {}
         self._planned_with: dict[str, RobotSnapshot] = {}
         self._last_tick: float | None = None
@@ -68,15 +66,15 @@ class Coordinator:
     def restore(
         self,
         run: Run,
+        layers: MapLayers,
         revision: int,
         whereabouts: Mapping[str, Whereabouts],
-        mission_messages: Iterable[tuple[str, float]],
+        receipts: Iterable[Receipt],
         now: float,
     ) -> None:
         """Carry on with what a journal held."""
         self._runs = {run.mission.id: run}
-        self.inputs.offer_mission(run.mission, run.mission_stamp)
-        self._taken_before_restart = frozenset(mission_messages)
+        self.inputs.restore(Offer(run.mission, run.mission_stamp, layers), receipts)
         self.dispatcher.revision = revision
         self.dispatcher.expect(run.mission, now)
         for name, link in self.dispatcher.links.items():
@@ -85,14 +83,11 @@ class Coordinator:
 
     def on_mission(self, mission: Mission, stamp: float, now: float) -> None:
         """Take a mission that has passed validation."""
-        # Each publisher's last message comes again after a restart, and must undo no later edit.
-        if (mission.id, stamp) in self._taken_before_restart:
+        if not self.inputs.is_news(Receipt("mission", mission.id, stamp)):
             return
         if late := self.inputs.outdates(mission, stamp):
             self.refuse("mission", late)
             return
-        if stamp:
-            self.mission_messages.add((mission.id, stamp))
         if not self.inputs.offer_mission(mission, stamp):
             if self.inputs.running is not None:
                 self.errors.pop("mission", None)
@@ -104,7 +99,9 @@ class Coordinator:
         is_edit = run.plan is not None
         self._replan("the mission was edited" if is_edit else "a new mission", now, Effort.THOROUGH)
 
-    def on_layer(self, layer: Layer, grid: Grid, frame: str, now: float) -> None:
+    def on_layer(self, layer: Layer, grid: Grid, frame: str, now: float, stamp: float = 0) -> None:
+        if not self.inputs.is_news(Receipt(layer, grid.digest, stamp)):
+            return
         name = LAYER_NAMES[layer]
         self.errors.pop(name, None)
         before = self.inputs.best()

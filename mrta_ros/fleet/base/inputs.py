@@ -6,6 +6,8 @@ late that shows, the running mission goes on.
 
 from __future__ import annotations
 
+from collections import defaultdict, deque
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import Literal, NamedTuple
 
@@ -20,6 +22,8 @@ LAYER_NAMES: dict[Layer, str] = {
     "speed": "speed mask",
 }
 
+_RECEIPTS = 100
+
 
 class Offer(NamedTuple):
     mission: Mission
@@ -27,13 +31,48 @@ class Offer(NamedTuple):
     layers: MapLayers
 
 
+class Receipt(NamedTuple):
+    """Names a message: a mission by its id, or a grid by its digest."""
+
+    kind: str
+    name: str
+    stamp: float
+
+
 class Inputs:
+    """`receipts` are those of the latest messages of each kind, for the journal."""
+
     def __init__(self) -> None:
+        self.receipts: dict[str, deque[Receipt]] = defaultdict(lambda: deque(maxlen=_RECEIPTS))
+        self._before_restart: frozenset[Receipt] = frozenset()
         self.running: Offer | None = None
         self.mission: Mission | None = None
         self._stamp = 0.0
         self._layers = MapLayers()
         self._frames: dict[Layer, str] = {}
+
+    def restore(self, offer: Offer, receipts: Iterable[Receipt]) -> None:
+        self.mission, self._stamp, self._layers = offer
+        for receipt in receipts:
+            self.receipts[receipt.kind].append(receipt)
+        self._before_restart = frozenset(r for kind in self.receipts.values() for r in kind)
+
+    def is_news(self, receipt: Receipt) -> bool:
+        """Each publisher's last message comes again after a restart, and must undo no later one."""
+        if receipt in self._before_restart:
+            return False
+        if receipt.stamp:
+            self.receipts[receipt.kind].append(receipt)
+        return True
+
+    @property
+    def all_running(self) -> bool:
+        """Whether the fleet runs on the newest inputs."""
+        return (
+            self.running is not None
+            and self.mission is self.running.mission
+            and (self.layers_for(self.mission) == self.running.layers)
+        )
 
     def offer_mission(self, mission: Mission, stamp: float) -> bool:
         """Returns whether it differs from the last one."""

@@ -5,14 +5,17 @@ from __future__ import annotations
 import fcntl
 import json
 import sqlite3
+import zlib
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 from mrta_ros.fleet.base import journal_file
 from mrta_ros.fleet.base.coordinator import Coordinator
+from mrta_ros.fleet.base.inputs import LAYER_NAMES, Receipt
 from mrta_ros.fleet.base.run import Run
 from mrta_ros.model.errors import InputError
+from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.mission_file import mission_to_dict
 from mrta_ros.model.plan_file import plan_to_dict
@@ -44,7 +47,7 @@ class Journal:
         self._database: sqlite3.Connection | None = None
         self._saved: dict[str, _Saved] = {}
         self._fleet: tuple[str | None, int] = (None, 0)
-        self._messages: set[tuple[str, float]] = set()
+        self._layers, self._receipts = MapLayers(), list[Receipt]()
         self._robots: list[tuple[object, ...]] = []
         self._written_at, self._failing = now, False
         try:
@@ -96,12 +99,13 @@ class Journal:
         self._resources.callback(database.close)
         with journal_file.reading(path):
             self._fleet = mission_id, revision = journal_file.read_fleet(database)
-            self._messages = set(database.execute("SELECT mission_id, stamp FROM mission_messages"))
+            self._layers = journal_file.read_layers(database)
+            self._receipts = journal_file.read_receipts(database)
             whereabouts = journal_file.read_whereabouts(database)
             run = None if mission_id is None else self._read_run(database, mission_id)
         self._coordinator.recall = self._recall
         if run is not None:
-            self._coordinator.restore(run, revision, whereabouts, self._messages, now)
+            self._coordinator.restore(run, self._layers, revision, whereabouts, self._receipts, now)
 
     def _give_up(self, error: InputError) -> None:
         self.close()
@@ -134,9 +138,11 @@ class Journal:
     def _write(self, database: sqlite3.Connection, running: Run) -> None:
         coordinator = self._coordinator
         fleet = running.mission.id, coordinator.dispatcher.revision
-        # A message whose mission is still being planned must be taken up again after a restart.
-        planned = coordinator.inputs.mission is running.mission
-        messages = coordinator.mission_messages - self._messages if planned else set()
+        inputs, receipts = coordinator.inputs, self._receipts
+        layers = inputs.running.layers if inputs.running else self._layers
+        # A message that is still being planned must be taken up again after a restart.
+        if inputs.all_running:
+            receipts = [receipt for kind in inputs.receipts.values() for receipt in kind]
         robots: list[tuple[object, ...]] = [
             (name, *known.pose, known.energy, known.battery)
             for name, link in coordinator.dispatcher.links.items()
@@ -147,14 +153,18 @@ class Journal:
                 _write_run(database, saved)
             if fleet != self._fleet:
                 database.execute("UPDATE fleet SET mission_id = ?, revision = ?", fleet)
-            database.executemany("INSERT OR IGNORE INTO mission_messages VALUES (?, ?)", messages)
+            if layers != self._layers:
+                _write_layers(database, layers)
+            if receipts != self._receipts:
+                database.execute("DELETE FROM receipts")
+                database.executemany("INSERT INTO receipts VALUES (?, ?, ?)", receipts)
             if robots != self._robots:
                 database.executemany("REPLACE INTO robots VALUES (?, ?, ?, ?, ?, ?, ?)", robots)
         for saved in self._saved.values():
             saved.run.history.clear()
         self._saved = {running.mission.id: _as_it_is(running)}
         self._fleet, self._robots = fleet, robots
-        self._messages |= messages
+        self._layers, self._receipts = layers, receipts
 
 
 def _state(run: Run) -> tuple[int, bool, bool]:
@@ -163,6 +173,17 @@ def _state(run: Run) -> tuple[int, bool, bool]:
 
 def _as_it_is(run: Run) -> _Saved:
     return _Saved(run, run.mission, len(run.ledger.entries), _state(run))
+
+
+def _write_layers(database: sqlite3.Connection, layers: MapLayers) -> None:
+    database.execute("DELETE FROM grids")
+    for layer in LAYER_NAMES:
+        if (grid := getattr(layers, layer)) is not None:
+            cells = zlib.compress(grid.cells.tobytes(), level=1)
+            database.execute(
+                "INSERT INTO grids VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                (layer, *grid.cells.shape[::-1], grid.resolution, *grid.origin, cells),
+            )
 
 
 def _write_run(database: sqlite3.Connection, saved: _Saved) -> None:

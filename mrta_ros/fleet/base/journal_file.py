@@ -5,11 +5,15 @@ from __future__ import annotations
 import json
 import math
 import sqlite3
+import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, Final
 
+import numpy as np
+
+from mrta_ros.fleet.base.inputs import Receipt
 from mrta_ros.fleet.base.link import Whereabouts
 from mrta_ros.fleet.base.overview import task_records
 from mrta_ros.fleet.base.run import Run
@@ -17,6 +21,7 @@ from mrta_ros.fleet.protocol import Reading, TaskResult
 from mrta_ros.fleet.record import TaskRecord
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.geometry import Pose
+from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import Mission, Point, Task
 from mrta_ros.model.mission_file import mission_from_dict
 from mrta_ros.model.plan_file import plan_from_dict
@@ -40,7 +45,11 @@ CREATE TABLE results (
     UNIQUE (mission_id, stamp, robot, site, measurement)
 );
 CREATE TABLE removed_tasks (mission_id TEXT, site TEXT, measurement TEXT, reason TEXT NOT NULL);
-CREATE TABLE mission_messages (mission_id TEXT, stamp REAL, PRIMARY KEY (mission_id, stamp));
+CREATE TABLE receipts (kind TEXT NOT NULL, name TEXT NOT NULL, stamp REAL NOT NULL);
+CREATE TABLE grids (
+    layer TEXT PRIMARY KEY, width INTEGER, height INTEGER, resolution REAL, x REAL, y REAL,
+    yaw REAL, zipped_cells BLOB
+);
 CREATE TABLE robots (
     name TEXT PRIMARY KEY, x REAL, y REAL, z REAL, heading REAL, energy REAL, battery REAL
 );
@@ -68,7 +77,7 @@ def reading(path: Path) -> Iterator[None]:
         raise _damaged(path, error) from None
     except InputError as error:
         raise error if error.faults[0].file == str(path) else _damaged(path, error) from None
-    except (sqlite3.DatabaseError, ValueError, TypeError, LookupError) as error:
+    except (sqlite3.DatabaseError, zlib.error, ValueError, TypeError, LookupError) as error:
         raise _damaged(path, error) from None
 
 
@@ -142,6 +151,27 @@ def _result(row: tuple[Any, ...]) -> TaskResult:
     position = Point(*(math.nan if value is None else value for value in place))
     taken = Reading(measurement, outcome, tuple(map(float, json.loads(values))), unit, detail)
     return TaskResult(stamp, robot, site, position, taken)
+
+
+def read_layers(database: sqlite3.Connection) -> MapLayers:
+    rows = database.execute(
+        "SELECT layer, width, height, resolution, x, y, yaw, zipped_cells FROM grids"
+    )
+    return MapLayers(
+        **{
+            layer: Grid(
+                np.frombuffer(zlib.decompress(cells), np.int8).reshape(height, width),
+                float(resolution),
+                (float(x), float(y), float(yaw)),
+            )
+            for layer, width, height, resolution, x, y, yaw, cells in rows
+        }
+    )
+
+
+def read_receipts(database: sqlite3.Connection) -> list[Receipt]:
+    rows = database.execute("SELECT kind, name, stamp FROM receipts ORDER BY rowid")
+    return [Receipt(*row) for row in rows]
 
 
 def read_whereabouts(database: sqlite3.Connection) -> dict[str, Whereabouts]:
