@@ -140,7 +140,7 @@ class Annealer {
 
   // Keeps the search near the edge of what the batteries allow.
   void adapt_overrun_price(int feasible_steps, long rounds) {
-    const double pace = 1 + std::min(0.3, 30 / rounds);
+    const double pace = 1 + std::min(0.3, 30.0 / rounds);
     prices_.overrun *= feasible_steps < kRound * 0.3 ? pace : 1 / pace;
     prices_.overrun =
         std::clamp(prices_.overrun, 0.05 * mean_length_scale(), 1e4 * mean_length_scale());
