@@ -10,6 +10,7 @@
     iterations: 0
     seed: 0
     threads: 0
+    paper_ga: {population: 450, generations: 0, crossover_rate: 0.8, mutation_rate: 0.2}
     min_gain: 0.03
     replan_delay: 0.02
     heartbeat_timeout: 3.0

@@ -294,7 +294,8 @@ class Executor:
         self._halt()
         self._attempts += 1
         goal = leg.site or "home"
-        self._remark = f"could not reach {goal} in {self._attempts} attempts: {why}"
+        attempts = "1 attempt" if self._attempts == 1 else f"{self._attempts} attempts"
+        self._remark = f"could not reach {goal} in {attempts}: {why}"
         if self._attempts <= self._settings.max_retries:
             self._retry_at = now + self._settings.retry_delay
             return
@@ -311,6 +312,7 @@ class Executor:
         assert self._order is not None
         self._leg = None
         self._track.arrive()
+        self._remark = self._needs_route
         if leg.kind == "site":
             timeout = self._settings.measure_timeout
             self._stay = Measuring(leg, now, self._order.mission_id, self._instrument, timeout)
