@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import argparse
 import threading
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Final
 
 from mrta_ros.cli.options import (
     Subparsers,
@@ -12,15 +13,28 @@ from mrta_ros.cli.options import (
     add_plot_option,
     add_report_option,
     add_search_options,
+    probability,
     search_options,
+    whole_number,
 )
 from mrta_ros.cli.output import DONE, INTERRUPTED, TASKS_UNDONE, warn
 from mrta_ros.cli.planning_progress import planning_progress
-from mrta_ros.model.errors import Cancelled, InputError
+from mrta_ros.model.errors import Cancelled, Fault, InputError
 
 if TYPE_CHECKING:
     from mrta_ros.model.mission import Mission
     from mrta_ros.model.plan import Plan
+
+_PAPER_GA: Final[dict[str, tuple[Callable[[str], float], str, str]]] = {
+    "population": (whole_number(2), "N", "plans in each generation (default: 450)"),
+    "generations": (
+        whole_number(0),
+        "N",
+        "generations to run (default: 100 if nothing else limits it)",
+    ),
+    "crossover_rate": (probability, "P", "probability of a crossover (default: 0.8)"),
+    "mutation_rate": (probability, "P", "probability of a mutation (default: 0.2)"),
+}
 
 
 def add_parser(subparsers: Subparsers) -> None:
@@ -40,6 +54,9 @@ def add_parser(subparsers: Subparsers) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     add_plot_option(parser)
     add_report_option(parser)
+    paper = parser.add_argument_group("parameters of --solver paper-ga")
+    for name, (kind, metavar, meaning) in _PAPER_GA.items():
+        paper.add_argument(_flag(name), type=kind, metavar=metavar, help=meaning)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -49,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
 
     file, layers = load_inputs(args.mission)
     mission, interrupted = file.mission, threading.Event()
-    options = search_options(args) | {"layers": layers}
+    options = search_options(args) | _paper_ga_options(args) | {"layers": layers}
     if args.warm_start:
         options["warm_start"] = load_plan(args.warm_start)
     try:
@@ -76,6 +93,18 @@ def run(args: argparse.Namespace) -> int:
         warn("the search was interrupted; this is its best plan so far")
         return INTERRUPTED
     return TASKS_UNDONE if plan.unassigned else DONE
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _paper_ga_options(args: argparse.Namespace) -> dict[str, Any]:
+    given = {name: value for name in _PAPER_GA if (value := getattr(args, name)) is not None}
+    if given and args.solver != "paper-ga":
+        problem = f"means nothing to the solver {args.solver!r}"
+        raise InputError(Fault(_flag(name), problem, "add --solver paper-ga") for name in given)
+    return given
 
 
 def _plan_until_ctrl_c(mission: Mission, interrupted: threading.Event, **options: Any) -> Plan:

@@ -24,6 +24,8 @@ def test_without_a_command_the_help_is_shown(mrta):
         (["--seed", str(2**64)], "limit"),
         (["--objective", "fastest"], "minmax"),
         (["--solver", "simplex"], "exact"),
+        (["--population", "50"], "--solver paper-ga"),
+        (["--solver", "paper-ga", "--mutation-rate", "20"], "0 to 1"),
         (["--plot", "routes.gif"], ".png or .svg"),
         (["--plot", "absent/routes.png"], "no folder"),
     ],

@@ -59,6 +59,14 @@ def test_a_map_on_a_topic_cannot_be_planned_offline(mrta):
     assert (status, out) == (2, "") and "m.yaml:7: map: comes from a topic" in err
 
 
+def test_the_papers_parameters_reach_its_solver(mrta):
+    flags = ["--population", 20, "--generations", 3, "--crossover-rate", 1, "--mutation-rate", 0]
+    search = json.loads(mrta("plan", "le_havre", "--solver", "paper-ga", "--json", *flags).out)[
+        "search"
+    ]
+    assert (search["solver"], search["iterations"]) == ("paper-ga", 3)
+
+
 def test_a_warm_start_keeps_what_an_earlier_search_found(mrta):
     Path("best.json").write_text(mrta("plan", "le_havre", "--objective", "minmax", "--json").out)
     no_search = ["plan", "le_havre", "--objective", "minmax", "--solver", "ga", "--iterations", 0]
