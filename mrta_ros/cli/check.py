@@ -5,24 +5,41 @@ from __future__ import annotations
 import argparse
 
 from mrta_ros.cli.options import Subparsers, add_mission_argument
-from mrta_ros.cli.output import DONE
+from mrta_ros.cli.output import DONE, TASKS_UNDONE, print_faults, warn
+from mrta_ros.cli.planning_progress import planning_progress
+from mrta_ros.model.errors import InputError
 
 
 def add_parser(subparsers: Subparsers) -> None:
     parser = subparsers.add_parser(
         "check",
         help="report every fault of a mission file",
-        description="Report every fault of a mission and its maps, each with its line and remedy.",
+        description="Report every fault of a mission and its maps, each with its line and remedy, "
+        "and then every task that no robot can reach.",
     )
     add_mission_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from mrta_ros.cli.inputs import check_inputs
+    from mrta_ros.cli.inputs import check_inputs, located_error, on_topics
+    from mrta_ros.cli.reachability import impossible_tasks
     from mrta_ros.views.wording import counted
 
-    file, _ = check_inputs(args.mission)
+    file, layers = check_inputs(args.mission)
     mission = file.mission
+    if topics := on_topics(mission):
+        warn(f"{' and '.join(topics)} will come from a topic, so positions were not checked")
+    else:
+        try:
+            with planning_progress() as on_progress:
+                impossible, warnings = impossible_tasks(mission, layers, on_progress)
+        except InputError as error:
+            raise located_error(file, error) from None
+        for warning in warnings:
+            warn(warning)
+        if impossible:
+            print_faults(file.located(impossible))
+            return TASKS_UNDONE
     robots, sites = counted(len(mission.robots), "robot"), counted(len(mission.sites), "site")
     print(f"OK: {robots}, {sites}, {counted(len(mission.tasks), 'task')}.")
     return DONE

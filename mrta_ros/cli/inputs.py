@@ -23,7 +23,7 @@ def load_inputs(path: str, *, topics_allowed: bool = False) -> tuple[MissionFile
     With `topics_allowed`, grids that come from topics are left out of the layers.
     """
     file = read_mission_file(path, warn)
-    left_out = _on_topics(file.mission) if topics_allowed else []
+    left_out = on_topics(file.mission) if topics_allowed else []
     layers, map_faults = _layers(file, _without(file.mission, left_out))
     if file.faults or map_faults:
         raise InputError(_with_doubts(file, layers, map_faults))
@@ -33,12 +33,9 @@ def load_inputs(path: str, *, topics_allowed: bool = False) -> tuple[MissionFile
 def check_inputs(path: str) -> tuple[MissionFile, MapLayers]:
     """As `load_inputs`, but strict about what leaves tasks undone, and content with map topics."""
     file = read_mission_file(path, warn)
-    on_topics = _on_topics(file.mission)
-    layers, map_faults = _layers(file, _without(file.mission, on_topics))
+    layers, map_faults = _layers(file, _without(file.mission, on_topics(file.mission)))
     if faults := _with_doubts(file, layers, map_faults):
         raise InputError(faults)
-    for field in on_topics:
-        warn(f"{field} comes from a topic, so the mission was not checked against it")
     return file, layers
 
 
@@ -57,7 +54,8 @@ def _sources(mission: Mission) -> dict[str, MapSource | None]:
     }
 
 
-def _on_topics(mission: Mission) -> list[str]:
+def on_topics(mission: Mission) -> list[str]:
+    """The fields whose grids only a running allocator receives."""
     return [field for field, source in _sources(mission).items() if source == FROM_TOPIC]
 
 

@@ -49,6 +49,19 @@ def test_faults_of_the_map_come_with_those_of_the_mission(mrta):
     assert status == 2 and "m.yaml:4: robots[0].name" in err and "map.yaml:4: resolution" in err
 
 
+def test_sites_in_an_obstacle_or_beyond_the_battery_are_reported(mrta):
+    status, out, err = check(
+        mrta,
+        MISSION.replace("thermal]", "thermal], battery: 900")
+        + "  - {name: in_tank, position: [45, 105], measurements: [gas]}\n"
+        + "  - {name: far, position: [1305, 15], measurements: [gas]}\n",
+    )
+    assert (status, out) == (1, "")
+    in_tank, far, _ = err.splitlines()
+    assert "m.yaml:7: sites[1] (in_tank): impossible" in in_tank
+    assert "m.yaml:8" in far and "needs 2580" in far
+
+
 def test_a_map_on_a_topic_passes_with_a_warning(mrta):
     status, _, err = check(mrta, MISSION.replace(str(MAP), "topic"))
     assert status == 0 and "not checked" in err

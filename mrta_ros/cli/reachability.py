@@ -1,0 +1,34 @@
+"""Find the tasks that no plan could do, without searching for a plan."""
+
+from __future__ import annotations
+
+from mrta_ros.model.errors import Fault
+from mrta_ros.model.grid import MapLayers
+from mrta_ros.model.mission import Mission, Task
+from mrta_ros.model.problem import Visit
+from mrta_ros.model.progress import OnProgress
+from mrta_ros.model.situation import Situation
+from mrta_ros.model.validation import with_item_name
+from mrta_ros.planning.formulation import Formulation
+from mrta_ros.planning.planner import Planner
+from mrta_ros.planning.reasons import unassigned_tasks
+
+
+def impossible_tasks(
+    mission: Mission, layers: MapLayers, on_progress: OnProgress | None
+) -> tuple[list[Fault], list[str]]:
+    """A fault for each task that is out of every robot's reach, and the planner's warnings."""
+    whole = Planner().formulate(mission, layers, Situation(), on_progress=on_progress)
+    possible = frozenset(
+        Task(site.name, measurement)
+        for node, site in enumerate(mission.sites)
+        for measurement in whole.measurements_of(Visit(node, int(whole.problem.needs[node])))
+    )
+    # With the possible tasks counted as done, only the others are left to be explained.
+    rest = Formulation(mission, Situation(settled=possible), whole.travel)
+    faults = [
+        with_item_name(mission, Fault(f"sites[{whole.nodes[task.site]}]", task.reason))
+        for task in unassigned_tasks(rest, (), proven=False)
+    ]
+    stranded = [f"{robot} {why}" for robot, why in whole.stranded.items()]
+    return faults, [*whole.travel.warnings, *stranded]
