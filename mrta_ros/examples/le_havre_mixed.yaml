@@ -43,20 +43,20 @@ zones:
     robots: [ugv1, ugv2]
     polygon: [[450, 240], [600, 240], [600, 330], [450, 330]]
 
-sites:
+sites:  # Only the drone heeds the third figure of a position, its height.
   - {name: roof_west, position: [225, 375, 18], measurements: [thermal, camera]}
   - {name: roof_north, position: [855, 465, 18], measurements: [thermal, camera]}
   - {name: roof_south, position: [765, 105, 18], measurements: [thermal]}
   - {name: roof_east, position: [1275, 135, 32], measurements: [thermal, camera]}
-  - {name: a2, position: [45, 435], measurements: [thermal, air]}
-  - {name: a3, position: [135, 525], measurements: [gas, thermal, air, camera]}
-  - {name: a4, position: [255, 435], measurements: [gas, thermal, air]}
-  - {name: a5, position: [375, 495], measurements: [thermal, temperature, camera]}
-  - {name: a6, position: [405, 345], measurements: [thermal, air, temperature]}
-  - {name: a7, position: [645, 375], measurements: [thermal]}
-  - {name: a8, position: [1065, 435], measurements: [gas, thermal, air, temperature, camera]}
-  - {name: a9, position: [1185, 195], measurements: [gas, thermal, air, temperature]}
-  - {name: a10, position: [1155, 75], measurements: [camera]}
-  - {name: a11, position: [675, 165], measurements: [gas, thermal, air, temperature]}
-  - {name: a12, position: [315, 255], measurements: [camera]}
-  - {name: a13, position: [225, 165], measurements: [thermal, camera]}
+  - {name: a2, position: [45, 435, 5], measurements: [thermal, air]}
+  - {name: a3, position: [135, 525, 5], measurements: [gas, thermal, air, camera]}
+  - {name: a4, position: [255, 435, 5], measurements: [gas, thermal, air]}
+  - {name: a5, position: [375, 495, 5], measurements: [thermal, temperature, camera]}
+  - {name: a6, position: [405, 345, 5], measurements: [thermal, air, temperature]}
+  - {name: a7, position: [645, 375, 5], measurements: [thermal]}
+  - {name: a8, position: [1065, 435, 5], measurements: [gas, thermal, air, temperature, camera]}
+  - {name: a9, position: [1185, 195, 5], measurements: [gas, thermal, air, temperature]}
+  - {name: a10, position: [1155, 75, 5], measurements: [camera]}
+  - {name: a11, position: [675, 165, 5], measurements: [gas, thermal, air, temperature]}
+  - {name: a12, position: [315, 255, 5], measurements: [camera]}
+  - {name: a13, position: [225, 165, 5], measurements: [thermal, camera]}

@@ -7,24 +7,24 @@ one level is open above it, so no path on the 3D grid is quicker than the best o
 from __future__ import annotations
 
 import math
-from collections import OrderedDict, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mrta_ros.maps.clearance import is_clear
 from mrta_ros.maps.course import Bend, course_of
+from mrta_ros.maps.memo import Memo
 from mrta_ros.maps.obstructions import why_blocked, why_cut_off
 from mrta_ros.maps.raster import Floats
 from mrta_ros.maps.router import Corner, Leg, add_around, climb_ratio, waypoints
 from mrta_ros.maps.searches import Watch
-from mrta_ros.maps.stands import Stand, Stands
+from mrta_ros.maps.stands import Snaps, Stand, Stands
+from mrta_ros.maps.terrain import Terrain
 from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Waypoints
 from mrta_ros.model.problem import CostTable, Mobility
-
-_PATHS_PER_NODE: Final = 6
 
 
 class _Trip(NamedTuple):
@@ -38,24 +38,21 @@ class _Trip(NamedTuple):
     heading: float | None
 
 
-class PathCache:
-    """The paths last asked for on one terrain, and whether paths are clear there."""
+class TerrainCache:
+    """A terrain, with what earlier plans found on it."""
 
-    def __init__(self) -> None:
-        self.paths: OrderedDict[_Trip, Waypoints] = OrderedDict()
-        self.verdicts: OrderedDict[Waypoints, bool] = OrderedDict()
-
-    def trim(self, size: int) -> None:
-        for entries in (self.paths, self.verdicts):
-            while len(entries) > size:
-                entries.popitem(last=False)
+    def __init__(self, terrain: Terrain) -> None:
+        self.terrain = terrain
+        self.snaps: Snaps = Memo()
+        self.paths: Memo[_Trip, Waypoints] = Memo()
+        self.verdicts: Memo[Waypoints, bool] = Memo()
 
 
 class GridRouter:
     """For robots with the same terrain, the same region and the same ratio of speeds."""
 
     def __init__(
-        self, stands: Stands, region: int | None, robots: Sequence[Robot], cache: PathCache
+        self, stands: Stands, region: int | None, robots: Sequence[Robot], cache: TerrainCache
     ) -> None:
         self._stands, self._region, self._cache = stands, region, cache
         self._terrain, self._nodes = stands.terrain, stands.nodes
@@ -63,13 +60,12 @@ class GridRouter:
         ends = sorted({node for robot in robots for node in self._nodes.ends_of(robot)})
         found = ((i, stands.of(i, region)) for i in (*range(self._nodes.site_count), *ends))
         self.stands = {node: stand for node, stand in found if stand is not None}
+        self._levels = np.zeros((len(self._nodes),) * 2, np.uint8)  # on which each leg is flown
         self._reasons: dict[tuple[int, int, float], str] = {}
 
     def search(self, watch: Watch) -> None:
         """Fill the table, in one part of the watched work for each level."""
-        size = len(self._nodes)
         time, length = self._costs_on(0, watch)
-        self._levels = np.zeros((size, size), np.uint8)
         for level in range(1, len(self._terrain.heights)):
             higher_time, higher_length = self._costs_on(level, watch)
             quicker = higher_time < time * (1 - 1e-12)
@@ -100,20 +96,7 @@ class GridRouter:
             )
             for origin, goal in legs
         ]
-        known, missing = self._cache.paths, defaultdict(list)
-        for trip in trips:
-            if trip in known:
-                known.move_to_end(trip)
-            else:
-                missing[trip.level].append(trip)
-        for level, batch in missing.items():
-            ends = [(trip.origin.cell, trip.goal.cell) for trip in batch]
-            for trip, cells in zip(batch, self._terrain.searches(level).paths(ends), strict=True):
-                corners = self._corners(trip, course_of(self._terrain, cells))
-                known[trip] = waypoints(corners, trip.heading)
-        paths = [known[trip] for trip in trips]
-        self._cache.trim(_PATHS_PER_NODE * len(self._nodes))
-        return paths
+        return self._cache.paths.values(trips, self._find_paths, len(self._nodes))
 
     def why_unreachable(self, robot: Robot, node: int) -> str:
         start, home = self._nodes.ends_of(robot)
@@ -130,11 +113,19 @@ class GridRouter:
         return self._reasons[key]
 
     def is_clear(self, robot: Robot, path: Waypoints) -> bool:
-        verdict = self._cache.verdicts.pop(path, None)
-        self._cache.verdicts[path] = is_clear(self._terrain, path) if verdict is None else verdict
-        verdict = self._cache.verdicts[path]
-        self._cache.trim(_PATHS_PER_NODE * len(self._nodes))
-        return verdict
+        verdicts = self._cache.verdicts
+        return verdicts.value(path, lambda: is_clear(self._terrain, path), len(self._nodes))
+
+    def _find_paths(self, trips: list[_Trip]) -> list[Waypoints]:
+        by_level, found = defaultdict(list), {}
+        for trip in trips:
+            by_level[trip.level].append(trip)
+        for level, batch in by_level.items():
+            ends = [(trip.origin.cell, trip.goal.cell) for trip in batch]
+            for trip, cells in zip(batch, self._terrain.searches(level).paths(ends), strict=True):
+                corners = self._corners(trip, course_of(self._terrain, cells))
+                found[trip] = waypoints(corners, trip.heading)
+        return [found[trip] for trip in trips]
 
     def _costs_on(self, level: int, watch: Watch) -> tuple[Floats, Floats]:
         """In metres, and in metres at full speed for time."""

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from typing import Final
 
-from mrta_ros.maps.grids import INSCRIBED, OCCUPIED, UNKNOWN
+import numpy as np
+
+from mrta_ros._maps_kernel import MAX_SLOWNESS
+from mrta_ros.maps.grids import INSCRIBED, UNKNOWN
 from mrta_ros.maps.places import Node, coordinates
 from mrta_ros.maps.raster import cell_under, cells_of_polygon, extent
 from mrta_ros.maps.stands import Stand, Stands
-from mrta_ros.model.mission import Robot
+from mrta_ros.model.grid import Grid
+from mrta_ros.model.mission import Robot, Zone
 
 _CELLS_SEARCHED: Final = 200
 
@@ -21,25 +25,31 @@ def obstruction(stands: Stands, node: Node) -> str:
         return f"off the map, which covers {extent(grid)}"
     if z > terrain.ceiling:
         return f"above the ceiling of {terrain.ceiling:g} m"
-    if terrain.overlay.keepout is not None and terrain.overlay.keepout[cell]:
-        for zone in terrain.rules.zones:
-            if zone.kind == "keepout":
-                (rows, columns), inside = cells_of_polygon(grid, zone.polygon)
-                row, column = cell[0] - rows.start, cell[1] - columns.start
-                if min(row, column) >= 0 and inside[row : row + 1, column : column + 1].any():
-                    return f"in the keep-out zone '{zone.name}'"
-        return "in an area that a mask or a speed limit closes"
     if terrain.rules.air and terrain.floor[cell] < len(terrain.heights):
         return f"below the {terrain.heights[terrain.floor[cell]]:g} m that clear the obstacle there"
-    if grid.cells[cell] == OCCUPIED:
+    rows, columns = np.array(cell[:1]), np.array(cell[1:])
+    if terrain.solid(rows, columns, terrain.level_at(z))[0]:
         return "in an obstacle"
+    if terrain.slowness_at(rows, columns)[0] == MAX_SLOWNESS:
+        return "where the speed limit is all but zero"
+    if terrain.overlay.keepout is not None and terrain.overlay.keepout[cell]:
+        zones = (zone for zone in terrain.rules.zones if zone.kind == "keepout")
+        name = next((zone.name for zone in zones if _covers(zone, grid, *cell)), None)
+        return "in the keep-out mask" if name is None else f"in the keep-out zone '{name}'"
     if grid.cells[cell] == UNKNOWN and not terrain.rules.allow_unknown:
         return "in unknown space, which only allow_unknown opens"
     if grid.cells[cell] == INSCRIBED:
         return "in the costmap's margin round an obstacle"
     if terrain.rules.outline == (0,):
         return "in a height zone that reaches above the ceiling"
-    return "nearer to something blocked than the robot's radius"
+    return "within the robot's radius of something blocked"
+
+
+def _covers(zone: Zone, grid: Grid, row: int, column: int) -> bool:
+    (rows, columns), inside = cells_of_polygon(grid, zone.polygon)
+    if not (rows.start <= row < rows.stop and columns.start <= column < columns.stop):
+        return False
+    return bool(inside[row - rows.start, column - columns.start])
 
 
 def why_blocked(stands: Stands, node: Node, region: int | None) -> str:

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import islice
 from typing import Final, NamedTuple
 
 import numpy as np
 
+from mrta_ros.maps.memo import Memo
 from mrta_ros.maps.places import Node, Nodes
 from mrta_ros.maps.raster import cell_under, cells_along, to_cells
 from mrta_ros.maps.terrain import SAME_HEIGHT, Terrain
@@ -18,6 +18,7 @@ from mrta_ros.model.mission import Point
 
 _FIRST_REACH: Final = 8
 _ESCAPES_TRIED: Final = 400
+_HOMES_TRIED: Final = 10_000
 
 
 class Stand(NamedTuple):
@@ -34,11 +35,17 @@ class Stand(NamedTuple):
     escape_from: Point | None = None
 
 
+Snaps = Memo[tuple[Point, int, float], Stand | None]
+"""The nearest stand to a point, in a region and within a distance."""
+
+
 class Stands:
     """Finds the stands of one mission's nodes. A region is a number from `Terrain.regions`."""
 
-    def __init__(self, terrain: Terrain, nodes: Nodes, tolerance: float) -> None:
+    def __init__(self, terrain: Terrain, nodes: Nodes, tolerance: float, snaps: Snaps) -> None:
         self.terrain, self.nodes, self.tolerance = terrain, nodes, tolerance
+        self._snaps = snaps
+        self._home_regions: dict[int, int] = {}
         self._open = [self._on_open_cell(node.position) for node in nodes]
         self._sites_open = all(self._open[: nodes.site_count])
 
@@ -48,12 +55,9 @@ class Stands:
             return None
         if anchor := self._open[home] or self._open[start]:
             return self.region_of(anchor)
-        # The open cell nearest to a blocked home may be a speck inside the wall.
-        around = islice(self.near(self.nodes[home].position, None, self.tolerance), 10_000)
-        regions = dict.fromkeys(map(self.region_of, around))
-        if len(regions) < 2:
-            return next(iter(regions), 0)
-        return max(regions, key=lambda region: (self._sites_in[region], self._sizes[region]))
+        if home not in self._home_regions:
+            self._home_regions[home] = self._best_region_near(self.nodes[home].position)
+        return self._home_regions[home]
 
     def region_of(self, stand: Stand) -> int:
         return int(self.terrain.regions.flat[stand.cell])
@@ -66,10 +70,8 @@ class Stands:
             return self._escape(node, region)
         if cell_under(self.terrain.grid, *node.position[:2]) is None:
             return None
-        return self.nearest(node.position, region, self.tolerance)
-
-    def nearest(self, point: Point, region: int, limit: float) -> Stand | None:
-        return next(self.near(point, region, limit), None)
+        key = node.position, region, self.tolerance
+        return self._snaps.value(key, lambda: next(self.near(*key), None), len(self.nodes))
 
     def near(self, point: Point, region: int | None, limit: float) -> Iterator[Stand]:
         """The stands within `limit` metres of a point, the nearest first."""
@@ -115,7 +117,7 @@ class Stands:
         return self._stand(*cell, z) if terrain.floor[cell] <= terrain.level_at(z) else None
 
     def _escape(self, node: Node, region: int) -> Stand | None:
-        """A robot is where it is: it may leave a margin or a zone, but not through a wall."""
+        """A robot is where it is: it may leave a margin or a zone, but enters nothing else."""
         terrain, grid = self.terrain, self.terrain.grid
         here = node.position._replace(z=self.height_of(node.position))
         cell = cell_under(grid, here.x, here.y)
@@ -125,17 +127,17 @@ class Stands:
             limit = self.tolerance + (len(terrain.rules.outline) + 1) * grid.resolution
         for stand in islice(self.near(here, region, limit), _ESCAPES_TRIED):
             rows, columns, _ = cells_along(grid, [here[:2], stand.point[:2]])
-            solid = terrain.solid(rows, columns, stand.level)
-            if not (solid[1:] & ~solid[:-1]).any():
+            if terrain.only_leaves(rows, columns, stand.level):
                 return stand._replace(point=stand.point._replace(z=here.z), escape_from=here)
         return None
 
-    @cached_property
-    def _sites_in(self) -> Counter[int]:
-        sites = self._open[: self.nodes.site_count]
-        return Counter(self.region_of(stand) for stand in sites if stand)
-
-    @cached_property
-    def _sizes(self) -> Counter[int]:
-        regions, counts = np.unique(self.terrain.regions, return_counts=True)
-        return Counter(dict(zip(regions.tolist(), counts.tolist(), strict=True)))
+    def _best_region_near(self, point: Point) -> int:
+        """That with most sites, then the largest: the nearest may be a speck inside the wall."""
+        around = islice(self.near(point, None, self.tolerance), _HOMES_TRIED)
+        regions = dict.fromkeys(map(self.region_of, around))
+        sites = Counter(map(self.region_of, filter(None, self._open[: self.nodes.site_count])))
+        most = max((sites[region] for region in regions), default=0)
+        best = [region for region in regions if sites[region] == most]
+        if len(best) < 2:
+            return best[0] if best else 0
+        return max(best, key=lambda region: int(np.count_nonzero(self.terrain.regions == region)))

@@ -65,6 +65,17 @@ class Terrain:
         occupied: Mask = self.grid.cells[rows, columns] == OCCUPIED
         return occupied & (self._tops[rows, columns] > level)
 
+    def only_leaves(self, rows: Indices, columns: Indices, level: int) -> bool:
+        """Whether a line of cells enters no obstacle, keep-out area or margin anew."""
+        keepout = self.overlay.keepout
+        kinds = [
+            self.solid(rows, columns, level),
+            self._tops[rows, columns] > level,
+            self.floor[rows, columns] > level,
+            *([] if keepout is None else [keepout[rows, columns]]),
+        ]
+        return not any((within[1:] & ~within[:-1]).any() for within in kinds)
+
     def slowness_at(self, rows: Indices, columns: Indices) -> NDArray[np.float64]:
         pace = self.overlay.pace
         return np.ones(len(rows)) if pace is None else self.overlay.slowness[pace[rows, columns]]

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
-from mrta_ros.maps.grid_router import GridRouter, PathCache
+from mrta_ros.maps.grid_router import GridRouter, TerrainCache
 from mrta_ros.maps.matrices import MatrixRouter, matrix_of
 from mrta_ros.maps.obstructions import obstruction
 from mrta_ros.maps.placement import mapless_faults
@@ -76,7 +76,7 @@ class TravelPlanner:
 
     def __init__(self) -> None:
         self.searches = 0
-        self._terrains: dict[Rules, tuple[Terrain, PathCache]] = {}
+        self._terrains: dict[Rules, TerrainCache] = {}
 
     def travel(
         self,
@@ -122,11 +122,12 @@ class TravelPlanner:
         for rules, robots in kinds.items():
             watch.poll()
             if rules not in self._terrains:
-                self._terrains[rules] = Terrain(rules), PathCache()
-            terrain, cache = self._terrains[rules]
+                self._terrains[rules] = TerrainCache(Terrain(rules))
+            cache = self._terrains[rules]
+            terrain = cache.terrain
             for name in terrain.overlay.idle:
                 notes.add(f"{name} covers no cell of the map, so it has no effect")
-            stands = Stands(terrain, nodes, mission.snap_tolerance)
+            stands = Stands(terrain, nodes, mission.snap_tolerance, cache.snaps)
             for router, alike in _routers_on(stands, robots, cache, notes):
                 routers |= {robot.name: router for robot in alike}
                 watch.parts += len(terrain.heights)
@@ -140,6 +141,7 @@ class _Notes:
 
     def __init__(self, mission: Mission) -> None:
         self._fleet = len(mission.robots)
+        self._wanted = {site.name: set(site.measurements) for site in mission.sites}
         self._robots: dict[str, list[str]] = defaultdict(list)
 
     def add(self, text: str, robots: Iterable[Robot] = ()) -> None:
@@ -149,7 +151,10 @@ class _Notes:
         self, node: Node, why: str, shift: float, point: Point, robots: Iterable[Robot]
     ) -> None:
         text = f"{node.located} is {why}, so it moved {shift:.3g} m to {coordinates(point)}"
-        self.add(text, robots if node.kind in ("site", "depot") else ())
+        if node.kind != "site":
+            self.add(text, robots if node.kind == "depot" else ())
+        elif able := [r for r in robots if self._wanted[node.name].intersection(r.sensors)]:
+            self.add(text, able)
 
     def texts(self) -> list[str]:
         return [
@@ -180,7 +185,7 @@ def _layer_faults(mission: Mission, layers: MapLayers) -> list[Fault]:
 
 
 def _routers_on(
-    stands: Stands, robots: list[Robot], cache: PathCache, notes: _Notes
+    stands: Stands, robots: list[Robot], cache: TerrainCache, notes: _Notes
 ) -> Iterator[tuple[GridRouter, list[Robot]]]:
     nodes = stands.nodes
     kinds = _grouped(robots, lambda r: (stands.region_for(*nodes.ends_of(r)), climb_ratio(r)))

@@ -1,6 +1,6 @@
 import threading
 from dataclasses import replace
-from itertools import product
+from itertools import count, product
 
 import numpy as np
 import pytest
@@ -17,8 +17,8 @@ GRID = grid_of(BLOCKED)
 PLACES = (RANDOM.permutation(np.argwhere(~BLOCKED))[:, ::-1] + 0.5).tolist()
 
 
-def mission_with(count, first=1, **fields):
-    return mission_at(PLACES[0], PLACES[first : first + count], **fields)
+def mission_with(sites, first=1, **fields):
+    return mission_at(PLACES[0], PLACES[first : first + sites], **fields)
 
 
 def searches_for(planner, mission, grid=GRID):
@@ -92,14 +92,14 @@ def test_progress_rises_to_the_end_on_the_callers_thread():
 
 
 def test_cancelling_keeps_the_finished_searches():
-    planner, cancel, mission = TravelPlanner(), threading.Event(), mission_with(400)
+    planner, mission, polls = TravelPlanner(), mission_with(400), count()
 
-    def cancel_once_begun(progress):
-        if progress.fraction > 0:
-            cancel.set()
+    class SetInMidWork(threading.Event):
+        def is_set(self):
+            return next(polls) > 50
 
     with pytest.raises(Cancelled):
-        planner.travel(mission, MapLayers(GRID), cancel=cancel, on_progress=cancel_once_begun)
+        planner.travel(mission, MapLayers(GRID), cancel=SetInMidWork())
     assert 0 < planner.searches < 400
     resumed = planner.travel(mission, MapLayers(GRID))
     assert planner.searches == 400

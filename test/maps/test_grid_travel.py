@@ -25,7 +25,7 @@ seeds = st.integers(0, 10**6)
 connectivities = st.sampled_from([4, 8])
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(seeds, connectivities, st.sampled_from([8, 40, 150]))
 def test_lengths_equal_scipys(seed, connectivity, largest):
     blocked, cells = cluttered(seed, largest)

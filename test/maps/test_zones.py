@@ -85,6 +85,14 @@ def test_a_robot_caught_by_a_new_zone_leaves_it():
     assert mobility.time(mobility.start, mobility.end) == 12
 
 
+def test_a_robot_in_the_margin_of_a_zone_does_not_cut_through_it_to_get_home():
+    mission = zoned(ACROSS, Zone("spill", "keepout", box(9, 0, 10, 9)))
+    mission = replace(mission, robots=(robot(radius=1.0),))
+    travel = TravelPlanner().travel(mission, MapLayers(FIELD), moved={"r": Point(10.5, 4.5)})
+    mobility = travel.mobility("r")
+    assert "no straight way out" in travel.why_unreachable("r", mobility.end)
+
+
 def test_time_and_energy_belong_to_the_quickest_path():
     fleet = (robot("fast", speed=4.0), robot("steady", speed=1.25), robot("slow", speed=0.5))
     mud = Zone("mud", "slow", box(5, 2, 15, 9), speed=1.0)
