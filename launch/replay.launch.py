@@ -2,8 +2,9 @@
 
 from launch import LaunchDescription
 
-from mrta_ros.nodes.bags.playback import describe_playback
+from mrta_ros.nodes.bags.playback import PLAYBACK_ARGUMENTS, playback
+from mrta_ros.nodes.launching import describe
 
 
 def generate_launch_description() -> LaunchDescription:
-    return describe_playback()
+    return describe(playback, "params_file", "rviz", own=PLAYBACK_ARGUMENTS)

@@ -21,6 +21,8 @@ from mrta_ros.nodes.running import FleetNode
 
 N = TypeVar("N", bound=FleetNode)
 
+_ALWAYS = {"use_sim_time": True, "start_type_description_service": False}
+
 
 class Sandbox:
     """`observer` is a node in the sandbox's namespace, for the caller's own topics."""
@@ -45,8 +47,7 @@ class Sandbox:
             namespace=f"{self._namespace}/{robot}".rstrip("/"),
             cli_args=["--ros-args", "-r", f"/clock:={self._namespace}/clock"],
             parameter_overrides=[
-                Parameter(name, value=value)
-                for name, value in {**parameters, "use_sim_time": True}.items()
+                Parameter(name, value=value) for name, value in {**parameters, **_ALWAYS}.items()
             ],
             enable_rosout=False,
             start_parameter_services=False,

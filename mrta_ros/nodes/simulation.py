@@ -6,13 +6,14 @@ the allocator searches. So a slow machine takes longer but sees the same mission
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from mrta_ros import msg
-from mrta_ros.fleet.record import MissionStatus, TaskRecord
+from mrta_ros.fleet.record import MissionStatus
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.geometry import distance
 from mrta_ros.model.mission import Mission
@@ -21,7 +22,7 @@ from mrta_ros.nodes import topics
 from mrta_ros.nodes.allocator import AllocatorNode
 from mrta_ros.nodes.convert.common import stamp_from_msg
 from mrta_ros.nodes.convert.plan import plan_from_msg
-from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
+from mrta_ros.nodes.convert.record import mission_status_from_msg
 from mrta_ros.nodes.executor import ExecutorNode
 from mrta_ros.nodes.map_publisher import MapPublisherNode
 from mrta_ros.nodes.mission_publisher import MissionPublisherNode
@@ -29,7 +30,6 @@ from mrta_ros.nodes.sandbox import Sandbox
 
 _STEPS_FOR_A_ROUND_TRIP = 200
 _SHORTEST_STEP, _LONGEST_STEP = 0.05, 3600.0
-_STEPS_OF_SILENCE = 6
 
 
 @dataclass
@@ -39,7 +39,6 @@ class Outcome:
     seconds: float = 0.0
     status: MissionStatus = field(default_factory=lambda: MissionStatus("", "waiting"))
     plans: list[tuple[float, tuple[str, ...], Plan]] = field(default_factory=list)
-    record: list[TaskRecord] = field(default_factory=list)
 
     @property
     def finished(self) -> bool:
@@ -58,9 +57,10 @@ class Simulation:
         self._sandbox, self._source = sandbox, source
         self._mission, self._step = mission, _clock_step(mission)
         self.outcome = Outcome()
-        step = self._step
-        self._period = max(0.5, step) * 0.999  # Just under a step, so that rounding skips none.
-        self._silence = max(3.0, _STEPS_OF_SILENCE * step)
+        # Each heartbeat repeats all results, and many sites make a mission of many steps.
+        period = max(0.5, self._step * max(1, round(math.sqrt(len(mission.sites)) / 4)))
+        self._period = period * 0.999  # Just under it, so that rounding skips no heartbeat.
+        self._silence = max(3.0, 2 * period + 4 * self._step)
         timing = dict.fromkeys(("heartbeat_timeout", "startup_timeout"), self._silence)
         self._allocator = sandbox.add(
             AllocatorNode, {**search, **timing, "replan_delay": 0.0, "status_period": self._period}
@@ -68,7 +68,6 @@ class Simulation:
         for kind, topic, callback in (
             (msg.MissionStatus, topics.MISSION_STATUS, self._on_status),
             (msg.Plan, topics.PLAN, self._on_plan),
-            (msg.MissionRecord, topics.MISSION_RECORD, self._on_record),
         ):
             sandbox.observer.create_subscription(kind, topic, callback, topics.LATCHED)
 
@@ -95,7 +94,8 @@ class Simulation:
             on_step(outcome)
             if not outcome.finished:
                 outcome.seconds = round(outcome.seconds + self._step, 6)
-                sandbox.set_time(round(outcome.seconds * 1e9))
+                # A timer whose period divides the time exactly would fire twice.
+                sandbox.set_time(round(outcome.seconds * 1e9) + 1)
         sandbox.wind_down(allocator)  # Its trace then has its last steps.
         sandbox.settle()
         return outcome
@@ -114,9 +114,6 @@ class Simulation:
     def _on_plan(self, message: msg.Plan) -> None:
         entry = stamp_from_msg(message.header.stamp), tuple(message.causes), plan_from_msg(message)
         self.outcome.plans.append(entry)
-
-    def _on_record(self, message: msg.MissionRecord) -> None:
-        self.outcome.record = record_from_msg(message)
 
 
 def _clock_step(mission: Mission) -> float:

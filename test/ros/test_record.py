@@ -121,14 +121,15 @@ def option(command, name):
 
 
 def test_ros2_bag_record_is_given_the_same_topics_with_deep_latched_queues(bag):
-    command = record_command(["r1", "r2", "r3"], namespace="/yard", use_sim_time=True)
+    command = record_command(["r1", "r2", "r3"], "", "/yard", True, map_topic="/survey")
     pattern = option(command, "--regex")
     for topic in (*offered(bag), "/newcomer/status"):
         assert re.search(pattern, f"/yard{topic}")
         assert not re.search(pattern, f"/dock{topic}")
+    assert re.search(pattern, "/survey")
     assert not re.search(pattern, "/yard/r1/scan")
     overrides = yaml.safe_load(Path(option(command, "--qos-profile-overrides-path")).read_text())
-    for topic in ("/yard/plan", "/yard/allocator_trace", "/yard/r3/status"):
+    for topic in ("/survey", "/yard/plan", "/yard/allocator_trace", "/yard/r3/status"):
         assert (overrides[topic]["durability"], overrides[topic]["depth"]) == (
             "transient_local",
             1000,

@@ -22,11 +22,20 @@ _DISCOVERY_SECONDS = 3
 
 
 def record_command(
-    robots: Iterable[str], bag: str = "", namespace: str = "/", use_sim_time: bool = False
+    robots: Iterable[str],
+    bag: str = "",
+    namespace: str = "/",
+    use_sim_time: bool = False,
+    map_topic: str = "",
 ) -> list[str]:
     """Records a fleet, and robots that join it later. Without `bag`, rosbag2 picks a name."""
     prefix = f"/{namespace.strip('/')}/".replace("//", "/")
     pattern = f"^{prefix}({'|'.join(BASE_TOPICS)}|[^/]+/({'|'.join(ROBOT_TOPICS)}))$"
+    names = {prefix + name: topic for name, topic in fleet_topics(robots).items()}
+    if map_topic:
+        map_topic = map_topic if map_topic.startswith("/") else prefix + map_topic
+        names[map_topic] = BASE_TOPICS[topics.LAYERS["occupancy"]]
+        pattern += f"|^{map_topic}$"
     command = ["ros2", "bag", "record", "--regex", pattern]
     if bag:
         command += ["--output", str(new_bag_path(bag))]
@@ -35,13 +44,13 @@ def record_command(
     # The recorder would keep only the last 10 of the messages that wait for it. The other topics
     # may be best-effort on a real robot, so it must adapt to those by itself.
     overrides = {
-        prefix + name: {
+        name: {
             "history": "keep_last",
             "depth": topic.recorded.depth,
             "reliability": "reliable",
             "durability": "transient_local",
         }
-        for name, topic in fleet_topics(robots).items()
+        for name, topic in names.items()
         if topic.latched
     }
     with tempfile.NamedTemporaryFile("w", prefix="mrta_qos_", suffix=".yaml", delete=False) as file:

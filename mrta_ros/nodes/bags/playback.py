@@ -3,83 +3,72 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import get_package_share_path
-from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
-from launch.events.process import ProcessExited
+from ament_index_python.packages import get_packages_with_prefixes
+from launch import Action
+from launch.actions import ExecuteProcess
 from launch_ros.actions import Node
 
 from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.nodes import topics
 from mrta_ros.nodes.bags.commands import REPLAY_NAMESPACE, play_command
+from mrta_ros.nodes.convert.mission import mission_from_msg
+from mrta_ros.nodes.launch_arguments import FLAG, PACKAGE, Argument, Arguments, config_file
+from mrta_ros.nodes.monitor_view import fitted_config
 
-_PACKAGE = "mrta_ros"
-_ARGUMENTS = {
-    "bag": (None, "The bag's folder."),
-    "rate": ("1", "How many times faster than recorded it plays."),
-    "replan": ("false", "Whether an allocator plans anew from the bag's inputs: true or false."),
-    "params_file": ("", "A parameter file for that allocator."),
-    "rviz": ("false", "Whether RViz shows it: true or false."),
+PLAYBACK_ARGUMENTS = {
+    "bag": Argument("The bag's folder.", default=None),
+    "rate": Argument("How many times faster than recorded it plays.", "1"),
+    "replan": Argument("Whether an allocator plans anew from the bag's inputs.", "false", FLAG),
 }
 
 
-def describe_playback() -> LaunchDescription:
-    declarations = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, (default, description) in _ARGUMENTS.items()
-    ]
-    return LaunchDescription([*declarations, OpaqueFunction(function=_start)])
-
-
-def _start(context: LaunchContext) -> list[Action]:
-    given = context.launch_configurations
-    replan, rviz = (_flag(name, given[name]) for name in ("replan", "rviz"))
-    config = Path(get_package_share_path(_PACKAGE), "config")
-    files = [config / "mrta.yaml"]
-    if given["params_file"]:
-        files.append(Path(given["params_file"]).expanduser())
-        if not files[-1].is_file():
-            problem = f"there is no file {given['params_file']!r}"
-            raise InputError(Fault("argument params_file", problem, "check the path"))
-    command = play_command(given["bag"], _rate(given["rate"]), replan)
+def playback(arguments: Arguments) -> list[Action]:
+    bag, replan, rviz = arguments["bag"], arguments["replan"] == "true", arguments["rviz"] == "true"
+    command = play_command(bag, _rate(arguments["rate"]), replan)
+    if absent := {"ros2bag", *["rviz2"] * rviz} - get_packages_with_prefixes().keys():
+        remedy = "install it, as with apt install ros-$ROS_DISTRO-{}"
+        raise InputError(Fault(name, "is not installed", remedy.format(name)) for name in absent)
+    files = [config_file("mrta.yaml")]
+    if arguments["params_file"]:
+        files.append(Path(arguments["params_file"]).expanduser())
     actions = [
-        ExecuteProcess(cmd=command, name="player", output="screen", on_exit=_stop_on_failure),
-        _node(_PACKAGE, "monitor"),
+        ExecuteProcess(cmd=command, name="player", output="screen"),
+        _node(PACKAGE, "monitor", [*files, {"click_adds_site": False}]),
     ]
     if replan:
         # The parameter file may name the journal of a fleet that is running.
-        actions.append(_node(_PACKAGE, "allocator", [*files, {"journal": ""}]))
+        actions.append(_node(PACKAGE, "allocator", [*files, {"journal": ""}]))
     if rviz:
-        actions.append(_node("rviz2", "rviz2", arguments=["-d", str(config / "mrta.rviz")]))
+        actions.append(_node("rviz2", "rviz2", arguments=["-d", str(_rviz_config(bag))]))
     return actions
 
 
-def _node(package: str, name: str, parameters: list[Any] | None = None, **more: Any) -> Action:
+def _node(package: str, name: str, parameters: Sequence[Any] = (), **more: Any) -> Action:
     return Node(
         package=package,
         executable=name,
         namespace=REPLAY_NAMESPACE,
-        parameters=[*(parameters or []), {"use_sim_time": True}],
+        parameters=[*parameters, {"use_sim_time": True}],
         remappings=[("/clock", f"{REPLAY_NAMESPACE}/clock")],
         output="screen",
         **more,
     )
 
 
-def _stop_on_failure(event: ProcessExited, context: LaunchContext) -> None:
-    if event.returncode > 0 and not context.is_shutdown:
-        remedy = "see its error above; the player is in the package rosbag2"
-        raise InputError(Fault("ros2 bag play", "failed", remedy))
+def _rviz_config(bag: str) -> Path:
+    """With the camera on the bag's mission, if rosbags is there to read it."""
+    stock = config_file("mrta.rviz")
+    try:
+        from mrta_ros.nodes.bags.bag import Bag
 
-
-def _flag(name: str, text: str) -> bool:
-    if text.lower() not in ("true", "false"):
-        raise InputError(
-            Fault(f"argument {name}", f"{text!r} is not allowed", "give true or false")
-        )
-    return text.lower() == "true"
+        missions = Bag(Path(bag).expanduser(), {}, warn=lambda _: None).entries(topics.MISSION)
+        return fitted_config(stock, mission_from_msg(missions[0].decode()))
+    except (ImportError, InputError):
+        return stock
 
 
 def _rate(text: str) -> float:
@@ -88,7 +77,6 @@ def _rate(text: str) -> float:
     except ValueError:
         rate = math.nan
     if not 0 < rate < math.inf:
-        raise InputError(
-            Fault("argument rate", f"{text!r} is not allowed", "give a number above 0")
-        )
+        remedy = "give a number above 0"
+        raise InputError(Fault("argument rate", f"{text!r} is not allowed", remedy))
     return rate
