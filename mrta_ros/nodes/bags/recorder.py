@@ -9,7 +9,7 @@ from typing import Final
 
 from rclpy.qos import QoSProfile
 from rosbags import interfaces
-from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
 from mrta_ros.nodes.bags.definitions import definition, type_hash
 from mrta_ros.nodes.bags.fleet_topics import Topic, fleet_topics, type_name
@@ -26,6 +26,8 @@ class Recorder:
     def __init__(self, node: FleetNode, robots: Iterable[str], path: Path) -> None:
         self._clock = node.get_clock()
         self._writer = Writer(path, version=_METADATA_VERSION, storage_plugin=StoragePlugin.MCAP)
+        # Inside MCAP's chunks, where every reader undoes it. Heartbeats repeat one another.
+        self._writer.set_compression(CompressionMode.STORAGE, CompressionFormat.ZSTD)
         self._writer.open()
         self._connections: dict[str, interfaces.Connection] = {}
         for name, topic in fleet_topics(robots).items():

@@ -72,6 +72,10 @@ class Recording:
         self.taken.update(fresh[:1])
         return fresh[0] if fresh else None
 
+    def life_at(self, time: int) -> Life | None:
+        earlier = [life for life in self.lives if life.began <= time]
+        return earlier[-1] if earlier else next(iter(self.lives), None)
+
     def mission_of(self, key: PlanKey) -> Entry | None:
         plan = self.plans[key]
         stamp = plan.mission_stamp.sec * 10**9 + plan.mission_stamp.nanosec

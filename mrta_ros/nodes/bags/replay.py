@@ -12,7 +12,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from itertools import chain, pairwise
 from pathlib import Path
@@ -33,8 +33,9 @@ from mrta_ros.solvers import SearchOptions
 
 _DEFAULTS = {parameter.name: parameter.default for parameter in PARAMETERS}
 _JOURNAL = "journal"
-_SEARCH_PARAMETERS = {"solver", "seed", "iterations", "threads"} | {
-    name for name in _DEFAULTS if name.endswith("time_limit")
+_SEARCH_PARAMETERS = {field.name for field in fields(SearchOptions)} | {
+    "replan_time_limit",
+    "edit_time_limit",
 }
 
 
@@ -148,8 +149,7 @@ class Replay:
         return plan is None
 
     def _remake(self, left: set[PlanKey]) -> None:
-        lives = self._recording.lives
-        single = SinglePlans(self._recording, self._parameters(lives[-1] if lives else None))
+        single = SinglePlans(self._recording, self._parameters)
         for key, plan, lacks, errors in single.remake(left, self._search):
             if lacks:
                 self._find(key, "not_compared", f"the bag lacks {lacks}")
@@ -162,7 +162,14 @@ class Replay:
         """A count of iterations repeats what a time limit would not."""
         if recorded is not None and not _SEARCH_PARAMETERS & self._changes.keys():
             was = recorded.search
-            options = SearchOptions(was.solver, None, was.iterations, was.seed, was.threads)
+            options = replace(
+                request.options,
+                solver=was.solver,
+                time_limit=None,
+                iterations=was.iterations,
+                seed=was.seed,
+                threads=was.threads,
+            )
             request = replace(request, options=options)
         return make_plan(request)
 

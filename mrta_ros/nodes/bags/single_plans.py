@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -12,7 +12,7 @@ from mrta_ros import msg
 from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.bags.bag import Entry
-from mrta_ros.nodes.bags.recording import PlanKey, Recording
+from mrta_ros.nodes.bags.recording import Life, PlanKey, Recording
 from mrta_ros.nodes.bags.stepper import MakePlan, Stepper
 from mrta_ros.nodes.convert.plan import plan_from_msg
 
@@ -31,18 +31,22 @@ class Remade(NamedTuple):
 class SinglePlans:
     """The allocator's clock stands still, and each plan says which robots were lost."""
 
-    def __init__(self, recording: Recording, parameters: Mapping[str, Any]) -> None:
-        self._recording, self._parameters = recording, {**parameters, "replan_delay": 0.0}
+    def __init__(
+        self, recording: Recording, parameters: Callable[[Life | None], dict[str, Any]]
+    ) -> None:
+        self._recording, self._parameters = recording, parameters
         self._places: dict[str, dict[tuple[str, int], int]] = {}
         self._fed: dict[str, int] = {}
         self._given: dict[str, Entry] = {}
 
     def remake(self, wanted: Collection[PlanKey], search: RecordedSearch) -> Iterator[Remade]:
         for series in self._series():
-            if not any(key in wanted for key in series):
+            first = next((key for key in series if key in wanted), None)
+            if first is None:
                 continue
+            parameters = self._parameters(self._recording.life_at(first[0]))
             self._fed, self._given = {}, {}
-            with closing(Stepper(self._parameters)) as stepper:
+            with closing(Stepper(parameters | {"replan_delay": 0.0})) as stepper:
                 earlier: dict[int, msg.Plan] = {}
                 for key in series:
                     recorded = self._recording.plans[key]
