@@ -97,7 +97,8 @@ def _print_verdict(status: MissionStatus, *, is_edit: bool) -> None:
     print(f"Accepted{' as an edit' * is_edit}. {headline(status)}.")
     for line in undone_lines(status, _MOST_LINES):
         print(line)
-    if status.tasks_total and status.tasks_done == status.tasks_total:
+    given_up = 0 if status.aborted else len(status.not_done)
+    if status.tasks_done and status.tasks_done + given_up == status.tasks_total:
         print(
             "There is nothing to do: under the same id, finished work stays finished. "
             "Send it with --afresh to do it all again."
