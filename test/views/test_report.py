@@ -19,7 +19,7 @@ from support.grids import grid_of, mission_at, robot
 from support.observed import ObservedWorld
 
 LE_HAVRE = mrta_ros.load_mission("le_havre")
-WHITE, WALL, NOTHING = "#FFFFFF", "#A0A8B2", "#000000"
+WHITE, WALL, NOTHING = "#FFFFFF", "#7D8794", "#000000"
 
 
 class Page:

@@ -24,7 +24,7 @@ _MOST_PIXELS: Final = 4096
 _OCCUPIED: Final = 65
 
 # Red, green, blue and opacity. Where a map is shrunk the later one wins, so thin walls stay.
-_MAP_INKS: Final = ((0, 0, 0, 0), (255, 255, 255, 255), (160, 168, 178, 255))
+_MAP_INKS: Final = ((0, 0, 0, 0), (255, 255, 255, 255), (125, 135, 148, 255))
 _KEEPOUT_INKS: Final = ((0, 0, 0, 0), (197, 34, 31, 46))
 _SPEED_INKS: Final = ((0, 0, 0, 0), (242, 183, 5, 46))
 
