@@ -138,11 +138,3 @@ def test_a_robot_in_a_margin_drives_out_of_it_but_not_through_the_wall():
     travel = planner.travel(mission, MapLayers(ROOMS), moved={"r": Point(0.72, 0.25)})
     assert way_out(travel)[0] == math.inf
     assert "no straight way out" in travel.why_unreachable("r", 0)
-
-
-def test_a_path_that_would_now_cut_a_corner_or_leave_the_map_is_not_clear():
-    mission = mission_at((0.5, 0.5), [(2.5, 2.5)])
-    _, _, path = way_out(travel_on(drawn("... ... ..."), mission))
-    assert travel_on(drawn("#.. ... ..#"), mission).is_clear("r", path)
-    assert not travel_on(drawn("... ... .#."), mission).is_clear("r", path)
-    assert not travel_on(drawn("... ..."), mission).is_clear("r", path)

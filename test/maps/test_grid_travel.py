@@ -99,11 +99,12 @@ def test_an_unreachable_site_has_a_reason_and_harms_no_other():
     assert "off the map, which covers x from 0 to 4" in travel.why_unreachable("r", 2)
 
 
-def test_a_path_is_no_longer_clear_once_the_map_blocks_it():
-    mission = mission_at((0.5, 0.5), [(4.5, 0.5)])
-    _, _, path = way_out(travel_on(drawn("..... ....."), mission))
-    assert travel_on(drawn("..#.. ....."), mission).is_clear("r", path)
-    assert not travel_on(drawn("..... ..#.."), mission).is_clear("r", path)
+def test_a_path_is_not_clear_once_it_is_blocked_cuts_a_corner_or_leaves_the_map():
+    mission = mission_at((0.5, 0.5), [(2.5, 2.5)])
+    _, _, path = way_out(travel_on(drawn("... ... ..."), mission))
+    assert travel_on(drawn("#.. ... ..#"), mission).is_clear("r", path)
+    for picture in ("... .#. ...", "... ... .#.", "... ..."):
+        assert not travel_on(drawn(picture), mission).is_clear("r", path)
 
 
 def test_without_a_map_costs_are_straight_lines_on_the_ground():
