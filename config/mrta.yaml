@@ -18,6 +18,13 @@
     journal: ""               # base_station.launch.py sets it from its argument
     status_period: 0.5
 
+/**/monitor:
+  ros__parameters:
+    click_adds_site: true
+    click_measurements: ""    # With commas between; empty takes all that the fleet can
+    click_dwell: 0.0
+    allocator_timeout: 5.0
+
 /**/executor:
   ros__parameters:
     goal_tolerance: 0.5

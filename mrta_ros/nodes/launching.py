@@ -68,6 +68,7 @@ def base_station(arguments: Arguments) -> list[Action]:
         *_recorder(arguments, mission),
         _node("allocator", arguments, planning, remappings=to_map, respawn=bool(journal)),
         _node("mission_publisher", arguments, publishing),
+        _node("monitor", arguments, {}, remappings=to_map),
         *_rviz(arguments, mission, to_map),
     ]
     if not map_topic or mission.keepout_mask or mission.speed_mask:

@@ -42,6 +42,7 @@ class TestMission(unittest.TestCase):
             graph.executor.add_node(sniffer)
             graph.executor.add_node(looker)
             assert [task.state for task in graph.wait_until_finished()] == ["done"] * 3
+            graph.wait_for(lambda: graph.node.count_publishers("/plant/markers"), "monitor")
             assert sniffer.targets == [(3, 4), (0, 0)]
             assert sorted(looker.targets) == [(-3, 4), (0, 0), (3, 4)]
 
