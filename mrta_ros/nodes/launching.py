@@ -116,6 +116,7 @@ def _recorder(arguments: Arguments, mission: Mission) -> list[Action]:
         bag=arguments.get("bag", ""),
         namespace=arguments.get("ros_namespace") or "/",
         use_sim_time=_uses_sim_time(arguments),
+        map_topic=arguments.get("map_topic", ""),
     )
     return [ExecuteProcess(cmd=command, output="screen")]
 

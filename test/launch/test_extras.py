@@ -1,5 +1,7 @@
 """record:=true and rviz:=true. The tools are not run: the tests look at their command lines."""
 
+import re
+
 import pytest
 from launch import LaunchContext
 from launch.actions import ExecuteProcess
@@ -28,11 +30,12 @@ def commands(monkeypatch, installed, **arguments):
 def test_recorder_starts_first_and_rviz_opens_the_config(monkeypatch, tmp_path):
     bag = str(tmp_path / "round")
     extras = {"record": "true", "bag": bag, "rviz": "true", "ros_namespace": "/plant"}
-    recorder, *others = commands(monkeypatch, ["ros2bag", "rviz2"], **extras)
+    recorder, *others = commands(monkeypatch, ["ros2bag", "rviz2"], map_topic="/r1/map", **extras)
 
     assert recorder[:3] == ["ros2", "bag", "record"]
     assert {bag, "--use-sim-time"} <= set(recorder)
-    assert "/plant/" in recorder[recorder.index("--regex") + 1]
+    pattern = recorder[recorder.index("--regex") + 1]
+    assert all(re.match(pattern, topic) for topic in ("/plant/r2/status", "/r1/map"))
     (rviz,) = (command for command in others if command[0] == "rviz2")
     assert rviz[1:5] == ["-d", str(launching.config_file("mrta.rviz")), "-f", "map"]
 
