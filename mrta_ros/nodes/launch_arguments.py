@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+import yaml
 from ament_index_python.packages import get_package_share_path
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
@@ -140,7 +141,33 @@ def _parameter_file_faults(file: str) -> list[Fault]:
             )
         ]
     context.shutdown()
+    _warn_of_misspelt_parameters(path)
     return []
+
+
+def _warn_of_misspelt_parameters(path: Path) -> None:
+    """ROS ignores them. Not an error: the file may have other nodes' parameters too."""
+    known = sorted({"driver", "use_sim_time", *_parameter_names(config_file("mrta.yaml"))})
+    for name in _parameter_names(path):
+        if name not in known and (meant := nearest(name, known)):
+            get_logger(PACKAGE).warning(
+                f"{path} has the parameter '{name}'. Did you mean '{meant}'?"
+            )
+
+
+def _parameter_names(path: Path) -> list[str]:
+    def dotted(tree: object, prefix: str) -> Iterator[str]:
+        if not isinstance(tree, dict):
+            yield prefix
+            return
+        for key, branch in tree.items():
+            yield from dotted(branch, f"{prefix}.{key}")
+
+    try:
+        leaves = dotted(yaml.load(path.read_bytes(), yaml.BaseLoader), "")
+    except yaml.YAMLError:
+        return []  # ROS has read it, and has the last word.
+    return [leaf.partition(".ros__parameters.")[2] for leaf in leaves]
 
 
 def _warn_of_unused(context: LaunchContext, declared: Mapping[str, Argument]) -> None:

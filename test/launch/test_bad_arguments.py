@@ -51,8 +51,11 @@ def test_parameter_that_a_node_refuses_stops_the_launch(tmp_path):
     assert "allocator: refused its parameters" in output
 
 
-def test_robot_name_that_ros_cannot_use_is_refused(tmp_path):
-    output = refusal("robot.launch.py", "robot:=r-1", "driver:=move_base", cwd=tmp_path)
+def test_robots_bad_name_driver_and_misspelt_parameter_are_named(tmp_path):
+    (tmp_path / "mine.yaml").write_text("/**: {ros__parameters: {pose: {sorce: pose}}}")
+    arguments = ("robot:=r-1", "driver:=move_base", "params_file:=mine.yaml")
+    output = refusal("robot.launch.py", *arguments, cwd=tmp_path)
+    assert "has the parameter 'pose.sorce'. Did you mean 'pose.source'?" in output
     assert "argument robot: 'r-1' is not a ROS name" in output
     assert "argument driver: 'move_base' is not allowed; give one of sim, nav2" in output
 

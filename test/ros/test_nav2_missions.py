@@ -3,12 +3,14 @@
 import importlib.util
 import math
 import sys
+import time
 from dataclasses import replace
 from itertools import pairwise
 
 import pytest
 from nav_msgs.msg import OccupancyGrid
 from rclpy.action import ActionClient
+from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
 from mrta_ros import load_mission
@@ -16,7 +18,7 @@ from mrta_ros.maps import load_layers
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.geometry import Pose, distance
 from mrta_ros.model.mission import Flight, Point, Robot, Site, Zone
-from mrta_ros.nodes.convert.common import header, pose_to_msg
+from mrta_ros.nodes.convert.common import header, pose_to_msg, stamp_to_msg
 from mrta_ros.nodes.convert.grid import grid_to_msg
 from support.local_fleet import gas_mission
 from support.nav2_double.robot import Nav2Double, NavigateToPose
@@ -276,6 +278,21 @@ def test_goal_is_in_the_missions_frame_without_a_stamp_and_faces_the_heading(fle
         assert math.hypot(request.pose.pose.orientation.z, request.pose.pose.orientation.w) == 1
         assert request.behavior_tree == "/trees/careful.xml"
     assert [job.target.heading for job in nav2.jobs] == pytest.approx([1.0, math.pi])
+
+
+def test_simulated_clock_that_starts_late_and_far_from_zero_times_nothing_out(fleet):
+    nav2 = robot(fleet, use_sim_time=True, max_retries=0)
+    fleet.start(gas_mission((3, 0)))
+    fleet.wait_for(lambda: fleet.graph.plans, "plan")
+    zero = time.monotonic() - 5000
+
+    def tick():
+        fleet.graph.publish("/clock", Clock(clock=stamp_to_msg(time.monotonic() - zero)), 1)
+
+    fleet.graph.node.create_timer(0.02, tick)
+    assert 5000 < fleet.finish()["a"].result[0].stamp.sec < 5100
+    assert "fault" not in {status.state for status in fleet.statuses()}
+    assert nav2.endings == ["succeeded"] * 2
 
 
 def test_via_points_keep_a_long_leg_within_a_rolling_costmap(fleet):

@@ -112,7 +112,7 @@ def tree(seconds, x, links=(("map", "odom"), ("odom", "r1/base"))):
 @needs_tf
 def test_tree_is_stale_once_one_link_is_and_survives_a_clock_that_is_set_back(fleet):
     robot = fleet.add(Robot, "r1", {"pose.base_frame": "r1/base"})
-    assert "a shared tree needs pose.topic /tf" in robot.sense().detail
+    assert "/r1/tf; pose.topic names" in robot.sense().detail
     no_localiser = [("odom", "r1/base")]
     sensed(fleet, robot, lambda s: "no transform" in s.detail, "tf", tree(49, 1.0, no_localiser))
     assert sensed(fleet, robot, lambda s: s.pose, "tf", tree(50, 1.0)).pose.x == 1

@@ -139,7 +139,7 @@ class TreePose:
             self.trouble = (
                 f"no transform from {frame} to {self._base_frame} on {self._topic}: {error}"
                 if self._node.count_publishers(self._topic)
-                else f"nothing publishes {self._topic}; a shared tree needs pose.topic /tf"
+                else f"nothing publishes {self._topic}; pose.topic names the tree's topic"
             )
             return
         # The stamp is that of the chain's oldest link, so it stands still when any link does.
