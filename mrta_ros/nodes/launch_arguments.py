@@ -133,13 +133,9 @@ def _parameter_file_faults(file: str) -> list[Fault]:
         context.init(["--ros-args", "--params-file", str(path)], initialize_logging=False)
     except RuntimeError as error:
         reason = str(error).partition("Error: ")[2].partition(", at /")[0].strip()
-        return [
-            Fault(
-                field,
-                f"ROS cannot read {file!r}: {reason}",
-                f"start from {config_file('mrta.yaml')}",
-            )
-        ]
+        example = config_file("mrta.yaml")
+        remedy = f"save it as UTF-8, indented with spaces and laid out like {example}"
+        return [Fault(field, f"ROS cannot read {file!r}: {reason}", remedy)]
     context.shutdown()
     _warn_of_misspelt_parameters(path)
     return []
