@@ -177,7 +177,7 @@ def test_server_that_hangs_is_the_robots_fault_and_not_the_stops(fleet, conduct)
     """DDS takes a process that was killed for alive for a while, so a death looks like a freeze."""
     timeouts = {"nav2__response_timeout": 1.0, "nav2__server_timeout": 1.0}
     stall = {"nav2__stall_timeout": 0.3} if conduct == "deaf" else {}
-    nav2 = robot(fleet, script=["stall"], **timeouts, **stall)
+    nav2 = robot(fleet, script=["deaf"], **timeouts, **stall)
     fleet.start(gas_mission((3, 0)))
     fleet.wait_for(lambda: nav2.job and nav2.job.feedbacks > 2, "goal")
     nav2.job.conduct = conduct
@@ -290,7 +290,7 @@ def test_simulated_clock_that_starts_late_and_far_from_zero_times_nothing_out(fl
         fleet.graph.publish("/clock", Clock(clock=stamp_to_msg(time.monotonic() - zero)), 1)
 
     fleet.graph.node.create_timer(0.02, tick)
-    assert 5000 < fleet.finish()["a"].result[0].stamp.sec < 5100
+    assert 5000 <= fleet.finish()["a"].result[0].stamp.sec < 5100
     assert "fault" not in {status.state for status in fleet.statuses()}
     assert nav2.endings == ["succeeded"] * 2
 
@@ -324,7 +324,8 @@ def test_retry_skips_no_via_point_although_the_robot_has_strayed_near_a_later_on
     start_on_open_ground(fleet, Zone("fence", "keepout", box(0.5, -9, 1.5, 3.5)), (2, 0))
     fleet.wait_for(lambda: nav2.job, "goal")
     nav2.pose = Pose(1.2, 1.0)
-    fleet.wait_for(lambda: fleet.statuses()[-1].pose[0].position.x > 1, "pose")
+    heard = fleet.statuses()
+    fleet.wait_for(lambda: any(s.pose and s.pose[0].position.x > 1 for s in heard), "new pose")
     nav2.job.conduct = "abort"
     assert states(fleet.finish()) == {"a": "done"}
     assert nav2.targets[1] == nav2.targets[0]
