@@ -54,7 +54,7 @@ class Annealer {
       for (int step = 0; step < kRound; ++step) {
         if (stop) return std::nullopt;
         // Steps that stay close together find their part of the tables in the cache.
-        if (step % 4 == 0) centre = seeds[random_.below(seeds.size())];
+        if (step % 4 == 0) centre = choose_centre(seeds);
         const int near = random_.below(std::min<int>(in_.neighbour_count, 16) + 1);
         ruin(near ? in_.neighbours(centre)[near - 1] : centre);
         settle(temperature * random_.exponential());
@@ -102,14 +102,44 @@ class Annealer {
       if (own >= 0 && own != other) return ruiner_.swap_trips(own, other);
     }
     ruiner_.remove_strings(seed);
+    // A robot seldom gets to where it is needed by small steps: send one there with empty hands.
+    if (trips > 1 && random_.chance(1.5 * trips / (trips + in_.open_sites.size()))) {
+      emptied_ = random_.below(trips);
+      const int rival = random_.below(trips);
+      const auto time = [&](int t) { return routes_.time(routes_.trips()[t].vehicle); };
+      if (time(rival) < time(emptied_)) emptied_ = rival;
+      ruiner_.empty_trip(emptied_);
+    }
+  }
+
+  // For MinMax, the sites of the robots that come home last matter most.
+  int choose_centre(const std::vector<int>& seeds) {
+    int centre = seeds[random_.below(seeds.size())];
+    if (!in_.minmax || prices_.deadline < kInfinity) return centre;
+    const auto lateness = [&](int site) {
+      double latest = 0;
+      routes_.for_visits(
+          site, [&](int node) { latest = std::max(latest, routes_.time(routes_.vehicle_of(node))); });
+      return latest;
+    };
+    for (int rivals = random_.below(4); rivals; --rivals)
+      if (const int rival = seeds[random_.below(seeds.size())]; lateness(rival) > lateness(centre))
+        centre = rival;
+    return centre;
   }
 
   // Puts back what has been removed, and keeps the result unless it costs `allowance` more.
   bool settle(double allowance) {
     const double limit = price_ + allowance;
-    recreator_.choose_guests();
-    for (int site : ruiner_.take_sites()) recreator_.place_quickly(site);
-    const double price = prices_.total(in_, routes_);
+    recreator_.choose_guests(std::exchange(emptied_, -1));
+    // Give up once the sites put back so far have cost too much.
+    double price = prices_.total(in_, routes_, 0);
+    for (int site : ruiner_.take_sites()) {
+      if (price >= limit) break;
+      price += recreator_.place_quickly(site);
+      if (price == -kInfinity) price = prices_.total(in_, routes_, 0);
+    }
+    if (price < limit) price = prices_.total(in_, routes_, routes_.lost());
     if (price >= limit) {
       routes_.roll_back();
       return false;
@@ -135,7 +165,7 @@ class Annealer {
       const double share = prices_.deadline < kInfinity ? 1 : 0.005;
       prices_.energy = share * time_per_energy();
     }
-    price_ = prices_.total(in_, routes_);
+    price_ = prices_.total(in_, routes_, routes_.lost());
   }
 
   // Keeps the search near the edge of what the batteries allow.
@@ -193,6 +223,7 @@ class Annealer {
   Ruiner ruiner_;
   Exchanger exchanger_;
   double price_ = 0;
+  int emptied_ = -1;
   bool feasible_ = false, remembering_ = false;
   std::optional<Routes> best_;
   Score best_score_;

@@ -5,10 +5,13 @@ namespace mrta::solvers {
 
 void Exchanger::index() {
   order_.resize(routes_.trips().size());
+  indexed_changes_.resize(order_.size());
   marks_.resize(routes_.node_count());
   for (std::size_t t = 0; t < order_.size(); ++t) {
     const Trip& trip = routes_.trips()[t];
     const Table& table = in_.vehicles[trip.vehicle].length;
+    if (!order_[t].empty() && indexed_changes_[t] == trip.changes) continue;
+    indexed_changes_[t] = trip.changes;
     order_[t].clear();
     Mark mark{0, 0, 0, 0};
     for (int at = trip.head;; at = routes_[at].next, ++mark.position) {

@@ -51,6 +51,7 @@ class Exchanger {
   Random& random_;
   Judge judge_;
   std::vector<std::vector<int>> order_;
+  std::vector<std::uint64_t> indexed_changes_;
   std::vector<Mark> marks_;
   double allowance_ = 0;
 };

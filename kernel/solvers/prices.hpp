@@ -50,8 +50,8 @@ struct Prices {
     return energy * vehicle.energy_scale * drain + overrun * std::max(0.0, drain - limit);
   }
 
-  double total(const Instance& instance, const Routes& routes) const {
-    double sum = loss * routes.lost();
+  double total(const Instance& instance, const Routes& routes, double lost) const {
+    double sum = loss * lost;
     for (const Trip& trip : routes.trips())
       sum += of_drain(instance.vehicles[trip.vehicle], trip.drain, trip.limit);
     if (timed)

@@ -79,13 +79,13 @@ void Recreator::gather_home_legs(int site, int t) {
   place_count_ += useful + (useful && trip.visits);
 }
 
-void Recreator::choose_guests() {
+void Recreator::choose_guests(int invited) {
   const std::size_t trips = routes_.trips().size();
   guests_.resize(std::min<std::size_t>(trips, 4));
-  thrift_ = random_.chance(0.5) ? 2 * random_.uniform() : 0;
   const int first = random_.below(trips);
   for (std::size_t i = 0; i < guests_.size(); ++i)
     guests_[i] = trips > 2 * guests_.size() ? random_.below(trips) : (first + i) % trips;
+  if (invited >= 0) guests_.front() = invited;
 }
 
 inline double Recreator::price(const Trip& trip, int site, int after, double detour) const {
@@ -105,7 +105,7 @@ inline double Recreator::price(const Trip& trip, int site, int after, double det
     const double time = routes_.time(trip.vehicle);
     const double stay = in_.dwell[site] + (opens ? vehicle.recharge_time : 0);
     price += prices_.of_time(time + detour * vehicle.time_scale + stay) -
-             prices_.of_time_now(trip.vehicle, time) + thrift_ * detour * vehicle.time_scale;
+             prices_.of_time_now(trip.vehicle, time);
   }
   return opens ? price * (1 + 1e-9) : price;  // On a tie, do without the recharge.
 }
@@ -118,12 +118,12 @@ void Recreator::place_carefully(int site) {
   accept_best_offers(site);
 }
 
-void Recreator::place_quickly(int site) {
-  if (!share_with_visitors(site)) return;
+double Recreator::place_quickly(int site) {
+  if (!share_with_visitors(site)) return 0;
   start_gathering();
   const Mask wanted = routes_.missing(site);
   const int* neighbours = in_.neighbours(site);
-  const int enough = 2 * 12;
+  const int enough = 2 * (in_.minmax ? 14 : 8);
   Mask offered = 0;
   int count = 0;
   for (int i = 0; i < in_.neighbour_count && (count < enough || offered != wanted); ++i)
@@ -139,6 +139,7 @@ void Recreator::place_quickly(int site) {
   for (int trip : guests_) gather_home_legs(site, trip);
   probe_places(site, true);
   accept_best_offers(site);
+  double paid = routes_.missing(site) ? 0 : cover_price_;
   if (routes_.missing(site) && guests_.size() < routes_.trips().size()) {
     start_gathering();
     for (std::size_t t = 0; t < routes_.trips().size(); ++t) gather_home_legs(site, t);
@@ -146,7 +147,10 @@ void Recreator::place_quickly(int site) {
     accept_best_offers(site);
   }
   if (wanted != in_.doable[site])
-    routes_.for_visits(site, [&](int node) { routes_.remove_if_spare(node); });
+    routes_.for_visits(site, [&](int node) {
+      if (routes_.remove_if_spare(node)) paid = -kInfinity;
+    });
+  return paid;
 }
 
 void Recreator::accept_best_offers(int site) {

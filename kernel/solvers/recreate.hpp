@@ -13,9 +13,10 @@ class Recreator {
   // Tries every place in every trip. Visits that are there stay.
   void place_carefully(int site);
   // Tries the places near the site, overlooks a few at random, and drops visits that become spare.
-  void place_quickly(int site);
+  // Returns what that has cost at least.
+  double place_quickly(int site);
   // Draws the few trips that place_quickly will also ask, however far away they are.
-  void choose_guests();
+  void choose_guests(int invited);
   // Removes visits until every trip is within its battery.
   void trim();
 
@@ -51,9 +52,6 @@ class Recreator {
   int place_count_ = 0, probed_count_ = 0, until_blink_ = 1;
   int trial_[64], cover_[64], cover_size_ = 0, cover_steps_ = 0;
   double cover_price_ = 0;
-  // A robot that has just lost visits has time to spare, and under a high power would take any
-  // site however far away. So in some steps a detour also costs this much for each second.
-  double thrift_ = 0;
 };
 
 }  // namespace mrta::solvers

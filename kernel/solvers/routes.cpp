@@ -139,6 +139,7 @@ void Routes::account(int id, int sign) {
     before.onward = direct;
   }
   trip.visits += sign;
+  ++trip.changes;
   trip.length += detour;
   if (vehicle.drains_apart())
     trip.drain += sign * (in.leg(vehicle.drain, from, node.site) +

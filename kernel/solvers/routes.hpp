@@ -35,6 +35,7 @@ struct Trip {
   int vehicle, head, tail, visits;
   bool later;  // It follows a recharge, and costs nothing while it is empty.
   double length, drain, limit;
+  std::uint64_t changes = 0;
 
   double overrun() const { return std::max(0.0, drain - limit); }
 };

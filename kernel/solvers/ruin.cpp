@@ -55,6 +55,16 @@ void Ruiner::remove_string(int node, int longest, bool whole_sites) {
   }
 }
 
+void Ruiner::empty_trip(int t) {
+  urgent_ = sites_.size();
+  const Trip& trip = routes_.trips()[t];
+  while (trip.visits) {
+    const int node = routes_[trip.head].next;
+    note(routes_[node].site);
+    routes_.remove(node);
+  }
+}
+
 void Ruiner::swap_trips(int a, int b) {
   const auto whole = [&](int t) {
     const Trip& trip = routes_.trips()[t];
@@ -115,6 +125,11 @@ const std::vector<int>& Ruiner::take_sites() {
   taken_sites_.swap(sites_);
   sites_.clear();
   for (int site : taken_sites_) noted_[site] = false;
+  if (const std::size_t urgent = std::exchange(urgent_, 0)) {
+    for (std::size_t i = urgent + 1; i < taken_sites_.size(); ++i)
+      std::swap(taken_sites_[i], taken_sites_[urgent + random_.below(i - urgent + 1)]);
+    return taken_sites_;
+  }
   random_.shuffle(taken_sites_);
   const auto descending = [&](auto key) {
     if (taken_sites_.size() > 64) {

@@ -18,6 +18,8 @@ class Ruiner {
 
   // Removes strings of visits from trips that pass near `seed` (Christiaens and Vanden Berghe).
   void remove_strings(int seed);
+  // Removes all visits of a trip. Their sites are put back after those removed before.
+  void empty_trip(int trip);
   // Gives each of two trips the other's visits.
   void swap_trips(int a, int b);
   // Replaces what follows `a_after` and `b_after` (-1 for none) with stretches of either trip.
@@ -44,6 +46,7 @@ class Ruiner {
   std::vector<char> noted_;
   std::vector<int> sites_, taken_sites_, ruined_trips_, string_;
   std::vector<Moved> moved_[2];
+  std::size_t urgent_ = 0;
 };
 
 }  // namespace mrta::solvers

@@ -109,20 +109,22 @@ class _Breeder:
     def _conceive(self) -> tuple[Genome, Annealing]:
         problem, random, best = self._job.problem, self._random, self.population.best
         count = len(self._sites)
-        steps = min(self._steps / 12, math.sqrt(2 * self._steps * count))
+        steps = min(
+            self._steps / (6 * max(2, self._job.threads)), math.sqrt(2 * self._steps * count)
+        )
         steps = max(_FEWEST_STEPS, int(steps))
         annealing = Annealing(
             random.getrandbits(64),
             steps,
-            cold=0.03,
-            squarings=(4, 7),
+            cold=0.06,
+            squarings=(4, 8),
             # Where not everything fits, some children still try to make it fit.
-            strict=best.score.lost > 0 and random.random() < 0.75,
+            strict=best.score.lost > 0 and random.random() < 0.67,
             loss=random.choice((1.0, 3.0, 10.0)),
         )
         # Heat that there are too few steps to work off would only do harm.
-        warmth = min(1.0, steps / count / 20)
-        hot = max(annealing.cold, 1.0 * warmth * random.choice((0.3, 0.6, 1.0, 2.0)))
+        warmth = min(1.0, steps / count / 50)
+        hot = max(annealing.cold, 2.0 * warmth * random.choice((0.25, 0.5, 1.0, 2.0)))
         annealing = replace(annealing, hot=hot)
         if self._job.bounds.meets(best.score):
             return best.genome, replace(annealing, deadline=best.score.cost)
@@ -134,7 +136,7 @@ class _Breeder:
         weights[2] *= len(problem.vehicles) > 1
         way = random.choices(range(6), weights)[0] if len(mother.genome.site) else 0
         if way == 0:
-            return encode(problem, ()), replace(annealing, hot=2 * warmth + annealing.cold)
+            return encode(problem, ()), replace(annealing, hot=6 * warmth + annealing.cold)
         if way == 1:
             region = self._region(random.randint(1, 1 + count // 10))
             return inherit_routes(problem, mother.genome, father.genome, region, random), annealing
@@ -145,7 +147,7 @@ class _Breeder:
         if way == 4:
             size = min(count // 2, int(steps / 100)) + 1
             return mother.genome, replace(
-                annealing, focus=self._region(size).tolist(), hot=hot / warmth * 1
+                annealing, focus=self._region(size).tolist(), hot=hot / warmth * 0.5
             )
         return mother.genome, annealing
 

@@ -35,7 +35,7 @@ def _solve(program: dict[str, Any], node_limit: int) -> tuple[Any, int, float | 
         if result.x is not None and (values is None or objective @ result.x < objective @ values):
             values = result.x
         if not result.success:
-            return values, level, result.mip_dual_bound
+            return values, level, result.get("mip_dual_bound")
         # The margin is for the tolerance with which HiGHS met its constraints.
         most = result.fun + 1e-5 + 1e-9 * abs(result.fun)
         constraints.append(LinearConstraint(objective, -np.inf, most))

@@ -172,16 +172,50 @@ def test_auto_proves_a_small_problem_and_searches_a_large_one():
 
 
 @pytest.mark.parametrize(
-    ("problem", "words"),
+    ("solver", "sites", "robots", "words"),
     [
-        (plane_problem(0, 19, 2), "at most 18 sites, and this mission has 19; use ga"),
-        (plane_problem(0, 5, 11), "at most 10 robots"),
-        (plane_problem(0, 5, 2, recharge_time=1.0), "recharge_time"),
+        ("exact", 19, 2, "at most 18 sites, and this mission has 19; use ga"),
+        ("exact", 5, 11, "at most 10 robots"),
+        ("milp", 51, 2, "at most 50 sites"),
+        ("beam", 301, 2, "at most 300 sites"),
+        ("paper-ga", 1001, 2, "at most 1,000 sites"),
     ],
 )
-def test_exact_refuses_what_is_beyond_it(problem, words):
+def test_a_solver_refuses_what_is_beyond_it(solver, sites, robots, words):
     with pytest.raises(InputError, match=words):
-        solve(problem, SearchOptions("exact"))
+        solve(plane_problem(0, sites, robots), SearchOptions(solver))
+
+
+@pytest.mark.parametrize("solver", ["exact", "milp", "beam", "paper-ga"])
+def test_a_solver_of_single_trips_refuses_a_robot_that_recharges(solver):
+    with pytest.raises(InputError, match="recharge_time; use ga"):
+        solve(plane_problem(0, 5, 2, recharge_time=1.0), SearchOptions(solver))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_64_measurement_types_and_100_robots_are_planned(objective):
+    problem = plane_problem(0, 150, 100, objective, kinds=64)
+    kits = np.random.default_rng(0).integers(0, 2**64, (2, 100, 1), np.uint64)
+    problem = replace(problem, able=kits[0] & kits[1] & problem.needs)
+    result = solve(problem, SearchOptions(iterations=2, threads=1))
+    assert measure(problem, result.solution)[::3] == (0, True)
+
+
+def test_ga_stops_by_itself_when_it_no_longer_improves():
+    result = solve(plane_problem(0, 6, 3), SearchOptions("ga", threads=1))
+    assert not result.optimal and 20 < result.search.iterations < 1000
+
+
+def test_ga_stops_before_its_time_when_it_meets_the_bound():
+    result = solve(line_problem([1, 2, 3, 9]), SearchOptions("ga", time_limit=1000))
+    assert result.optimal and result.cost == 18
+
+
+def test_milp_repeats_a_search_that_it_did_not_finish():
+    problem = plane_problem(1, 5, 2, "minmax")
+    first = solve(problem, SearchOptions("milp", time_limit=100, iterations=2))
+    assert first.search.iterations in (1, 2)
+    assert replace(solve(problem, repeated(first.search)), search=first.search) == first
 
 
 @pytest.mark.parametrize(
@@ -195,6 +229,9 @@ def test_exact_refuses_what_is_beyond_it(problem, words):
         ("seed", -1),
         ("threads", 0),
         ("threads", True),
+        ("population", 1),
+        ("generations", -1),
+        ("mutation_rate", 1.5),
     ],
 )
 def test_a_bad_option_is_named_with_its_value(name, value):
