@@ -140,6 +140,13 @@ def test_it_goes_round_a_parked_robot_and_not_through_a_keep_out_zone():
     assert min(pose.y for pose in runner.trail) > -0.2
 
 
+@pytest.mark.parametrize("pitch", [1.0, 1.5, 2.0])
+def test_it_gets_home_past_a_row_of_parked_robots(pitch):
+    parked = [[leg((4 + place * pitch, 0))] for place in range(3)]
+    (runner, *_), _ = all_arrive([[leg((0, 0), (4 + 3 * pitch, 0))], *parked])
+    assert runner.body.metres < 6 + 3 * pitch
+
+
 def test_three_share_a_site_in_turn_and_wait_out_each_others_dwell():
     starts = [(-4, 0), (4, 0), (0, 4)]
     routes = [[leg(start, (0, 0), dwell=12), leg((0, 0), start)] for start in starts]

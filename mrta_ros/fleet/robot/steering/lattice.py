@@ -40,10 +40,11 @@ class Lattice:
         self._open[self._nodes_at(np.vstack([here, known[:, :2]]))] = True
         self._cost = 1 + 2 * np.maximum(1.7 - clearance, 0)
 
-    def avoid(self, other: Neighbour) -> None:
+    def avoid(self, other: Neighbour, *, strictly: bool = True) -> None:
         gap = self._gaps(other.position[None], other)
-        # One that is too near already may move away.
-        self._open[gap < min(0.8 * ELBOW_ROOM, gap[_CENTRE])] = False
+        if strictly:
+            # One that is too near already may move away.
+            self._open[gap < min(0.8 * ELBOW_ROOM, gap[_CENTRE])] = False
         self._cost += 4 * np.maximum(1.2 - gap, 0)
 
     def keep_right_of(self, other: Neighbour) -> None:

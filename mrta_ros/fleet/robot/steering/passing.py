@@ -47,7 +47,8 @@ class Passing:
         if not in_way:
             return
         touched = np.flatnonzero(np.logical_or.reduce([self._touched(ahead, o) for o in in_way]))
-        if ground is not None and self._go_round(here, others, ground, int(touched[-1])):
+        rejoin = min(int(touched[-1]) + round(2 * self._radius / STEP), len(ahead) - 1)
+        if ground is not None and self._go_round(here, others, in_way, ground, rejoin):
             return
         self.room = touched[0] * STEP - 2 * self._radius
         self.remark = f"waiting for {_names(in_way)}"
@@ -84,18 +85,23 @@ class Passing:
         return Lattice(here, self._radius, ground, self.way.within(2 * self.horizon))
 
     def _go_round(
-        self, here: Floats, others: Sequence[Neighbour], ground: Ground, last_touched: int
+        self,
+        here: Floats,
+        others: Sequence[Neighbour],
+        in_way: Sequence[Neighbour],
+        ground: Ground,
+        rejoin: int,
     ) -> bool:
-        last = len(self.way.points) - 1
-        if last_touched == last:
+        """Those at the point to `rejoin` come later: on the goal, or where a row goes on."""
+        later = [o for o in in_way if self._touched(self.way.points[rejoin][None], o).any()]
+        if len(later) == len(in_way):
             return False
         lattice = self._lattice(here, ground)
         for other in others:
             if not self._leads(other):
-                lattice.avoid(other)
+                lattice.avoid(other, strictly=other not in later)
                 if not other.parked:
                     lattice.keep_right_of(other)
-        rejoin = min(last_touched + round(2 * self._radius / STEP), last)
         path = lattice.path_to(self.way.points[rejoin])
         if path is not None:
             self.way.reroute(path[:-1], rejoin)
