@@ -34,8 +34,7 @@ from mrta_ros.solvers import SearchOptions
 _DEFAULTS = {parameter.name: parameter.default for parameter in PARAMETERS}
 _JOURNAL = "journal"
 _SEARCH_PARAMETERS = {field.name for field in fields(SearchOptions)} | {
-    "replan_time_limit",
-    "edit_time_limit",
+    name for name in _DEFAULTS if name.endswith("time_limit") or name.startswith("paper_ga.")
 }
 
 
