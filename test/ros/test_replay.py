@@ -17,7 +17,7 @@ from mrta_ros import msg
 from mrta_ros.nodes.bags.definitions import upgrade
 from support.bags import copy_bag, editing, messages, mrta, without
 
-KEPT = Path(__file__).parent / "data" / "le_havre_failure.mcap"
+KEPT = Path(__file__).parent / "data" / "pump_house.mcap"
 TRACE = "/allocator_trace"
 
 
