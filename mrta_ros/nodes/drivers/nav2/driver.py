@@ -61,8 +61,6 @@ class Nav2Driver:
         self._uptime = self._available_at = self._sensed_at = 0.0
 
     def configure(self, robot: Robot, last_pose: Pose, last_energy: float) -> None:
-        if self._robot is None:
-            self._navigator.cancel_orphans()
         self._robot = robot
         self._sensing.configure(robot)
 

@@ -91,6 +91,7 @@ class Navigator:
         self._mark = _EXECUTORS_MARK + os.urandom(4)
         self._goal: Goal | None = None
         self._running: set[bytes] = set()
+        self._orphans: set[bytes] | None = None
         self._cancellations: dict[bytes, Future] = {}
         self._servers: set[bytes] = set()
         self._present = False
@@ -110,7 +111,7 @@ class Navigator:
 
     @property
     def has_another_goal(self) -> bool:
-        return any(not goal_id.startswith(self._mark) for goal_id in self._running)
+        return bool(self._running - self._ours())
 
     @property
     def idle(self) -> bool:
@@ -148,12 +149,6 @@ class Navigator:
             self._goal.abandoned = True
         self._cancel_unwanted()
 
-    def cancel_orphans(self) -> None:
-        """Stop what an executor that was killed has left running."""
-        for goal_id in self._running:
-            if goal_id.startswith(_EXECUTORS_MARK) and not goal_id.startswith(self._mark):
-                self._cancel(goal_id)
-
     def _watch(self, goal: Goal) -> None:
         silence = self._now - goal.heard_at
         overdue = silence > self._response_timeout
@@ -166,10 +161,14 @@ class Navigator:
         elif overdue and goal.has_feedback:
             goal.ending, goal.error = "lost", f"no feedback for {self._response_timeout:g} s"
 
+    def _ours(self) -> set[bytes]:
+        """The running goals of this executor, and of one that was killed before it started."""
+        orphans = self._orphans or set()
+        return {each for each in self._running if each.startswith(self._mark) or each in orphans}
+
     def _unwanted(self) -> set[bytes]:
-        """This executor's goals that may be running, and should not be."""
-        ours = {goal_id for goal_id in self._running if goal_id.startswith(self._mark)}
-        goal = self._goal
+        """Our goals that may be running, and should not be."""
+        ours, goal = self._ours(), self._goal
         if goal is None or goal.ending == "lost":
             return ours
         if goal.abandoned and goal.ending is None:
@@ -226,6 +225,9 @@ class Navigator:
     def _on_status(self, message: GoalStatusArray) -> None:
         listed = {bytes(each.goal_info.goal_id.uuid): each.status for each in message.status_list}
         self._running = {goal_id for goal_id, status in listed.items() if status not in _ENDINGS}
+        if self._orphans is None:
+            # Only in the first list, or two live executors would cancel each other's for ever.
+            self._orphans = {each for each in self._running if each.startswith(_EXECUTORS_MARK)}
         goal = self._goal
         if goal is not None and goal.id in listed and goal.listed_ending is None:
             goal.listed_ending, goal.heard_at = _ENDINGS.get(listed[goal.id]), self._now
