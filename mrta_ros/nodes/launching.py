@@ -26,6 +26,7 @@ from mrta_ros.nodes.launch_arguments import (
     config_file,
     describe,
 )
+from mrta_ros.nodes.monitor_view import fitted_config
 
 __all__ = [
     "FLEET_ARGUMENTS",
@@ -128,7 +129,7 @@ def _rviz(arguments: Arguments, mission: Mission, remappings: _Remappings) -> li
     viewer = Node(
         package="rviz2",
         executable="rviz2",
-        arguments=["-d", str(config_file("mrta.rviz")), "-f", mission.frame],
+        arguments=["-d", str(fitted_config(config_file("mrta.rviz"), mission))],
         parameters=[{"use_sim_time": _uses_sim_time(arguments)}],
         remappings=remappings,
     )

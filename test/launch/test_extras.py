@@ -1,6 +1,7 @@
 """record:=true and rviz:=true. The tools are not run: the tests look at their command lines."""
 
 import re
+from pathlib import Path
 
 import pytest
 from launch import LaunchContext
@@ -37,7 +38,7 @@ def test_recorder_starts_first_and_rviz_opens_the_config(monkeypatch, tmp_path):
     pattern = recorder[recorder.index("--regex") + 1]
     assert all(re.match(pattern, topic) for topic in ("/plant/r2/status", "/r1/map"))
     (rviz,) = (command for command in others if command[0] == "rviz2")
-    assert rviz[1:5] == ["-d", str(launching.config_file("mrta.rviz")), "-f", "map"]
+    assert "Fixed Frame: map" in Path(rviz[rviz.index("-d") + 1]).read_text()
 
 
 @pytest.mark.parametrize(("argument", "package"), [("record", "ros2bag"), ("rviz", "rviz2")])
