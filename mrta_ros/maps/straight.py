@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Final
 
@@ -9,9 +10,9 @@ import numpy as np
 
 from mrta_ros.maps.places import Nodes
 from mrta_ros.maps.raster import Floats
-from mrta_ros.maps.router import Corner, Leg, climb_ratio, waypoints
+from mrta_ros.maps.router import Leg, climb_ratio
 from mrta_ros.model.mission import Point, Robot
-from mrta_ros.model.plan import Waypoints
+from mrta_ros.model.plan import Waypoint, Waypoints
 from mrta_ros.model.problem import CostTable, Mobility
 
 _BLOCK_SIZE: Final = 1 << 15
@@ -31,6 +32,14 @@ def distances(points: Floats) -> Floats:
                 block += offsets
         np.sqrt(block, out=block)
     return result
+
+
+def _line(start: list[float], end: list[float], speed: float, facing: float | None) -> Waypoints:
+    """What `waypoints` makes of two corners. A large plan has thousands, so this is spelt out."""
+    (x0, y0, z0), (x1, y1, z1) = start, end
+    heading = math.atan2(y1 - y0, x1 - x0)
+    last = Waypoint(x1, y1, z1, heading if facing is None else facing, speed)
+    return (last,) if start == end else (Waypoint(x0, y0, z0, heading, speed), last)
 
 
 class StraightRouter:
@@ -65,13 +74,16 @@ class StraightRouter:
         return Mobility(start, home, self._table, 1 / robot.speed, robot.energy_per_meter)
 
     def paths(self, robot: Robot, legs: Sequence[Leg]) -> list[Waypoints]:
-        paths = []
-        for leg in legs:
-            time, length = float(self._table.time[leg]), float(self._table.energy[leg])
-            speed = robot.speed * (length / time if time else 1.0)
-            corners = (Corner(*self.point_of(node), speed) for node in leg)
-            paths.append(waypoints(corners, self._nodes[leg[1]].heading))
-        return paths
+        origins, goals = np.array(legs, int).reshape(-1, 2).T
+        times, lengths = self._table.time[origins, goals], self._table.energy[origins, goals]
+        speeds = robot.speed * np.divide(lengths, times, out=np.ones(len(legs)), where=times > 0)
+        starts, ends = self._points[origins].tolist(), self._points[goals].tolist()
+        return [
+            _line(start, end, speed, self._nodes[goal].heading)
+            for start, end, speed, (_, goal) in zip(
+                starts, ends, speeds.tolist(), legs, strict=True
+            )
+        ]
 
     def why_unreachable(self, robot: Robot, node: int) -> str:
         assert robot.flight is not None
