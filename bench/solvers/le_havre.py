@@ -8,7 +8,7 @@ from dataclasses import replace
 from statistics import median
 
 import mrta_ros
-from mrta_ros import Mission
+from mrta_ros import Mission, Plan
 
 from .tables import milliseconds, table
 
@@ -65,3 +65,31 @@ def optima() -> str:
         )
     header = ("Case", "Optimum", "`ga` seeds at the optimum in 50 ms", "Its longest search")
     return table((*header, "`exact` proves it in", "With map and paths"), rows)
+
+
+def comparison(milp_seconds: float) -> str:
+    """The paper's comparison. It defines the fleets of one and of three; the others are ours."""
+    mission = mrta_ros.load_mission("le_havre")
+    r1, r2, r3 = (robot.sensors for robot in mission.robots)
+    r4 = ("thermal", "air", "temperature")
+    cases = [
+        ("1, every sensor", with_fleet(mission, every_sensor(mission))),
+        ("2 (ours): r2, r3", with_fleet(mission, r2, r3)),
+        ("3: r1, r2, r3", without_batteries(mission)),
+        ("4 (ours): r1 to r4", with_fleet(mission, r1, r2, r3, r4)),
+        ("3, batteries", mission),
+        ("3, batteries, MinMax", replace(mission, objective="minmax")),
+    ]
+    limits = {"paper-ga": None, "beam": None, "milp": milp_seconds, "ga": SECONDS, "exact": None}
+    rows = []
+    for name, case in cases:
+        plans = [mrta_ros.plan(case, solver=s, time_limit=limit) for s, limit in limits.items()]
+        rows.append([name, *map(_cell, plans)])
+    return (
+        table(["Robots", *(f"`{solver}`" for solver in limits)], rows) + "\n\n\\* Proven optimal."
+    )
+
+
+def _cell(plan: Plan) -> str:
+    undone = f", {len(plan.unassigned)} undone" if plan.unassigned else ""
+    return f"{plan.cost:g}{'*' * plan.optimal}{undone} in {milliseconds(plan.search.seconds)}"

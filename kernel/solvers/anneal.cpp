@@ -6,6 +6,14 @@
 namespace mrta::solvers {
 namespace {
 
+constexpr int kRound = 32;                // Steps between changes of temperature and prices.
+constexpr int kStay = 4, kAround = 16;    // Steps around one centre, and among how many sites.
+constexpr double kExchangesAStep = 0.7;   // Visits at which edge exchanges are tried.
+constexpr double kFeasibleShare = 0.3;    // Of the steps, that should end within the batteries.
+constexpr double kEnergyShare = 0.02;     // What energy counts beside time, under MinMax.
+// Moves of whole trips are slow, so their rates go by the number of trips for each site.
+constexpr double kSwapRate = 0.8, kRedirectRate = 4, kMostRedirects = 0.015;
+
 class Annealer {
  public:
   Annealer(const Instance& instance, const Genes& genes, std::uint64_t seed)
@@ -19,8 +27,9 @@ class Annealer {
     prices_.timed = in_.minmax;
   }
 
-  // Inserts all that is missing, within the batteries.
-  Outcome repair() {
+  // Inserts all that is missing, within the batteries. `spread` shares it out as MinMax does.
+  Outcome repair(bool spread = false) {
+    prices_.timed = in_.minmax || spread;
     prices_.strict = true;
     recreator_.trim();
     std::vector<int> sites = incomplete_sites();
@@ -54,13 +63,13 @@ class Annealer {
       for (int step = 0; step < kRound; ++step) {
         if (stop) return std::nullopt;
         // Steps that stay close together find their part of the tables in the cache.
-        if (step % 4 == 0) centre = choose_centre(seeds);
-        const int near = random_.below(std::min<int>(in_.neighbour_count, 16) + 1);
+        if (step % kStay == 0) centre = choose_centre(seeds);
+        const int near = random_.below(std::min(in_.neighbour_count, kAround) + 1);
         ruin(near ? in_.neighbours(centre)[near - 1] : centre);
         settle(temperature * random_.exponential());
         feasible_steps += feasible_;
       }
-      for (sweeps_due += kRound * 0.5 / seeds.size(); sweeps_due >= 1; --sweeps_due) {
+      for (sweeps_due += kRound * kExchangesAStep / seeds.size(); sweeps_due >= 1; --sweeps_due) {
         routes_.recount();
         exchanger_.sweep(seeds, temperature, stop);
       }
@@ -72,8 +81,6 @@ class Annealer {
   }
 
  private:
-  static constexpr int kRound = 32;  // Steps between changes of temperature and prices.
-
   std::vector<int> incomplete_sites() {
     std::vector<int> sites;
     for (int site : in_.open_sites)
@@ -95,7 +102,7 @@ class Annealer {
 
   void ruin(int seed) {
     const std::size_t trips = routes_.trips().size();
-    if (trips > 1 && random_.chance(0.5 * trips / (trips + in_.open_sites.size()))) {
+    if (trips > 1 && random_.chance(kSwapRate * trips / (trips + in_.open_sites.size()))) {
       int own = -1;
       routes_.for_visits(seed, [&](int node) { own = routes_[node].trip; });
       const int other = random_.below(trips);
@@ -103,7 +110,8 @@ class Annealer {
     }
     ruiner_.remove_strings(seed);
     // A robot seldom gets to where it is needed by small steps: send one there with empty hands.
-    if (trips > 1 && random_.chance(1.5 * trips / (trips + in_.open_sites.size()))) {
+    const double redirects = kRedirectRate * trips / in_.open_sites.size();
+    if (trips > 1 && random_.chance(std::min(kMostRedirects, redirects))) {
       emptied_ = random_.below(trips);
       const int rival = random_.below(trips);
       const auto time = [&](int t) { return routes_.time(routes_.trips()[t].vehicle); };
@@ -118,8 +126,9 @@ class Annealer {
     if (!in_.minmax || prices_.deadline < kInfinity) return centre;
     const auto lateness = [&](int site) {
       double latest = 0;
-      routes_.for_visits(
-          site, [&](int node) { latest = std::max(latest, routes_.time(routes_.vehicle_of(node))); });
+      routes_.for_visits(site, [&](int node) {
+        latest = std::max(latest, routes_.time(routes_.vehicle_of(node)));
+      });
       return latest;
     };
     for (int rivals = random_.below(4); rivals; --rivals)
@@ -131,7 +140,7 @@ class Annealer {
   // Puts back what has been removed, and keeps the result unless it costs `allowance` more.
   bool settle(double allowance) {
     const double limit = price_ + allowance;
-    recreator_.choose_guests(std::exchange(emptied_, -1));
+    recreator_.begin_step(std::exchange(emptied_, -1));
     // Give up once the sites put back so far have cost too much.
     double price = prices_.total(in_, routes_, 0);
     for (int site : ruiner_.take_sites()) {
@@ -160,9 +169,9 @@ class Annealer {
   }
 
   void reprice(int squarings) {
-    if (in_.minmax) {
+    if (prices_.timed) {
       prices_.shape_time(squarings, routes_, in_.vehicle_count());
-      const double share = prices_.deadline < kInfinity ? 1 : 0.005;
+      const double share = prices_.deadline < kInfinity ? 1 : kEnergyShare;
       prices_.energy = share * time_per_energy();
     }
     price_ = prices_.total(in_, routes_, routes_.lost());
@@ -171,7 +180,7 @@ class Annealer {
   // Keeps the search near the edge of what the batteries allow.
   void adapt_overrun_price(int feasible_steps, long rounds) {
     const double pace = 1 + std::min(0.3, 30.0 / rounds);
-    prices_.overrun *= feasible_steps < kRound * 0.3 ? pace : 1 / pace;
+    prices_.overrun *= feasible_steps < kRound * kFeasibleShare ? pace : 1 / pace;
     prices_.overrun =
         std::clamp(prices_.overrun, 0.05 * mean_length_scale(), 1e4 * mean_length_scale());
   }
@@ -232,7 +241,11 @@ class Annealer {
 }  // namespace
 
 Outcome repair(const Instance& instance, const Genes& genes) {
-  return Annealer(instance, genes, 0).repair();
+  Outcome thrifty = Annealer(instance, genes, 0).repair();
+  if (instance.minmax || thrifty.score.lost == 0) return thrifty;
+  // Thrift drains one robot after another, and the last sites may then need one that is spent.
+  Outcome spread = Annealer(instance, genes, 0).repair(true);
+  return spread.score.beats(thrifty.score) ? spread : thrifty;
 }
 
 std::optional<Outcome> anneal(const Instance& instance, const Genes& genes,

@@ -117,7 +117,8 @@ class BranchAndBound {
       if (lean || (shortcuts_ && match(site, crew, taker)))
         found.push_back({crew, in_.priority[site] * count_bits(in_.doable[site] & ~mask)});
     }
-    std::stable_sort(found.begin(), found.end(), [](Option a, Option b) { return a.lost < b.lost; });
+    std::stable_sort(found.begin(), found.end(),
+                     [](Option a, Option b) { return a.lost < b.lost; });
     return found;
   }
 

@@ -2,6 +2,13 @@
 #include "solvers/exchange.hpp"
 
 namespace mrta::solvers {
+namespace {
+
+// How many neighbours to try: if the new leg is shorter, even if it is not, and for a third cut.
+constexpr int kShorterLegs = 10, kAnyLegs = 4, kThirdCuts = 5;
+constexpr int kMostMisfits = 5;
+
+}  // namespace
 
 void Exchanger::index() {
   order_.resize(routes_.trips().size());
@@ -35,7 +42,7 @@ void Exchanger::sweep(const std::vector<int>& sites, double temperature, const S
     routes_.for_visits(site, [&](int node) {
       if (!choices++ || !random_.below(choices)) chosen = node;
     });
-    allowance_ = temperature * random_.exponential() * 1;
+    allowance_ = temperature * random_.exponential();
     if (chosen >= 0) try_around(chosen);
   }
 }
@@ -48,10 +55,10 @@ bool Exchanger::try_around(int node) {
   const Table& table = in_.vehicles[routes_.vehicle_of(node)].length;
   const double leg = routes_[order_[trip][cut]].onward;
   bool changed = false;
-  for (int i = -1; i < std::min<int>(in_.neighbour_count, 10) && !changed; ++i) {
+  for (int i = -1; i < std::min(in_.neighbour_count, kShorterLegs) && !changed; ++i) {
     const int near = i < 0 ? site : in_.neighbours(site)[i];
     const bool shorter = table(site, near) < leg;
-    if (!shorter && i >= 4) break;
+    if (!shorter && i >= kAnyLegs) break;
     routes_.for_visits(near, [&](int other) {
       if (changed || other == node) return;
       const int other_trip = routes_[other].trip, position = marks_[other].position;
@@ -80,7 +87,7 @@ bool Exchanger::try_within(int t, int cut, int other_cut, int side) {
   if (!loose.taken) return false;
   const int loose_site = loose.site;
   bool changed = false;
-  for (int i = 0; i < std::min<int>(in_.neighbour_count, 5) && !changed; ++i)
+  for (int i = 0; i < std::min(in_.neighbour_count, kThirdCuts) && !changed; ++i)
     routes_.for_visits(in_.neighbours(loose_site)[i], [&](int node) {
       if (changed || routes_[node].trip != t) return;
       const int third = marks_[node].position - random_.below(2);
@@ -160,7 +167,7 @@ bool Exchanger::suits(int t, Pieces pieces) const {
   for (const Piece& piece : pieces)
     for (int position = piece.from; position <= piece.to; ++position) {
       const Node& node = routes_[order_[piece.trip][position]];
-      if (node.taken & ~in_.able(vehicle, node.site) && ++misfits > 5) return false;
+      if (node.taken & ~in_.able(vehicle, node.site) && ++misfits > kMostMisfits) return false;
     }
   return true;
 }

@@ -32,7 +32,7 @@ struct Vehicle {
 
 class Instance {
  public:
-  static constexpr int kNeighbours = 48;
+  static constexpr int kNeighbours = 128;
 
   Instance(bool minmax, std::vector<Vehicle> vehicles, std::vector<Mask> needs,
            const Mask* able_by_vehicle, std::vector<double> dwell, std::vector<double> priority);

@@ -4,6 +4,10 @@ namespace mrta::solvers {
 namespace {
 
 constexpr int kCoverSteps = 200;  // Set cover is hard: with many sensors, settle for a good one.
+constexpr int kBlinkSpan = 80;    // At most this many places lie between two that are overlooked.
+constexpr int kGuests = 5;
+// How many near visits to look at. Under MinMax a robot further off may be the one with time.
+constexpr int kSightingsMinSum = 13, kSightingsMinMax = 36, kSightingsATrip = 5;
 
 }  // namespace
 
@@ -39,7 +43,7 @@ void Recreator::probe_places(int site, bool blinking) {
     }
   }
   if (blinking) {
-    for (; until_blink_ < count; until_blink_ += 1 + random_.below(80))
+    for (; until_blink_ < count; until_blink_ += 1 + random_.below(kBlinkSpan))
       merits_[until_blink_] = kInfinity;
     until_blink_ -= count;
   }
@@ -79,9 +83,11 @@ void Recreator::gather_home_legs(int site, int t) {
   place_count_ += useful + (useful && trip.visits);
 }
 
-void Recreator::choose_guests(int invited) {
+void Recreator::begin_step(int invited) {
   const std::size_t trips = routes_.trips().size();
-  guests_.resize(std::min<std::size_t>(trips, 4));
+  guests_.resize(std::min<std::size_t>(trips, kGuests));
+  const bool choosy = prices_.strict && prices_.deadline == kInfinity && random_.chance(0.7);
+  ceiling_ = choosy ? prices_.loss * random_.uniform() : kInfinity;
   const int first = random_.below(trips);
   for (std::size_t i = 0; i < guests_.size(); ++i)
     guests_[i] = trips > 2 * guests_.size() ? random_.below(trips) : (first + i) % trips;
@@ -112,6 +118,7 @@ inline double Recreator::price(const Trip& trip, int site, int after, double det
 
 void Recreator::place_carefully(int site) {
   if (!share_with_visitors(site)) return;
+  ceiling_ = kInfinity;
   start_gathering();
   gather_trips(site, routes_.missing(site));
   probe_places(site, false);
@@ -123,16 +130,18 @@ double Recreator::place_quickly(int site) {
   start_gathering();
   const Mask wanted = routes_.missing(site);
   const int* neighbours = in_.neighbours(site);
-  const int enough = 2 * (in_.minmax ? 14 : 8);
+  const int enough = in_.minmax ? kSightingsMinMax : kSightingsMinSum;
   Mask offered = 0;
-  int count = 0;
-  for (int i = 0; i < in_.neighbour_count && (count < enough || offered != wanted); ++i)
+  int count = 0, seen = 0;
+  sightings_.assign(routes_.trips().size(), 0);
+  for (int i = 0; i < in_.neighbour_count && (seen < enough || offered != wanted); ++i)
     routes_.for_visits(neighbours[i], [&](int node) {
       const Mask offers = in_.able(routes_.vehicle_of(node), site) & wanted;
       offered |= offers;
       places_[count] = node;
       places_[count + 1] = routes_[node].prev;
-      count += offers ? 2 : 0;
+      seen += offers != 0;
+      count += offers && sightings_[routes_[node].trip]++ < kSightingsATrip ? 2 : 0;
     });
   place_count_ = count;
   if (offered != wanted) gather_trips(site, wanted & ~offered);
@@ -140,7 +149,7 @@ double Recreator::place_quickly(int site) {
   probe_places(site, true);
   accept_best_offers(site);
   double paid = routes_.missing(site) ? 0 : cover_price_;
-  if (routes_.missing(site) && guests_.size() < routes_.trips().size()) {
+  if (routes_.missing(site) && ceiling_ == kInfinity && guests_.size() < routes_.trips().size()) {
     start_gathering();
     for (std::size_t t = 0; t < routes_.trips().size(); ++t) gather_home_legs(site, t);
     probe_places(site, false);
@@ -185,6 +194,8 @@ void Recreator::accept_best_offers(int site) {
   cover_price_ = alone.price;
   cover_size_ = cover_steps_ = 0;
   if (offered == wanted || (offered && alone.after < 0)) choose_cover(offered, 0, 0);
+  const Mask gained = cover_size_ ? offered : wanted;
+  if (cover_price_ > ceiling_ * in_.priority[site] * count_bits(gained)) return;
   if (!cover_size_ && alone.after >= 0) routes_.insert(site, wanted, alone.after);
   // The last one chosen goes first, since it may leave nothing for a cheaper one to do.
   while (cover_size_--) {

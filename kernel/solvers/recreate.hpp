@@ -15,8 +15,9 @@ class Recreator {
   // Tries the places near the site, overlooks a few at random, and drops visits that become spare.
   // Returns what that has cost at least.
   double place_quickly(int site);
-  // Draws the few trips that place_quickly will also ask, however far away they are.
-  void choose_guests(int invited);
+  // Draws the few trips that place_quickly will also ask, however far away they are. One of them
+  // is `invited`, unless that is -1.
+  void begin_step(int invited);
   // Removes visits until every trip is within its battery.
   void trim();
 
@@ -48,10 +49,14 @@ class Recreator {
   std::vector<Probe> probes_;
   std::vector<Offer> offers_;
   std::vector<double> merits_;
-  std::vector<int> guests_, places_, probed_;  // A place is the node after which to insert.
+  std::vector<int> places_;  // Each is the node after which to insert.
+  std::vector<int> guests_, probed_, sightings_;
   int place_count_ = 0, probed_count_ = 0, until_blink_ = 1;
   int trial_[64], cover_[64], cover_size_ = 0, cover_steps_ = 0;
   double cover_price_ = 0;
+  // Where not everything fits, a dear task would use up what several cheap ones need. So most
+  // steps pay no more than this for a unit of priority.
+  double ceiling_ = kInfinity;
 };
 
 }  // namespace mrta::solvers

@@ -1,6 +1,14 @@
 #include "solvers/ruin.hpp"
 
 namespace mrta::solvers {
+namespace {
+
+constexpr int kMostStrings = 5, kLongestString = 10;
+// Probabilities.
+constexpr double kWholeSites = 0.6;  // The other robots' visits to a string's sites go too.
+constexpr double kSkipNeighbour = 0.5, kSameTripAgain = 0.3, kSplitString = 0.3;
+
+}  // namespace
 
 void Ruiner::note(int site) {
   if (noted_[site]) return;
@@ -9,36 +17,37 @@ void Ruiner::note(int site) {
 }
 
 void Ruiner::remove_strings(int seed) {
-  const int longest = 10;
-  const std::size_t strings = 1 + random_.below(4);
-  const bool whole_sites = random_.chance(0.6);
+  const std::size_t strings = 1 + random_.below(kMostStrings);
+  const bool whole_sites = random_.chance(kWholeSites);
   int undone = 0;
   ruined_trips_.clear();
   for (int i = -1; i < in_.neighbour_count; ++i) {
     const int site = i < 0 ? seed : in_.neighbours(seed)[i];
-    if (routes_.missing(site) && !noted_[site] && undone++ < longest) note(site);
+    if (routes_.missing(site) && !noted_[site] && undone++ < kLongestString) note(site);
     if (ruined_trips_.size() == strings) {
-      if (i >= longest) break;
+      if (i >= kLongestString) break;
       continue;
     }
+    if (i >= 0 && random_.chance(kSkipNeighbour)) continue;
     int chosen = -1, choices = 0;
     routes_.for_visits(site, [&](int node) {
       const auto times = std::count(ruined_trips_.begin(), ruined_trips_.end(), routes_[node].trip);
-      if ((!times || random_.chance(0.3)) && (!choices++ || !random_.below(choices)))
+      if ((!times || random_.chance(kSameTripAgain)) && (!choices++ || !random_.below(choices)))
         chosen = node;
     });
     if (chosen < 0) continue;
     ruined_trips_.push_back(routes_[chosen].trip);
-    remove_string(chosen, longest, whole_sites);
+    remove_string(chosen, whole_sites);
   }
 }
 
-void Ruiner::remove_string(int node, int longest, bool whole_sites) {
+void Ruiner::remove_string(int node, bool whole_sites) {
   const Trip& trip = routes_.trips()[routes_[node].trip];
-  const int length = 1 + random_.below(std::min(longest, trip.visits));
+  const int length = 1 + random_.below(std::min(kLongestString, trip.visits));
   // A split string spares some visits in its middle.
-  const bool split = length > 1 && length < trip.visits && random_.chance(0.3);
-  const int spared = split ? 1 + random_.below(std::min<int>(10, trip.visits - length)) : 0;
+  const bool split = length > 1 && length < trip.visits && random_.chance(kSplitString);
+  const int spared =
+      split ? 1 + random_.below(std::min(kLongestString, trip.visits - length)) : 0;
   const int spared_from = split ? 1 + random_.below(length - 1) : length;
   for (int back = random_.below(length + spared); back && routes_[node].prev != trip.head; --back)
     node = routes_[node].prev;

@@ -36,7 +36,7 @@ class Ruiner {
   };
 
   void note(int site);
-  void remove_string(int node, int longest, bool whole_sites);
+  void remove_string(int node, bool whole_sites);
   void read(const std::vector<Stretch>& stretches, std::vector<Moved>& visits) const;
   void write(const std::vector<Moved>& visits, int after);
 

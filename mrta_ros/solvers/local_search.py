@@ -24,8 +24,8 @@ class Annealing:
     seed: int
     steps: int
     hot: float = 1.0
-    cold: float = 0.03
-    squarings: tuple[int, int] = (3, 8)
+    cold: float = 0.06
+    squarings: tuple[int, int] = (4, 8)
     deadline: float = math.inf
     strict: bool = False
     loss: float = 5.0

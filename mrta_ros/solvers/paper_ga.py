@@ -1,8 +1,9 @@
 """`paper-ga`: the genetic algorithm of Chakraa, Leclercq, Guérin and Lefebvre (2023), in NumPy.
 
 A chromosome has a gene (site, measurement, robot) for each task, and a robot's route is its genes
-in the order in which they stand. Two things that the paper leaves open are settled here: the shares
-of the next generation, and that chromosomes rank by their battery overrun before their cost.
+in the order in which they stand. What the paper leaves open is settled here: parents are chosen by
+tournament, the next generation has the shares below, and chromosomes rank by their battery overrun
+before their cost.
 """
 
 from __future__ import annotations
@@ -26,6 +27,7 @@ _GENERATIONS: Final = 100
 _MOST_GENES: Final = 5_000_000
 _GENES_AT_ONCE: Final = 50_000
 _NO_WAY: Final = 1e30
+_TOURNAMENT: Final = 16
 # The rest of a generation is drawn at random from the weaker parents and offspring.
 _BEST_PARENTS, _BEST_OFFSPRING, _MUTANTS = 0.3, 0.4, 0.2
 
@@ -94,7 +96,7 @@ class Evolution:
 
     def next_generation(self, parents: Chromosomes) -> Chromosomes | None:
         offspring = self._evaluated(*self.cross(parents))
-        mutants = offspring and self._evaluated(*self.mutate(_joined(parents, offspring)))
+        mutants = offspring and self._evaluated(*self.mutate(_joined(parents, offspring).ranked()))
         if offspring is None or mutants is None:
             return None
         elders = max(1, round(_BEST_PARENTS * self._size))
@@ -111,7 +113,7 @@ class Evolution:
     def cross(self, parents: Chromosomes) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """Exchange the robots of matched genes, then the places of each child's two genes."""
         random, able = self._random, self._tasks.able
-        pairs = random.permutation(self._size)[: self._size // 2 * 2].reshape(-1, 2)
+        pairs = self._fitter(self._size, self._size // 2 * 2).reshape(-1, 2)
         pairs = pairs[random.random_sample(len(pairs)) < self._job.options.crossover_rate]
         order, robot, _ = parents.rows(pairs.ravel())
         places = random.randint(self._length, size=(2, len(order)))
@@ -134,7 +136,7 @@ class Evolution:
         """Copy some chromosomes, each with one gene given to another robot that can take it."""
         random = self._random
         picked = random.random_sample(len(pool.order)) < self._job.options.mutation_rate
-        order, robot, _ = pool.rows(np.flatnonzero(picked))
+        order, robot, _ = pool.rows(self._fitter(len(pool.order), int(picked.sum())))
         rows = np.arange(len(order))
         task = random.randint(self._length, size=len(rows))
         count = self._taker_count[task]
@@ -149,6 +151,13 @@ class Evolution:
         sites = self._tasks.site[order].astype(np.int32)
         genome = Genome(population.robot[0, order], sites, self._tasks.bit[order])
         return genome.select(np.argsort(genome.route, kind="stable"))
+
+    def _fitter(self, size: int, count: int) -> NDArray[np.intp]:
+        """The ranks of the winners of `count` tournaments."""
+        winners: NDArray[np.intp] = self._random.randint(size, size=(_TOURNAMENT, count)).min(
+            axis=0
+        )
+        return winners
 
     def _evaluated(self, order: NDArray[np.int32], robot: NDArray[np.int32]) -> Chromosomes | None:
         fitness = np.empty((len(order), 3))

@@ -27,9 +27,6 @@ class Population:
         self._kit = np.array([kits.setdefault(row.tobytes(), len(kits)) for row in problem.able])
         self._members = [_Member(founder, self._legs(founder.genome))]
 
-    def __len__(self) -> int:
-        return len(self._members)
-
     @property
     def best(self) -> Individual:
         return self._members[0].individual

@@ -65,8 +65,9 @@ def test_a_mutation_gives_one_gene_to_another_robot():
     evolution = evolution_of(plane_problem(0, 8, 4), mutation_rate=1)
     parents = evolution.first_generation()
     order, robot = evolution.mutate(parents)
-    assert (order == parents.order).all()
-    assert ((robot != parents.robot).sum(axis=1) == 1).all()
+    parent = (order[:, None] == parents.order).all(axis=2).argmax(axis=1)
+    assert (order == parents.order[parent]).all()
+    assert ((robot != parents.robot[parent]).sum(axis=1) == 1).all()
 
 
 def test_a_chromosomes_fitness_is_the_cost_of_its_routes():
