@@ -63,15 +63,11 @@ endfunction()
 
 install_entry_point(mrta mrta_ros.cli.main bin)
 
-# Each mrta_ros/nodes/NAME.py that defines main becomes the executable lib/mrta_ros/NAME.
-file(GLOB node_modules CONFIGURE_DEPENDS ${PROJECT_NAME}/nodes/*.py)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${node_modules})
-foreach(module IN LISTS node_modules)
-  file(STRINGS "${module}" main REGEX "^def main[(]")
-  if(main)
-    get_filename_component(node "${module}" NAME_WE)
-    install_entry_point(${node} mrta_ros.nodes.${node} lib/${PROJECT_NAME})
-  endif()
+foreach(node allocator executor monitor)
+  install_entry_point(${node} mrta_ros.nodes.${node}.node lib/${PROJECT_NAME})
+endforeach()
+foreach(node example_measure_server map_publisher mission_publisher)
+  install_entry_point(${node} mrta_ros.nodes.${node} lib/${PROJECT_NAME})
 endforeach()
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}

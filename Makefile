@@ -12,7 +12,7 @@ test: lint setup
 	@$(ACTIVATE) pytest $(PYTEST_ARGS)
 
 lint: environment
-	@$(ACTIVATE) ruff check . && ruff format --check . && mypy
+	@$(ACTIVATE) ruff check . && ruff format --check . && mypy && lint-imports --no-cache --no-logo
 
 setup: environment
 	@scripts/build

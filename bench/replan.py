@@ -28,7 +28,7 @@ from mrta_ros import Grid, Mission, Point, Robot, Site, msg
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.grid import grid_to_msg
 from mrta_ros.nodes.convert.mission import mission_to_msg
-from mrta_ros.nodes.executor import ExecutorNode
+from mrta_ros.nodes.executor.node import ExecutorNode
 
 SENSORS = ("gas", "thermal", "air", "temperature", "camera")
 CELLS, RESOLUTION = 400, 0.5
@@ -174,7 +174,7 @@ def main() -> None:
     quiet = ["--ros-args", "--log-level", "error"]
     rclpy.init(args=quiet)
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "mrta_ros.nodes.allocator", *quiet]
+        command = [sys.executable, "-m", "mrta_ros.nodes.allocator.node", *quiet]
         command += ["-r", f"__ns:={namespace}", "-p", f"journal:={folder}/journal.sqlite"]
         with subprocess.Popen(command, cwd=folder) as allocator:
             try:

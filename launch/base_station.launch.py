@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from mrta_ros.nodes.launching import FLEET_ARGUMENTS, base_station, describe
+from mrta_ros.nodes.launching.fleet import FLEET_ARGUMENTS, base_station, describe
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -2,8 +2,8 @@
 
 from launch import LaunchDescription
 
-from mrta_ros.nodes.launching import FLEET_ARGUMENTS, describe
-from mrta_ros.nodes.launching_gazebo import GAZEBO_ARGUMENTS, gazebo_fleet
+from mrta_ros.nodes.launching.fleet import FLEET_ARGUMENTS, describe
+from mrta_ros.nodes.launching.gazebo import GAZEBO_ARGUMENTS, gazebo_fleet
 
 
 def generate_launch_description() -> LaunchDescription:

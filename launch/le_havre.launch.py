@@ -2,7 +2,7 @@
 
 from launch import LaunchDescription
 
-from mrta_ros.nodes.launching import FLEET_ARGUMENTS, describe, simulated_fleet
+from mrta_ros.nodes.launching.fleet import FLEET_ARGUMENTS, describe, simulated_fleet
 
 
 def generate_launch_description() -> LaunchDescription:

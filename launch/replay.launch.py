@@ -3,7 +3,7 @@
 from launch import LaunchDescription
 
 from mrta_ros.nodes.bags.playback import PLAYBACK_ARGUMENTS, playback
-from mrta_ros.nodes.launching import describe
+from mrta_ros.nodes.launching.fleet import describe
 
 
 def generate_launch_description() -> LaunchDescription:

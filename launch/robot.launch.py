@@ -2,7 +2,7 @@
 
 from launch import Action, LaunchDescription
 
-from mrta_ros.nodes.launching import Arguments, describe, executor
+from mrta_ros.nodes.launching.fleet import Arguments, describe, executor
 
 
 def start(arguments: Arguments) -> list[Action]:

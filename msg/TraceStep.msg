@@ -1,7 +1,7 @@
 # One thing that an allocator did.
 
 string INPUT="input"              # It took a message
-string COMMAND="command"          # It served pause, resume or abort
+string COMMAND="command"          # It served pause, resume or abort; or "start" and "stop"
 string CYCLE="cycle"              # It looked for what was due
 string SEARCH="search"            # It began a search
 string SEARCHED="searched"        # The search ended, or had been cancelled

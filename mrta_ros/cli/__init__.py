@@ -1,1 +1,1 @@
-"""The `mrta` command, with one module for each subcommand."""
+"""The `mrta` command. Its subcommands are in `commands`, and what they share is here."""

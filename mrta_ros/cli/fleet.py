@@ -10,7 +10,7 @@ from mrta_ros.cli.options import seconds
 from mrta_ros.cli.ros import require_ros
 
 if TYPE_CHECKING:
-    from mrta_ros.nodes.fleet_client import FleetClient
+    from mrta_ros.nodes.remote.fleet_client import FleetClient
 
 _LONGEST_TIMEOUT = 1e6
 
@@ -31,6 +31,6 @@ def add_fleet_options(parser: argparse.ArgumentParser) -> None:
 
 def connect(args: argparse.Namespace) -> AbstractContextManager[FleetClient]:
     require_ros(args.command)
-    from mrta_ros.nodes.fleet_client import FleetClient
+    from mrta_ros.nodes.remote.fleet_client import FleetClient
 
     return closing(FleetClient(args.namespace, min(args.timeout, _LONGEST_TIMEOUT)))

@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 if TYPE_CHECKING:
-    from mrta_ros.nodes.simulation import Outcome
+    from mrta_ros.nodes.offline.simulation import Outcome
 
 _LINES_IN_A_PIPE = 5
 

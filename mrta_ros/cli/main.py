@@ -8,14 +8,25 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from pathlib import Path
 from typing import Any, Final
 
 from mrta_ros.cli.output import BAD_INPUT, INTERRUPTED, PIPE_CLOSED, print_faults
 from mrta_ros.model.errors import Fault, InputError
 
-# The order in --help. Any other subcommand follows these.
-_ORDER: Final = ("init", "check", "plan", "simulate", "send", "status", "replay", "world")
+# The modules of cli.commands, in the order of --help. They import NumPy, ROS and the like inside
+# run(), so that the command starts fast and works without ROS.
+_COMMANDS: Final = (
+    "init",
+    "check",
+    "plan",
+    "simulate",
+    "send",
+    "status",
+    "control",
+    "export",
+    "replay",
+    "world",
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -50,24 +61,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_PrintVersion, nargs=0, help="print the version")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for name in _subcommand_modules():
-        module = import_module(f"mrta_ros.cli.{name}")
+    for name in _COMMANDS:
+        module = import_module(f"mrta_ros.cli.commands.{name}")
         known = set(subparsers.choices)
         module.add_parser(subparsers)
         for command in subparsers.choices.keys() - known:
             subparsers.choices[command].set_defaults(command=command, run=module.run)
     return parser
-
-
-def _subcommand_modules() -> list[str]:
-    """The modules here that define add_parser(subparsers) and run(args) -> int.
-
-    They import NumPy, ROS and the like inside run(), so that the command starts fast and works
-    without ROS. Their helpers need not, which is why they are found by reading and not by import.
-    """
-    files = Path(__file__).parent.glob("*.py")
-    names = {file.stem for file in files if b"\ndef add_parser(" in file.read_bytes()}
-    return [name for name in _ORDER if name in names] + sorted(names - set(_ORDER))
 
 
 def _run(argv: Sequence[str] | None) -> int:

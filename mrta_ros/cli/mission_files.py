@@ -6,7 +6,7 @@ import argparse
 import sys
 from typing import TYPE_CHECKING
 
-from mrta_ros.cli.options import output_file
+from mrta_ros.cli.options import add_report_option, output_file
 from mrta_ros.cli.output import warn
 
 if TYPE_CHECKING:
@@ -14,12 +14,7 @@ if TYPE_CHECKING:
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--report",
-        type=output_file(".html"),
-        metavar="FILE",
-        help="write the mission as it ran into one HTML page",
-    )
+    add_report_option(parser)
     parser.add_argument(
         "--export",
         type=output_file(".csv", ".json"),

@@ -9,14 +9,14 @@ from launch.actions import ExecuteProcess
 from launch.utilities import perform_substitutions
 
 from mrta_ros.model.errors import InputError
-from mrta_ros.nodes import launching
+from mrta_ros.nodes.launching import fleet
 
 ARGUMENTS = {"mission": "le_havre", "solver": "", "params_file": "", "use_sim_time": "true"}
 
 
 def commands(monkeypatch, installed, **arguments):
     """The words of each process's command, as far as they are known before it starts."""
-    monkeypatch.setattr(launching, "get_packages_with_prefixes", lambda: installed)
+    monkeypatch.setattr(fleet, "get_packages_with_prefixes", lambda: installed)
     return [
         ([] if type(action) is ExecuteProcess else [action.node_executable])
         + [
@@ -24,7 +24,7 @@ def commands(monkeypatch, installed, **arguments):
             for word in action.cmd
             if type(word[0]).__name__ == "TextSubstitution"
         ]
-        for action in launching.base_station({**ARGUMENTS, **arguments})
+        for action in fleet.base_station({**ARGUMENTS, **arguments})
     ]
 
 

@@ -10,9 +10,9 @@ from mrta_ros.nodes.drivers import DRIVERS
 
 CONFIG = Path(__file__).parents[2] / "config" / "mrta.yaml"
 MODULES = {
-    "allocator": ["allocator_parameters"],
-    "monitor": ["monitor"],
-    "executor": ["executor_parameters", "drivers.sensing", *(f"drivers.{d}" for d in DRIVERS)],
+    "allocator": ["allocator.parameters"],
+    "monitor": ["monitor.node"],
+    "executor": ["executor.parameters", "drivers.sensing", *(f"drivers.{d}" for d in DRIVERS)],
 }
 
 

@@ -14,7 +14,7 @@ from mrta_ros.model.mission import Point, Site
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import header, point_to_msg
 from mrta_ros.nodes.convert.mission import mission_to_msg
-from mrta_ros.nodes.monitor_view import fitted_config
+from mrta_ros.nodes.launching.rviz import fitted_config
 from support.grids import mission_at
 
 CONFIG = Path(__file__).parents[2] / "config" / "mrta.rviz"

@@ -7,7 +7,7 @@ import pytest
 
 from mrta_ros.model.mission import CostMatrix, Point, Site
 from mrta_ros.model.validation import normalise
-from mrta_ros.nodes.monitor_clicks import Clicks, Edit
+from mrta_ros.nodes.monitor.clicks import Clicks, Edit
 from support.grids import mission_at
 from support.world import World
 

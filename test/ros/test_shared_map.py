@@ -6,7 +6,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from mrta_ros import load_mission
 from mrta_ros.maps import load_layers
-from mrta_ros.nodes.allocator import AllocatorNode
+from mrta_ros.nodes.allocator.node import AllocatorNode
 from mrta_ros.nodes.convert.grid import grid_to_msg
 from mrta_ros.nodes.map_publisher import MapPublisherNode
 

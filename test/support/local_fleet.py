@@ -5,8 +5,8 @@ from rclpy.parameter import Parameter
 from mrta_ros import msg
 from mrta_ros.model.mission import Mission, Point, Robot, Site
 from mrta_ros.nodes import topics
-from mrta_ros.nodes.allocator import AllocatorNode
-from mrta_ros.nodes.executor import ExecutorNode
+from mrta_ros.nodes.allocator.node import AllocatorNode
+from mrta_ros.nodes.executor.node import ExecutorNode
 
 # A busy test machine must not pass for a silent robot.
 ALLOCATOR = {"heartbeat_timeout": 60.0, "startup_timeout": 60.0, "solver": "exact"}

@@ -15,6 +15,11 @@ from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.mission import mission_to_msg
 
 
+def module_of(node):
+    has_a_package = node in ("allocator", "executor", "monitor")
+    return f"mrta_ros.nodes.{node}" + ".node" * has_a_package
+
+
 class Graph:
     """Everything lives in one namespace, so that no test hears what another left behind."""
 
@@ -36,7 +41,7 @@ class Graph:
     def start(self, name, robot="", prefix=(), module=None, **parameters):
         """Run a node of the package. A `__` in a parameter's name stands for a dot."""
         namespace = f"{self.namespace}/{robot}".rstrip("/")
-        command = [*prefix, sys.executable, "-m", module or f"mrta_ros.nodes.{name}", "--ros-args"]
+        command = [*prefix, sys.executable, "-m", module or module_of(name), "--ros-args"]
         command += ["-r", f"__ns:={namespace}"]
         for key, value in parameters.items():
             command += ["-p", f"{key.replace('__', '.')}:={value}"]

@@ -16,8 +16,8 @@ from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.bags.commands import REPLAY_NAMESPACE, play_command
 from mrta_ros.nodes.convert.mission import mission_from_msg
-from mrta_ros.nodes.launch_arguments import FLAG, PACKAGE, Argument, Arguments, config_file
-from mrta_ros.nodes.monitor_view import fitted_config
+from mrta_ros.nodes.launching.arguments import FLAG, PACKAGE, Argument, Arguments, config_file
+from mrta_ros.nodes.launching.rviz import fitted_config
 
 PLAYBACK_ARGUMENTS = {
     "bag": Argument("The bag's folder.", default=None),

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from mrta_ros import msg
 from mrta_ros.model.errors import InputError
 from mrta_ros.nodes import topics
+from mrta_ros.nodes.allocator.tracer import stamp_of
 from mrta_ros.nodes.bags.bag import Bag, Entry
 from mrta_ros.nodes.convert.grid import grid_from_msg
-from mrta_ros.nodes.tracer import stamp_of
 
 PlanKey = tuple[int, int]
 """A plan's stamp and its number."""

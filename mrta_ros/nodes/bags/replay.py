@@ -23,7 +23,7 @@ from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.text_files import nearest
 from mrta_ros.nodes import topics
-from mrta_ros.nodes.allocator_parameters import PARAMETERS
+from mrta_ros.nodes.allocator.parameters import PARAMETERS
 from mrta_ros.nodes.bags.comparison import Finding, Verdict, plan_differences
 from mrta_ros.nodes.bags.recording import Life, PlanKey, Recording
 from mrta_ros.nodes.bags.single_plans import SinglePlans

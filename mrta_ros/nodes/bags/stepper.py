@@ -17,9 +17,9 @@ from std_srvs.srv import Trigger
 from mrta_ros import msg
 from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest
 from mrta_ros.nodes import topics
-from mrta_ros.nodes.allocator import AllocatorNode
+from mrta_ros.nodes.allocator.node import AllocatorNode
 from mrta_ros.nodes.bags.bag import Entry
-from mrta_ros.nodes.sandbox import Sandbox
+from mrta_ros.nodes.offline.sandbox import Sandbox
 
 MakePlan = Callable[[PlanRequest], PlanOutcome]
 Search = Callable[[PlanRequest, MakePlan], PlanOutcome]

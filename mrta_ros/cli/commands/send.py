@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     file, layers = load_inputs(args.mission, topics_allowed=True)
     mission = _as_asked(file.mission, args)
     with connect(args) as client:
-        from mrta_ros.nodes.mission_sender import MissionSender
+        from mrta_ros.nodes.remote.mission_sender import MissionSender
 
         sender = MissionSender(client, warn)
         record, running = client.await_record() or [], client.status.mission_id

@@ -15,8 +15,8 @@ from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.protocol import order_from_msg, status_to_msg
 from mrta_ros.nodes.drivers import create_driver
-from mrta_ros.nodes.executor_parameters import PARAMETERS
-from mrta_ros.nodes.measure_client import MeasureClient
+from mrta_ros.nodes.executor.measure_client import MeasureClient
+from mrta_ros.nodes.executor.parameters import PARAMETERS
 from mrta_ros.nodes.parameters import declare
 from mrta_ros.nodes.running import FleetNode, run_node
 

@@ -13,7 +13,7 @@ from mrta_ros.cli.options import Subparsers
 from mrta_ros.cli.output import DONE, TASKS_UNDONE
 
 if TYPE_CHECKING:
-    from mrta_ros.nodes.fleet_client import FleetClient
+    from mrta_ros.nodes.remote.fleet_client import FleetClient
 
 _REFRESH_SECONDS = 0.25
 _STALE_SECONDS = 3.0

@@ -19,14 +19,14 @@ from mrta_ros.model.geometry import distance
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.plan import Plan
 from mrta_ros.nodes import topics
-from mrta_ros.nodes.allocator import AllocatorNode
+from mrta_ros.nodes.allocator.node import AllocatorNode
 from mrta_ros.nodes.convert.common import stamp_from_msg
 from mrta_ros.nodes.convert.plan import plan_from_msg
 from mrta_ros.nodes.convert.record import mission_status_from_msg
-from mrta_ros.nodes.executor import ExecutorNode
+from mrta_ros.nodes.executor.node import ExecutorNode
 from mrta_ros.nodes.map_publisher import MapPublisherNode
 from mrta_ros.nodes.mission_publisher import MissionPublisherNode
-from mrta_ros.nodes.sandbox import Sandbox
+from mrta_ros.nodes.offline.sandbox import Sandbox
 
 _STEPS_FOR_A_ROUND_TRIP = 200
 _SHORTEST_STEP, _LONGEST_STEP = 0.05, 3600.0

@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from mrta_ros.fleet.history import History
     from mrta_ros.model.mission import Mission
     from mrta_ros.nodes.bags.recorder import Recorder
-    from mrta_ros.nodes.sandbox import Sandbox
-    from mrta_ros.nodes.simulation import Outcome
+    from mrta_ros.nodes.offline.sandbox import Sandbox
+    from mrta_ros.nodes.offline.simulation import Outcome
 
 
 def add_parser(subparsers: Subparsers) -> None:
@@ -114,9 +114,9 @@ def _simulate(
     args: argparse.Namespace, mission: Mission, failures: dict[str, float], history: History
 ) -> Outcome:
     from mrta_ros.cli.live import MissionProgress, ctrl_c_sets
-    from mrta_ros.nodes.history_feed import HistoryFeed
-    from mrta_ros.nodes.sandbox import Sandbox
-    from mrta_ros.nodes.simulation import Simulation
+    from mrta_ros.nodes.offline.history_feed import HistoryFeed
+    from mrta_ros.nodes.offline.sandbox import Sandbox
+    from mrta_ros.nodes.offline.simulation import Simulation
 
     search = {name: value for name, value in search_options(args).items() if value is not None}
     search.pop("objective", None)

@@ -20,9 +20,9 @@ from mrta_ros.nodes.convert.common import header, stamp_from_msg
 from mrta_ros.nodes.convert.mission import mission_from_msg, mission_to_msg
 from mrta_ros.nodes.convert.plan import plan_from_msg
 from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
-from mrta_ros.nodes.monitor_clicks import Clicks, Edit
-from mrta_ros.nodes.monitor_diagnostics import diagnose
-from mrta_ros.nodes.monitor_markers import Painter
+from mrta_ros.nodes.monitor.clicks import Clicks, Edit
+from mrta_ros.nodes.monitor.diagnostics import diagnose
+from mrta_ros.nodes.monitor.markers import Painter
 from mrta_ros.nodes.parameters import Parameter, declare
 from mrta_ros.nodes.running import FleetNode, run_node
 

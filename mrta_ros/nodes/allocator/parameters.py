@@ -38,15 +38,15 @@ PARAMETERS = (
     ),
     Parameter("seed", 0, "The seed of each search.", (0, 2**32 - 1)),
     Parameter("threads", 0, "Threads of each search. 0: one for each core.", (0, 256)),
-    Parameter("paper_ga.population", SearchOptions.population, "Its chromosomes.", (2, 100_000)),
+    Parameter("paper_ga.population", SearchOptions.population, "Chromosomes in each generation.", (2, 100_000)),
     Parameter(
-        "paper_ga.generations", 0, "Its generations. 0: 100, or as the limits allow.", (0, 10**9)
+        "paper_ga.generations", 0, "Generations. 0: 100, unless another limit is set.", (0, 10**9)
     ),
     Parameter(
-        "paper_ga.crossover_rate", SearchOptions.crossover_rate, "Its chance of crossover.", (0, 1)
+        "paper_ga.crossover_rate", SearchOptions.crossover_rate, "Chance of a crossover.", (0, 1)
     ),
     Parameter(
-        "paper_ga.mutation_rate", SearchOptions.mutation_rate, "Its chance of mutation.", (0, 1)
+        "paper_ga.mutation_rate", SearchOptions.mutation_rate, "Chance of a mutation.", (0, 1)
     ),
     Parameter(
         "min_gain",

@@ -23,19 +23,19 @@ from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest, make_plan
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.plan import Plan
 from mrta_ros.nodes import topics
-from mrta_ros.nodes.allocator_parameters import PARAMETERS, fleet_settings
-from mrta_ros.nodes.background import Background
+from mrta_ros.nodes.allocator.background import Background
+from mrta_ros.nodes.allocator.mission_reporter import MissionReporter
+from mrta_ros.nodes.allocator.parameters import PARAMETERS, fleet_settings
+from mrta_ros.nodes.allocator.plan_service import PlanService
+from mrta_ros.nodes.allocator.robot_channels import RobotChannels
+from mrta_ros.nodes.allocator.tracer import Tracer
 from mrta_ros.nodes.convert.common import stamp_from_msg
 from mrta_ros.nodes.convert.grid import grid_from_msg
 from mrta_ros.nodes.convert.mission import mission_from_msg
 from mrta_ros.nodes.convert.plan import adopted_plan_to_msg
 from mrta_ros.nodes.convert.protocol import status_from_msg
-from mrta_ros.nodes.mission_reporter import MissionReporter
 from mrta_ros.nodes.parameters import declare
-from mrta_ros.nodes.plan_service import PlanService
-from mrta_ros.nodes.robot_channels import RobotChannels
 from mrta_ros.nodes.running import FleetNode, run_node
-from mrta_ros.nodes.tracer import Tracer
 from mrta_ros.planning.planner import Planner
 
 _CYCLE_SECONDS = 0.025

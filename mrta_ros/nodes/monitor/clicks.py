@@ -16,7 +16,7 @@ from mrta_ros.fleet.record import MissionStatus
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.mission import Mission, Point, Site
 from mrta_ros.model.validation import normalise
-from mrta_ros.nodes.mission_sender import EDIT_STEP, refusals
+from mrta_ros.nodes.remote.mission_sender import EDIT_STEP, refusals
 
 # Time for a mission message to show in the allocator's status.
 _QUIET_SECONDS = 1.0

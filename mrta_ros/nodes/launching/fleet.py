@@ -18,7 +18,7 @@ from mrta_ros.model.mission import Mission
 from mrta_ros.model.mission_file import load_mission
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.bags.commands import record_command
-from mrta_ros.nodes.launch_arguments import (
+from mrta_ros.nodes.launching.arguments import (
     FLEET_ARGUMENTS,
     PACKAGE,
     Argument,
@@ -26,7 +26,7 @@ from mrta_ros.nodes.launch_arguments import (
     config_file,
     describe,
 )
-from mrta_ros.nodes.monitor_view import fitted_config
+from mrta_ros.nodes.launching.rviz import fitted_config
 
 __all__ = [
     "FLEET_ARGUMENTS",

@@ -117,7 +117,7 @@ def _print(finding: Finding) -> None:
 def _history(bag: Bag) -> History:
     from mrta_ros.fleet.history import History
     from mrta_ros.nodes import topics
-    from mrta_ros.nodes.history_feed import HistoryFeed
+    from mrta_ros.nodes.offline.history_feed import HistoryFeed
 
     history = History()
     feed = HistoryFeed(history)

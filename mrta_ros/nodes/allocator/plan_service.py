@@ -15,7 +15,7 @@ from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.plan import Plan
 from mrta_ros.model.situation import Situation
-from mrta_ros.nodes.background import Background
+from mrta_ros.nodes.allocator.background import Background
 from mrta_ros.nodes.convert.common import header
 from mrta_ros.nodes.convert.grid import grid_from_msg
 from mrta_ros.nodes.convert.mission import mission_from_msg

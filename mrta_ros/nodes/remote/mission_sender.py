@@ -18,7 +18,7 @@ from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import stamp_from_msg
 from mrta_ros.nodes.convert.grid import grid_from_msg, grid_to_msg
 from mrta_ros.nodes.convert.mission import mission_from_msg, mission_to_msg
-from mrta_ros.nodes.fleet_client import FleetClient
+from mrta_ros.nodes.remote.fleet_client import FleetClient
 
 EDIT_STEP = 0.001
 """Seconds by which an edit's stamp is at least later than that of the mission that it edits."""

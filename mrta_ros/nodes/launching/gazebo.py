@@ -20,8 +20,8 @@ from mrta_ros.maps import load_layers
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.mission import Robot
 from mrta_ros.model.mission_file import load_mission
-from mrta_ros.nodes.launch_arguments import FLAG, PACKAGE, Argument, Arguments, config_file
-from mrta_ros.nodes.launching import base_station, executor
+from mrta_ros.nodes.launching.arguments import FLAG, PACKAGE, Argument, Arguments, config_file
+from mrta_ros.nodes.launching.fleet import base_station, executor
 from mrta_ros.views.gazebo import WorldFolder, parse_scale, write_world
 
 GAZEBO_ARGUMENTS = {

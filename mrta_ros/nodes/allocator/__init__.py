@@ -1,0 +1,1 @@
+"""The allocator node, around `fleet.base`."""

@@ -1,0 +1,1 @@
+"""The executor node, around `fleet.robot`."""

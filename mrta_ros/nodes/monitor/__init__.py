@@ -1,0 +1,1 @@
+"""The monitor node: what RViz and the diagnostics show."""
