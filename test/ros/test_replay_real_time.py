@@ -1,6 +1,7 @@
 """`mrta replay` on a run of separate processes in real time, in which everything happens."""
 
 import json
+import signal
 from dataclasses import replace
 
 import pytest
@@ -48,9 +49,15 @@ def eventful_run(graph, **parameters):
 
     allocator.kill()
     seen = len(graph.plans)
-    graph.start("allocator", **(SEARCH | {"seed": 6}), **parameters, heartbeat_timeout=2)
     robots[1].kill()
+    # Held until the recorder has found the new allocator, or a second plan could hide its first.
+    for robot in robots[::2]:
+        robot.send_signal(signal.SIGSTOP)
+    graph.start("allocator", **(SEARCH | {"seed": 6}), **parameters, heartbeat_timeout=2)
     graph.wait_for(lambda: any(p.search.seed == 6 for p in graph.plans[seen:]), "new plan")
+    for robot in robots[::2]:
+        robot.send_signal(signal.SIGCONT)
+    plan_for("joined")
     graph.call(Trigger, "abort")
     graph.wait_for(lambda: graph.status.aborted and not graph.status.replanning, "abort")
     graph.call(Trigger, "resume")

@@ -109,7 +109,7 @@ def _paper_ga_options(args: argparse.Namespace) -> dict[str, Any]:
 
 def _plan_until_ctrl_c(mission: Mission, interrupted: threading.Event, **options: Any) -> Plan:
     """Plan in a thread, because Python handles no signal while its main thread is in a kernel."""
-    from concurrent.futures import Future
+    from concurrent.futures import Future, wait
 
     from mrta_ros.planning.api import plan
 
@@ -123,6 +123,9 @@ def _plan_until_ctrl_c(mission: Mission, interrupted: threading.Event, **options
 
     try:
         threading.Thread(target=work, daemon=True).start()
+        # A signal that another thread catches does not end a wait, so the wait ends by itself.
+        while not outcome.done():
+            wait([outcome], timeout=0.1)
         return outcome.result()
     except KeyboardInterrupt:
         interrupted.set()

@@ -38,7 +38,12 @@ PARAMETERS = (
     ),
     Parameter("seed", 0, "The seed of each search.", (0, 2**32 - 1)),
     Parameter("threads", 0, "Threads of each search. 0: one for each core.", (0, 256)),
-    Parameter("paper_ga.population", SearchOptions.population, "Chromosomes in each generation.", (2, 100_000)),
+    Parameter(
+        "paper_ga.population",
+        SearchOptions.population,
+        "Chromosomes in each generation.",
+        (2, 100_000),
+    ),
     Parameter(
         "paper_ga.generations", 0, "Generations. 0: 100, unless another limit is set.", (0, 10**9)
     ),
