@@ -26,9 +26,12 @@ _FEWEST_STEPS: Final = 256
 _STEPS_A_SITE_FOR_FULL_HEAT: Final = 25
 _STEPS_A_SITE_IN_FOCUS: Final = 100
 _HEATS: Final = (0.5, 1.0, 2.0, 4.0)
+_EARLY_HEATS: Final = (1.5, 3.0, 4.0)
 _FRESH_HEAT: Final = 6.0
 _ORIGINS: Final = {"fresh": 1.5, "cross": 2.5, "swap": 2.5, "drop": 0.7, "focus": 1, "reheat": 1.3}
 """How often each way of making a child is taken."""
+_EARLY_ORIGINS: Final = {"fresh": 0.3, "cross": 2.5, "swap": 0.7, "drop": 0.7, "reheat": 2.5}
+"""The same while children are few, each longer than the last."""
 
 
 class Embryo(NamedTuple):
@@ -54,6 +57,7 @@ class Breeder:
         self._job, self._population = job, population
         self._random = Random(int(job.options.seed))
         self._sites = open_sites(job.problem)
+        self._settling_steps = len(self._sites) ** 2 / 4
         self.steps = 0
 
     @property
@@ -62,9 +66,7 @@ class Breeder:
 
     def conceive(self) -> Embryo:
         random, best = self._random, self._population.best
-        # A child that the clock cuts off is lost, so none may take a large share of the time.
-        share = self.steps / (4 * max(2, self._job.threads))
-        steps = max(_FEWEST_STEPS, int(min(share, 2 * math.sqrt(self.steps * len(self._sites)))))
+        steps = self._next_steps()
         self.steps += steps
         annealing = Annealing(
             random.getrandbits(64),
@@ -82,14 +84,23 @@ class Breeder:
         annealing = replace(annealing, hot=max(heat, annealing.cold), focus=focus)
         return Embryo(genome, annealing, math.inf if best.score.lost else best.score.cost)
 
+    def _next_steps(self) -> int:
+        count = len(self._sites)
+        # A large mission gains more from one long search than from several short ones.
+        wanted = max(self._settling_steps, 2 * math.sqrt(self.steps * count))
+        # But a child that the clock cuts off is lost, so none may take too much of the time.
+        affordable = 0.6 * self.steps / max(2, self._job.threads)
+        return max(_FEWEST_STEPS, int(min(wanted, affordable)))
+
     def _vary(self, steps: int) -> tuple[Genome, float, list[int]]:
         """A genome, the temperature to begin at, and the sites to work around."""
         problem, random, count = self._job.problem, self._random, len(self._sites)
         mother, father = self._population.select(random, 0.03 * math.sqrt(self.steps_a_site))
         # Heat that there are too few steps to work off would only do harm.
         warmth = min(1.0, steps / count / _STEPS_A_SITE_FOR_FULL_HEAT)
-        heat = random.choice(_HEATS)
-        weights = dict(_ORIGINS)
+        settled = steps >= int(self._settling_steps)
+        heat = random.choice(_HEATS if settled else _EARLY_HEATS)
+        weights = dict(_ORIGINS if settled else _EARLY_ORIGINS)
         weights["fresh"] *= warmth
         weights["cross"] *= mother is not father
         weights["swap"] *= math.sqrt(warmth) * (len(problem.vehicles) > 1)
