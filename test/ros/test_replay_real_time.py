@@ -46,6 +46,8 @@ def eventful_run(graph, **parameters):
     grid.data[0] = 100
     graph.publish("map", grid)
     plan_for("map changed")
+    # The status follows the journal, so the next allocator will not plan for that map again.
+    graph.wait_for(lambda: graph.status.replans == graph.plans[-1].number - 1, "its status")
 
     allocator.kill()
     seen = len(graph.plans)
