@@ -69,14 +69,17 @@ def test_a_cancelled_search_returns_a_valid_plan_and_leaves_no_thread(solver):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_ctrl_c_gets_through(solver):
+def test_ctrl_c_gets_through(solver, request):
+    # A shell starts background jobs with the signal ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     problem = plane_problem(3, 18 if solver == "exact" else 40, 8, "minmax")
     timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
     began = time.monotonic()
     with pytest.raises(KeyboardInterrupt):
         timer.start()
-        solve(problem, SearchOptions(solver, time_limit=100))
-    assert time.monotonic() - began < 50
+        solve(problem, SearchOptions(solver, time_limit=20))
+    assert time.monotonic() - began < 15
 
 
 def test_progress_tells_of_falling_costs():
