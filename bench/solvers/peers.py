@@ -1,8 +1,8 @@
 """OR-Tools, PyVRP and VROOM on our missions.
 
 None lets robots share a site's work, so each measurement is a job. Measurements of one site that
-the same robots can take are one job, which loses nothing. Only OR-Tools has a MinMax objective. The
-others get it as their users would: by solving again under a tighter limit on each route.
+the same robots can take are one job, which loses nothing. Only OR-Tools has a MinMax objective, so
+each also gets it as its users would: by solving again under a tighter limit on each route.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 import multiprocessing
 import time
+import warnings
 from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
@@ -59,7 +60,7 @@ class Jobs:
         return [[task for job in tour for task in self.tasks[job]] for tour in tours]
 
 
-def _or_tools(jobs: Jobs, seconds: float, report: Report) -> None:
+def _or_tools(jobs: Jobs, seconds: float, limits: list[int], report: Report, *, first: str) -> None:
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     fleet = len(jobs.batteries)
@@ -67,7 +68,7 @@ def _or_tools(jobs: Jobs, seconds: float, report: Report) -> None:
     model = pywrapcp.RoutingModel(manager)
     transit = model.RegisterTransitMatrix(jobs.costs[np.ix_(jobs.places, jobs.places)].tolist())
     model.SetArcCostEvaluatorOfAllVehicles(transit)
-    model.AddDimensionWithVehicleCapacity(transit, 0, jobs.batteries, True, "metres")
+    model.AddDimensionWithVehicleCapacity(transit, 0, limits, True, "metres")
     if jobs.mission.objective == "minmax":
         model.GetDimensionOrDie("metres").SetGlobalSpanCostCoefficient(100)
     for job, takers in enumerate(jobs.able):
@@ -89,7 +90,7 @@ def _or_tools(jobs: Jobs, seconds: float, report: Report) -> None:
     model.AddAtSolutionCallback(on_solution)
     search = pywrapcp.DefaultRoutingSearchParameters()
     strategies = routing_enums_pb2.FirstSolutionStrategy
-    search.first_solution_strategy = strategies.LOCAL_CHEAPEST_INSERTION
+    search.first_solution_strategy = getattr(strategies, first)
     search.local_search_metaheuristic = (
         routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     )
@@ -129,12 +130,17 @@ def _pyvrp(jobs: Jobs, seconds: float, limits: list[int], report: Report, *, loa
         report(tours)
 
     class Reporter(pyvrp.IteratedLocalSearchCallbacks):
-        sent = 0.0
+        """Sends the best plan ten times a second at most, as often as `ga` reports."""
+
+        sent, unsent = 0.0, None
 
         def on_best(self, best: pyvrp.Solution) -> None:
-            if time.perf_counter() > self.sent + 0.2:
-                send(best)
-                self.sent = time.perf_counter()
+            self.unsent = best
+
+        def on_iteration(self, *_: object) -> None:
+            if self.unsent is not None and time.perf_counter() > self.sent + 0.1:
+                send(self.unsent)
+                self.sent, self.unsent = time.perf_counter(), None
 
     params = pyvrp.SolveParams(pyvrp.IteratedLocalSearchParams(callbacks=Reporter()))
     send(pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), collect_stats=False, params=params).best)
@@ -175,8 +181,14 @@ def _under_limits(
     return run
 
 
+_OR_TOOLS_MODELS = [
+    lambda jobs, seconds, report: _or_tools(
+        jobs, seconds, jobs.batteries, report, first="LOCAL_CHEAPEST_INSERTION"
+    ),
+    _under_limits(partial(_or_tools, first="PARALLEL_CHEAPEST_INSERTION")),
+]
 PEERS = {
-    "OR-Tools": ("ortools", "ortools.constraint_solver.pywrapcp", [_or_tools]),
+    "OR-Tools": ("ortools", "ortools.constraint_solver.pywrapcp", _OR_TOOLS_MODELS),
     "PyVRP": ("pyvrp", "pyvrp", [_under_limits(partial(_pyvrp, loads=x)) for x in (True, False)]),
     "VROOM": ("pyvroom", "vroom", [_under_limits(_vroom)]),
 }
@@ -196,7 +208,7 @@ def installed() -> dict[str, str]:
 
 def run(peer: str, mission: Mission, seconds: float) -> Trail:
     """The trail of the peer's best model. Each has the full time."""
-    # PyVRP's profiles take gigabytes for a large mission, and longer to set up than it has.
+    # On a large mission the second models need gigabytes, or more time to set up than there is.
     models = len(PEERS[peer][2]) if len(mission.tasks) < _LARGE else 1
     trails = [_run_model(peer, model, mission, seconds) for model in range(models)]
     return min(trails, key=lambda trail: trail[-1][1] if trail else math.inf)
@@ -229,6 +241,7 @@ def _run_model(peer: str, model: int, mission: Mission, seconds: float) -> Trail
 def _work(peer: str, model: int, mission: Mission, seconds: float, sender: Connection) -> None:
     _, module, models = PEERS[peer]
     import_module(module)
+    warnings.filterwarnings("ignore", module="pyvrp")  # It warns of limits that are too tight.
     jobs, best = Jobs(mission), math.inf
     sender.send("ready")
     began = time.perf_counter()

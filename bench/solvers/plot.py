@@ -28,12 +28,13 @@ def draw(results: list[Comparison], seconds: float, path: Path) -> None:
                 panel.plot(end, gaps[-1], "o", markersize=4, **style)
         panel.set(title=result.title, xscale="log", xlim=(seconds / 200, seconds * 4))
         panel.set_yscale("symlog", linthresh=2)
-        panel.set_ylim(-4, 300)
+        panel.set_ylim(-8, 300)
         panel.set_yticks([-2, 0, 2, 10, 100], ["-2", "0", "2", "10", "100"])
         panel.xaxis.set_major_formatter("{x:g}")
         panel.grid(alpha=0.3)
     figure.supxlabel("Seconds")
     figure.supylabel("Cost above the reference, %")
     handles = [Line2D([], [], color=_COLOURS[solver], label=solver) for solver in results[0].trails]
-    panels[0].legend(handles=handles)
+    figure.legend(handles=handles, loc="upper center", ncols=len(handles), frameon=False)
+    figure.suptitle(" ")  # Room for the legend.
     figure.savefig(path, dpi=100)

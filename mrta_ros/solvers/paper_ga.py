@@ -27,7 +27,7 @@ _GENERATIONS: Final = 100
 _MOST_GENES: Final = 5_000_000
 _GENES_AT_ONCE: Final = 50_000
 _NO_WAY: Final = 1e30
-_TOURNAMENT: Final = 16
+_TOURNAMENT: Final = 2
 # The rest of a generation is drawn at random from the weaker parents and offspring.
 _BEST_PARENTS, _BEST_OFFSPRING, _MUTANTS = 0.3, 0.4, 0.2
 
@@ -184,9 +184,10 @@ def _fitness(
         mobility = vehicle.mobility
         row, column = np.nonzero(robots == k)
         goal = sites[row, column]
+        # A robot stops at a site once, where its first gene for that site stands.
+        stops = np.sort(np.unique(row * len(problem.needs) + goal, return_index=True)[1])
+        row, goal = row[stops], goal[stops]
         origin = np.where(np.diff(row, prepend=-1), mobility.start, np.roll(goal, 1))
-        moves = origin != goal
-        row, origin, goal = row[moves], origin[moves], goal[moves]
         last = np.full(count, mobility.start)
         is_last = np.diff(row, append=count) != 0
         last[row[is_last]] = goal[is_last]
