@@ -268,6 +268,18 @@ def test_pause_stops_the_robots_and_resume_sends_them_on():
     assert (world.finish().tasks_done, world.status.replans) == (6, 0)
 
 
+@pytest.mark.parametrize("pause_first", [True, False])
+def test_a_new_mission_does_not_end_a_pause(pause_first):
+    world = under_way()
+    steps = [lambda: world.coordinator.pause(world.now), lambda: world.edit(id="incident")]
+    for step in steps if pause_first else reversed(steps):
+        step()
+    status = world.run_for(30)
+    assert (status.mission_id, status.state, status.tasks_done) == ("incident", "paused", 0)
+    world.coordinator.resume(world.now)
+    assert world.finish().tasks_done == 6
+
+
 def test_abort_brings_the_robots_home_and_reports_what_is_left():
     world = under_way()
     world.coordinator.abort(world.now)

@@ -94,6 +94,8 @@ class Coordinator:
             return
         self.errors.pop("mission", None)
         run = self._runs.get(mission.id) or self.recall(mission.id) or Run(mission, stamp)
+        # A pause is the fleet's: somebody may be standing among the robots.
+        run.paused = any(known.paused for known in self._runs.values())
         self._runs = {r.mission.id: r for r in (self.run, run) if r is not None}
         self.dispatcher.expect(mission, now)
         is_edit = run.plan is not None
@@ -125,13 +127,14 @@ class Coordinator:
     def pause(self, now: float) -> str:
         """This, `resume` and `abort` need a mission, and return what they did."""
         run = self._running()
-        run.paused = True
+        self._command(paused=True)
         self.dispatcher.set_paused(run, now)
         return f"mission '{run.mission.id}' is paused; measurements under way will finish"
 
     def resume(self, now: float) -> str:
         run = self._running()
-        was_paused, was_aborted, run.paused, run.aborted = run.paused, run.aborted, False, False
+        was_paused, was_aborted = run.paused, run.aborted
+        self._command(paused=False, aborted=False)
         self.dispatcher.set_paused(run, now)
         retrying = not was_paused and run.ledger.forgive_all()
         if was_aborted or retrying:
@@ -143,7 +146,7 @@ class Coordinator:
         if not run.aborted:
             self._replan("the operator aborted", now)
         # Paused robots stay so until their routes home are made.
-        run.aborted, run.paused = True, False
+        self._command(paused=False, aborted=True)
         return f"mission '{run.mission.id}' is aborted; the robots return home"
 
     def tick(self, now: float) -> None:
@@ -227,6 +230,11 @@ class Coordinator:
         """Before its first plan, a mission can already be paused or aborted."""
         assert self.inputs.mission is not None
         return self.run or self._runs[self.inputs.mission.id]
+
+    def _command(self, *, paused: bool, aborted: bool | None = None) -> None:
+        """It also holds for a new mission that is still being planned."""
+        for run in self._runs.values():
+            run.paused, run.aborted = paused, run.aborted if aborted is None else aborted
 
     def _replan(self, cause: str, now: float, effort: Effort = Effort.QUICK) -> None:
         self.agenda.add(cause, now + (self.settings.replan_delay if self.run else 0.0), effort)
