@@ -5,7 +5,7 @@
   ros__parameters:
     solver: auto
     time_limit: 0.0           # For a mission's first plan; 0 searches until it stops improving
-    replan_time_limit: 0.1
+    replan_time_limit: 0.05
     edit_time_limit: 1.0
     iterations: 0
     seed: 0

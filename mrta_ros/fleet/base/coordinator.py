@@ -31,7 +31,7 @@ class FleetSettings:
     """The allocator's parameters of the same names describe these."""
 
     search: SearchOptions = field(default_factory=SearchOptions)
-    replan_time_limit: float = 0.1
+    replan_time_limit: float = 0.05
     edit_time_limit: float = 1.0
     replan_delay: float = 0.02
     min_gain: float = 0.03
