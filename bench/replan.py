@@ -7,6 +7,7 @@ in this one, so their time to take in the routes counts too, one after the other
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import random
 import subprocess
@@ -132,6 +133,7 @@ def measure(fleet: Fleet, allocator: psutil.Process, rng: random.Random, replans
     fleet.wait_for(lambda: fleet.status.state == "running" and not fleet.status.replanning)
     fleet.wait_for(lambda: all(r.state in ("driving", "idle") for r in fleet.status.robots))
     fleet.keep_asking()
+    gc.freeze()  # As in an executor's own process.
     faults, returns, memory = [], [], []
     while 2 * len(faults) < replans:
         working = [n for n, row in enumerate(fleet.status.robots) if row.stops_left > 1]

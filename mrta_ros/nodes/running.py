@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import signal
 import sys
 import threading
@@ -53,6 +54,8 @@ def run_node(make_node: Callable[[], FleetNode]) -> int:
         return 2
     executor = SingleThreadedExecutor()
     executor.add_node(node)
+    # A full collection would otherwise walk every imported object, and hold up a replan.
+    gc.freeze()
     try:
         while not stopping.is_set():
             executor.spin_once(timeout_sec=0.2)

@@ -117,7 +117,11 @@ class AllocatorNode(FleetNode):
             self.coordinator.refuse(subject, str(error))
         else:
             self.coordinator.errors.pop(subject, None)
+            link = self.coordinator.dispatcher.links[robot]
+            was_in_service = not link.out
             self.coordinator.on_status(status, now)
+            if was_in_service and link.out:
+                self._cycle_and_report()  # Its work should not wait for the next cycle.
 
     def _on_command(
         self, command: Callable[[float], str], _: Trigger.Request, response: Trigger.Response
