@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 from nav_msgs.msg import OccupancyGrid
 
 import mrta_ros
@@ -89,3 +90,31 @@ def test_a_mission_file_is_published_once_it_is_mended(graph, tmp_path):
 
     file.write_text(text % "{name: a, position: [3, 4], measurements: [gas]}")
     assert graph.wait_for(lambda: missions, "mission")[0].id == "patrol"
+
+
+def test_masks_from_their_topics_are_waited_for_and_obeyed(graph):
+    def grid(value, rows):
+        cells = np.zeros((5, 9), np.int8)
+        cells[rows, 4] = value
+        return grid_to_msg(mrta_ros.Grid(cells, 1.0), 0.0, "map")
+
+    graph.start("allocator")
+    graph.publish("map", grid(0, 0))
+    graph.send_mission(
+        mrta_ros.Mission(
+            mrta_ros.Point(0.5, 0.5),
+            (mrta_ros.Robot("r1", ("gas",)),),
+            (mrta_ros.Site("a", mrta_ros.Point(8.5, 0.5), ("gas",)),),
+            map="topic",
+            connectivity=4,
+            keepout_mask="topic",
+            speed_mask=mrta_ros.SpeedMask("topic"),
+        )
+    )
+    graph.wait_for(lambda: "keep-out mask" in graph.status.detail, "wait for the first mask")
+    graph.publish("keepout_filter_mask", grid(100, slice(0, 4)))
+    graph.wait_for(lambda: "speed mask" in graph.status.detail, "wait for the second mask")
+    graph.publish("speed_filter_mask", grid(50, slice(None)))
+    (route,) = graph.wait_for(lambda: graph.plans, "plan")[0].routes
+    # Round the keep-out wall both ways, and through one cell at half speed each time.
+    assert (route.energy, route.time) == (32, 34)
