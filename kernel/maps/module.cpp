@@ -11,6 +11,7 @@
 #include "maps/flood.hpp"
 #include "maps/grow.hpp"
 #include "maps/trace.hpp"
+#include "numpy_version.hpp"
 
 namespace py = pybind11;
 using namespace pybind11::literals;
@@ -147,6 +148,7 @@ Array<bool> grown(const Array<bool>& blocked, const std::vector<int>& reach) {
 }  // namespace maps
 
 PYBIND11_MODULE(_maps_kernel, module) {
+  require_usable_numpy();
   using namespace maps;
   module.attr("MAX_SLOWNESS") = kMaxSlowness;
   module.attr("HAIR") = kHair;

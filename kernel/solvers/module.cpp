@@ -3,6 +3,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "numpy_version.hpp"
 #include "solvers/anneal.hpp"
 #include "solvers/exact.hpp"
 #include "solvers/tree_bound.hpp"
@@ -155,6 +156,7 @@ double bound_tree_bound(const Bound& self, const StopFlag& stop, const Array<int
 }  // namespace
 
 PYBIND11_MODULE(_solvers_kernel, module) {
+  require_usable_numpy();
   module.attr("EXACT_SITES") = kExactSites;
   module.attr("EXACT_VEHICLES") = kExactVehicles;
 
