@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,9 @@ REQUIRED_MODULES = {"ros": "rclpy", "launch": "launch_testing"}
 
 
 def pytest_configure():
+    # A shell starts background jobs with SIGINT ignored, which the tests' processes would inherit.
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     isolate_ros()
     # Containers often set this, and then every node that a test starts compiles its imports anew.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
