@@ -40,7 +40,7 @@ def test_kill_9_of_the_allocator_and_of_an_executor_repeats_no_task(graph, tmp_p
         process.wait()
     graph.start("executor", "r1")
     allocator = graph.start("allocator", journal=journal, **PATIENT)
-    graph.wait_for(lambda: "restarted" in " ".join(graph.plans[-1].causes), "restart")
+    graph.wait_for(lambda: "(the allocator has restarted" in graph.log_of(allocator), "restart")
     graph.wait_for(lambda: graph.status.replans, "status of the new allocator")
     assert (graph.status.state, graph.status.tasks_done) == ("paused", done_before)
     assert graph.call(Trigger, "resume").success
