@@ -82,6 +82,7 @@ def test_the_operator_takes_a_robot_out_and_aborts(graph):
     assert abs(home.x) + abs(home.y) < 0.75
 
 
+@pytest.mark.timeout(300)
 def test_a_robot_that_is_cut_off_loses_its_work_and_rejoins(tmp_path):
     isolated = ["unshare", "--user", "--map-root-user", "--net"]
     if missing := [tool for tool in ("unshare", "nsenter", "ip") if not shutil.which(tool)]:

@@ -38,14 +38,16 @@ def run(graph, hosts):
     def row(name):
         return next(robot for robot in graph.status.robots if robot.robot == name)
 
-    graph.start("allocator", heartbeat_timeout=4, startup_timeout=300)
+    graph.start("allocator", heartbeat_timeout=4, time_limit=0.3, startup_timeout=300)
     for name, host in hosts.items():
         graph.start("executor", name, prefix=host)
     graph.wait_for(lambda: all(graph.node.count_publishers(f"{n}/status") for n in hosts), "robots")
-    slow = tuple(replace(robot, speed=1) for robot in TWO_ROWS.robots)
-    mission = replace(TWO_ROWS, robots=slow)
+    # Work for minutes, so that r2 still has some however late the cut comes.
+    places = [side * (2 + n / 20) for n in range(80) for side in (-1, 1)]
+    sites = tuple(Site(f"s{n}", Point(x, 1), ("gas",), dwell=3) for n, x in enumerate(places))
+    mission = replace(TWO_ROWS, sites=sites)
     graph.send_mission(mission)
-    graph.wait_for(lambda: graph.status.robots and row("r2").state == "driving", "r2 driving")
+    graph.wait_for(lambda: graph.status.robots and row("r2").tasks_done, "work by r2")
 
     ip("link set r2 nomaster")
     graph.wait_for(lambda: row("r2").state == "lost" and not graph.status.replanning, "loss of r2")
@@ -55,13 +57,15 @@ def run(graph, hosts):
     ip("link set r2 master site")
     graph.wait_for(lambda: row("r2").state != "lost", "return of r2")
     graph.wait_for(lambda: row("r2").tasks_done > known, "work that r2 did alone")
-    robots = (slow[0], replace(slow[1], sensors=("gas", "air")))
-    sites = (*mission.sites, Site("vent", Point(0, -1), ("air",)))
+    robots = (mission.robots[0], replace(mission.robots[1], sensors=("gas", "air")))
+    sites = (*sites[:2], Site("vent", Point(0, -1), ("air",)))
     graph.send_mission(replace(mission, robots=robots, sites=sites))
     graph.wait_for(lambda: graph.status.tasks_total == len(sites), "edit")
     record = graph.wait_until_finished()
-    assert [task.state for task in record] == ["done"] * len(sites)
-    assert record[-1].robot == "r2"
+    assert [task.state for task in record[: len(sites)]] == ["done"] * len(sites)
+    assert record[len(sites) - 1].robot == "r2"
+    assert {task.state for task in record} == {"done", "removed"}
+    assert len(record) == len(mission.sites) + 1
 
 
 def main(folder):
