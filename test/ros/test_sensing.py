@@ -170,3 +170,18 @@ def test_odometer_does_not_count_a_localisation_jump():
 def test_odometer_counts_sparse_poses_and_a_gap_in_them():
     assert driven([i // 6 * 0.3 for i in range(121)]) == pytest.approx(6)
     assert driven([0, *[None] * 100, 5]) == 5
+
+
+def test_odometer_counts_the_way_to_a_turning_point_and_back():
+    for turn in range(100, 120):
+        there_and_back = [(turn - abs(turn - i)) / 100 for i in range(2 * turn + 1)]
+        uncounted = turn / 50 - driven(there_and_back)
+        assert -1e-9 < uncounted < 0.21, "only the stride under way may be missing"
+
+
+def test_odometer_counts_a_last_step_whose_pose_comes_after_the_robot_has_stopped():
+    odometer = Odometer()
+    odometer.speed = 10.0
+    for now, x, moving in ((0.0, 0.0, True), (0.03, 0.3, True), (0.06, 1.2, False)):
+        odometer.update(Pose(x, 0.0), now, moving=moving)
+    assert odometer.metres == pytest.approx(1.2)

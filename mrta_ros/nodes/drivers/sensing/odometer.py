@@ -1,4 +1,4 @@
-"""The distance driven, from poses that jitter and jump."""
+"""The distance driven, from poses that jitter, jump and come late."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ _STRIDE = 0.2
 _LONGEST_STEP = 0.4
 # A robot may be this many times faster than its mission says.
 _SPEED_MARGIN = 3.0
+# A pose may be this many seconds old, so the next can show a step although the robot has stopped.
+_POSE_DELAY = 0.2
 
 
 class Odometer:
@@ -17,7 +19,7 @@ class Odometer:
         self.metres = 0.0
         self.speed = 1.0
         self._last: Pose | None = None
-        self._stride_start: Pose | None = None
+        self._stride: _Stride | None = None
         self._updated_at: float | None = None
         self._seconds_driven = 0.0
 
@@ -29,12 +31,29 @@ class Odometer:
         if pose is None or pose == self._last:
             return
         reach = _LONGEST_STEP + _SPEED_MARGIN * self.speed * self._seconds_driven
-        if self._last is None or self._stride_start is None:
-            self._stride_start = pose
+        if self._last is None or self._stride is None:
+            self._stride = _Stride(pose)
         elif distance(self._last, pose) > reach:
-            self.metres += distance(self._stride_start, self._last)
-            self._stride_start = pose
-        elif (stride := distance(self._stride_start, pose)) >= _STRIDE:
-            self.metres += stride
-            self._stride_start = pose
-        self._last, self._seconds_driven = pose, 0.0
+            self.metres += self._stride.metres_to(self._last)
+            self._stride = _Stride(pose)
+        elif distance(self._stride.start, pose) >= _STRIDE:
+            self.metres += self._stride.metres_to(pose)
+            self._stride = _Stride(pose)
+        else:
+            self._stride.pass_through(pose)
+        self._last, self._seconds_driven = pose, _POSE_DELAY if moving else 0.0
+
+
+class _Stride:
+    """Remembers its farthest point, as a robot often turns back at a stop."""
+
+    def __init__(self, start: Pose) -> None:
+        self.start = self._farthest = start
+
+    def pass_through(self, pose: Pose) -> None:
+        if distance(self.start, pose) > distance(self.start, self._farthest):
+            self._farthest = pose
+
+    def metres_to(self, end: Pose) -> float:
+        straight, back = distance(self.start, end), distance(self._farthest, end)
+        return distance(self.start, self._farthest) + back if back > straight else straight
