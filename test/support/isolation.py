@@ -5,6 +5,8 @@ import functools
 import os
 import socket
 
+from mrta_ros.nodes.loopback import keep_ros_on_loopback
+
 # Above 101 the DDS ports fall among Linux's ephemeral ones; robots tend to use the lowest numbers.
 DOMAIN_IDS = range(50, 102)
 
@@ -28,14 +30,4 @@ def reserve_domain():
 def isolate_ros():
     """Put this process and its children on loopback, in a domain of their own."""
     os.environ["ROS_DOMAIN_ID"] = str(reserve_domain())
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    if os.environ.get("ROS_DISTRO") == "humble":
-        os.environ["ROS_LOCALHOST_ONLY"] = "1"
-    for way_out in (
-        "ROS_STATIC_PEERS",
-        "ROS_DISCOVERY_SERVER",
-        "FASTRTPS_DEFAULT_PROFILES_FILE",
-        "FASTDDS_DEFAULT_PROFILES_FILE",
-        "CYCLONEDDS_URI",
-    ):
-        os.environ.pop(way_out, None)
+    keep_ros_on_loopback()

@@ -17,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.time import Time
 from rclpy.waitable import Waitable
 
+from mrta_ros.nodes.loopback import keep_ros_on_loopback
 from mrta_ros.nodes.running import FleetNode
 
 N = TypeVar("N", bound=FleetNode)
@@ -96,11 +97,7 @@ class _LeanExecutor(SingleThreadedExecutor):
 
 def _start_isolated(context: Context) -> None:
     """On loopback and in a domain of its own."""
-    for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
-        os.environ.pop(name, None)
-    if os.environ.get("ROS_DISTRO") == "humble":
-        os.environ["ROS_LOCALHOST_ONLY"] = "1"
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    keep_ros_on_loopback()
     # Linux leaves the ports of domains 215 to 232 free, and fleets seldom use them.
     domains = [n for n in range(215, 232) if str(n) != os.environ.get("ROS_DOMAIN_ID")]
     rclpy.init(
