@@ -39,6 +39,12 @@ class Receipt(NamedTuple):
     stamp: float
 
 
+def missing_layers(mission: Mission, layers: MapLayers) -> list[Layer]:
+    """Those that the mission names and `layers` lacks."""
+    wanted = zip(LAYER_NAMES, (mission.map, mission.keepout_mask, mission.speed_mask), strict=True)
+    return [layer for layer, source in wanted if source and getattr(layers, layer) is None]
+
+
 class Inputs:
     """`receipts` are those of the latest messages of each kind, for the journal."""
 
@@ -142,9 +148,9 @@ class Inputs:
         return "map"
 
     def _lacks(self, mission: Mission) -> str:
-        wanted = (mission.map, mission.keepout_mask, mission.speed_mask)
-        for (layer, name), source in zip(LAYER_NAMES.items(), wanted, strict=True):
-            if source and getattr(self._layers, layer) is None:
+        missing = missing_layers(mission, self._layers)
+        for layer, name in LAYER_NAMES.items():
+            if layer in missing:
                 return f"mission '{mission.id}' is waiting for the {name}"
             if mission.map and self._frames.get(layer, "") not in ("", mission.frame):
                 return f"mission '{mission.id}' is waiting for a {name} in '{mission.frame}'"

@@ -9,7 +9,7 @@ from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.task import Future
 
 from mrta_ros.fleet.base.coordinator import Coordinator
-from mrta_ros.fleet.base.inputs import LAYER_NAMES
+from mrta_ros.fleet.base.inputs import LAYER_NAMES, missing_layers
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission
@@ -72,10 +72,11 @@ class PlanService:
         layers = self._coordinator.inputs.layers_for(mission)
         if request.map and mission.map:
             layers = replace(layers, occupancy=grid_from_msg(request.map[0]))
-        wanted = (mission.map, mission.keepout_mask, mission.speed_mask)
-        for (layer, name), source in zip(LAYER_NAMES.items(), wanted, strict=True):
-            if source and getattr(layers, layer) is None:
-                raise InputError(Fault(name, "the allocator has none", "publish it first"))
+        if missing := missing_layers(mission, layers):
+            raise InputError(
+                Fault(LAYER_NAMES[layer], "the allocator has none", "publish it first")
+                for layer in missing
+            )
         return layers
 
     def _options(self, request: PlanMission.Request) -> SearchOptions:
