@@ -30,6 +30,7 @@ from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.grid import grid_to_msg
 from mrta_ros.nodes.convert.mission import mission_to_msg
 from mrta_ros.nodes.executor.node import ExecutorNode
+from mrta_ros.nodes.loopback import keep_ros_on_loopback
 
 SENSORS = ("gas", "thermal", "air", "temperature", "camera")
 CELLS, RESOLUTION = 400, 0.5
@@ -76,9 +77,13 @@ class Fleet:
     def __init__(self, namespace: str, mission: Mission, grid: Grid) -> None:
         self.executor = SingleThreadedExecutor()
         self.node = node = rclpy.create_node("bench", namespace=namespace)
-        slow_cycle = [Parameter("cycle_time", value=0.5)]
+        # Twenty nodes in one wait set hold each other up, as they would not on their own robots.
+        lean = {
+            "parameter_overrides": [Parameter("cycle_time", value=0.5)],
+            "start_parameter_services": False,
+        }
         self.robots = [
-            TimedExecutor(namespace=f"{namespace}/{robot.name}", parameter_overrides=slow_cycle)
+            TimedExecutor(namespace=f"{namespace}/{robot.name}", **lean)
             for robot in mission.robots
         ]
         for member in (node, *self.robots):
@@ -170,9 +175,8 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     rng, namespace = random.Random(args.seed), f"/bench_{uuid.uuid4().hex[:8]}"
-    os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_DOMAIN_ID="214")
-    for way_out in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
-        os.environ.pop(way_out, None)
+    keep_ros_on_loopback()
+    os.environ["ROS_DOMAIN_ID"] = "214"
     quiet = ["--ros-args", "--log-level", "error"]
     rclpy.init(args=quiet)
     with tempfile.TemporaryDirectory() as folder:

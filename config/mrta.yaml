@@ -12,7 +12,7 @@
     threads: 0
     paper_ga: {population: 450, generations: 0, crossover_rate: 0.8, mutation_rate: 0.2}
     min_gain: 0.03
-    replan_delay: 0.01
+    replan_delay: 0.0
     heartbeat_timeout: 3.0
     startup_timeout: 30.0
     journal: ""               # base_station.launch.py sets it from its argument

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Final, Literal, NamedTuple
 
 from mrta_ros.model.mission import Objective, Task
@@ -56,9 +57,9 @@ class Stop:
     way_home: Waypoints = ()
     energy_home: float = 0.0
 
-    @property
-    def tasks(self) -> list[Task]:
-        return [Task(self.site, measurement) for measurement in self.measurements]
+    @cached_property
+    def tasks(self) -> tuple[Task, ...]:
+        return tuple(Task(self.site, measurement) for measurement in self.measurements)
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,17 @@ from collections.abc import Callable
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.publisher import Publisher
+from rclpy.qos import QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
 from mrta_ros.model.errors import InputError
+from mrta_ros.nodes import topics
+
+try:
+    from rclpy.event_handler import PublisherEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import PublisherEventCallbacks
 
 _WIND_DOWN_SECONDS = 2.0
 
@@ -27,6 +35,16 @@ class FleetNode(Node):
 
     def seconds(self) -> float:
         return float(self.get_clock().now().nanoseconds / 1e9)
+
+    def create_latched_publisher(
+        self, kind: type, topic: str, qos: QoSProfile = topics.LATCHED
+    ) -> Publisher:
+        """It suits a subscriber of any reliability and durability, so it watches for no mismatch.
+
+        rclpy goes through every such watch before each callback, which delays a fleet's replans.
+        """
+        unwatched = PublisherEventCallbacks(use_default_callbacks=False)
+        return self.create_publisher(kind, topic, qos, event_callbacks=unwatched)
 
     def wind_down(self) -> None:
         """Called once before the node is destroyed, while it can still publish."""

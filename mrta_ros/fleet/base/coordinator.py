@@ -33,7 +33,7 @@ class FleetSettings:
     search: SearchOptions = field(default_factory=SearchOptions)
     replan_time_limit: float = 0.05
     edit_time_limit: float = 1.0
-    replan_delay: float = 0.01
+    replan_delay: float = 0.0
     min_gain: float = 0.03
     heartbeat_timeout: float = 3.0
     startup_timeout: float = 30.0

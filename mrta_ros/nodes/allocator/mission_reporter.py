@@ -22,13 +22,9 @@ _TASKS_LOGGED = 20
 class MissionReporter:
     def __init__(self, node: FleetNode, coordinator: Coordinator) -> None:
         self._node, self._coordinator = node, coordinator
-        self._statuses = node.create_publisher(
-            msg.MissionStatus, topics.MISSION_STATUS, topics.LATCHED
-        )
-        self._records = node.create_publisher(
-            msg.MissionRecord, topics.MISSION_RECORD, topics.LATCHED
-        )
-        self._missions = node.create_publisher(msg.Mission, topics.ACTIVE_MISSION, topics.LATCHED)
+        self._statuses = node.create_latched_publisher(msg.MissionStatus, topics.MISSION_STATUS)
+        self._records = node.create_latched_publisher(msg.MissionRecord, topics.MISSION_RECORD)
+        self._missions = node.create_latched_publisher(msg.Mission, topics.ACTIVE_MISSION)
         self._active: Mission | None = None
         self.last_mission_stamp = 0.0
         self._recorded_changes = 0

@@ -38,7 +38,7 @@ from mrta_ros.nodes.parameters import declare
 from mrta_ros.nodes.running import FleetNode, run_node
 from mrta_ros.planning.planner import Planner
 
-_CYCLE_SECONDS = 0.025
+_CYCLE_SECONDS = 0.05
 
 
 class AllocatorNode(FleetNode):
@@ -57,7 +57,7 @@ class AllocatorNode(FleetNode):
         self._robots = RobotChannels(self, self._on_status)
         self._reporter = MissionReporter(self, coordinator)
         self._plan_service = PlanService(self, coordinator)
-        self._plans = self.create_publisher(msg.Plan, topics.PLAN, topics.LATCHED)
+        self._plans = self.create_latched_publisher(msg.Plan, topics.PLAN)
         self._warned: tuple[str, ...] = ()
 
         self.create_subscription(msg.Mission, topics.MISSION, self._on_mission, topics.LATCHED)
@@ -118,10 +118,10 @@ class AllocatorNode(FleetNode):
         else:
             self.coordinator.errors.pop(subject, None)
             link = self.coordinator.dispatcher.links[robot]
-            was_in_service = not link.out
+            was_out = bool(link.out)
             self.coordinator.on_status(status, now)
-            if was_in_service and link.out:
-                self._cycle_and_report()  # Its work should not wait for the next cycle.
+            if bool(link.out) != was_out:
+                self._cycle_and_report()  # The replan should not wait for the next cycle.
 
     def _on_command(
         self, command: Callable[[float], str], _: Trigger.Request, response: Trigger.Response

@@ -29,10 +29,8 @@ class RobotChannels:
         for name in robots:
             if name in self._routes:
                 continue
-            self._routes[name] = node.create_publisher(
-                msg.Route, f"{name}/{topics.ROUTE}", topics.LATCHED
-            )
-            self._paths[name] = node.create_publisher(Path, f"{name}/{topics.PATH}", topics.LATCHED)
+            self._routes[name] = node.create_latched_publisher(msg.Route, f"{name}/{topics.ROUTE}")
+            self._paths[name] = node.create_latched_publisher(Path, f"{name}/{topics.PATH}")
             node.create_subscription(
                 msg.RobotStatus,
                 f"{name}/{topics.STATUS}",

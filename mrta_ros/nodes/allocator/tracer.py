@@ -17,7 +17,7 @@ class Tracer:
 
     def __init__(self, node: FleetNode, parameters: Mapping[str, Any]) -> None:
         self._node = node
-        self._publisher = node.create_publisher(msg.Trace, topics.TRACE, topics.BACKLOG)
+        self._publisher = node.create_latched_publisher(msg.Trace, topics.TRACE, topics.BACKLOG)
         self._id, self._sequence = uuid.uuid4().hex[:12], 0
         self._parameters = [f"{name}:={value}" for name, value in parameters.items()]
         self._steps: list[msg.TraceStep] = []

@@ -38,7 +38,9 @@ class ExecutorNode(FleetNode):
         self._told_at = 0.0
         self._stopped = False
 
-        self._statuses = self.create_publisher(msg.RobotStatus, topics.STATUS, topics.BACKLOG)
+        self._statuses = self.create_latched_publisher(
+            msg.RobotStatus, topics.STATUS, topics.BACKLOG
+        )
         self.create_subscription(msg.Route, topics.ROUTE, self._on_route, topics.LATCHED)
         # Only its arrival matters, so it is not deserialised.
         self.create_subscription(

@@ -63,7 +63,7 @@ class Simulation:
         self._silence = max(3.0, 2 * period + 4 * self._step)
         timing = dict.fromkeys(("heartbeat_timeout", "startup_timeout"), self._silence)
         self._allocator = sandbox.add(
-            AllocatorNode, {**search, **timing, "replan_delay": 0.0, "status_period": self._period}
+            AllocatorNode, {**search, **timing, "status_period": self._period}
         )
         for kind, topic, callback in (
             (msg.MissionStatus, topics.MISSION_STATUS, self._on_status),
