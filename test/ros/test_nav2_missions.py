@@ -373,7 +373,10 @@ def test_energy_is_estimated_from_distance_without_a_battery_state(fleet):
     robot(fleet)
     fleet.start(gas_mission((5, 0), robots=[Robot("r1", ("gas",), speed=10.0, battery=25.0)]))
     fleet.finish()
-    assert fleet.statuses()[-1].energy == pytest.approx(15, abs=0.5)
+    heard = fleet.statuses()
+    finished_at = len(heard)
+    fleet.wait_for(lambda: len(heard) > finished_at + 1, "heartbeats of the parked robot")
+    assert heard[-1].energy == pytest.approx(15, abs=0.25)
 
 
 def test_flying_robot_is_refused(fleet):

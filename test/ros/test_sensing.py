@@ -172,11 +172,13 @@ def test_odometer_counts_sparse_poses_and_a_gap_in_them():
     assert driven([0, *[None] * 100, 5]) == 5
 
 
-def test_odometer_counts_the_way_to_a_turning_point_and_back():
-    for turn in range(100, 120):
-        there_and_back = [(turn - abs(turn - i)) / 100 for i in range(2 * turn + 1)]
-        uncounted = turn / 50 - driven(there_and_back)
-        assert -1e-9 < uncounted < 0.21, "only the stride under way may be missing"
+def test_odometer_counts_all_of_the_way_to_a_stop_and_back():
+    odometer = Odometer()
+    for index, centimetres in enumerate([*range(119), *range(119, -1, -1)]):
+        odometer.update(Pose(centimetres / 100, 0.0), index * 0.05, moving=True)
+        if centimetres in (0, 119):
+            odometer.end_stride()
+    assert odometer.metres == pytest.approx(2.38)
 
 
 def test_odometer_counts_a_last_step_whose_pose_comes_after_the_robot_has_stopped():

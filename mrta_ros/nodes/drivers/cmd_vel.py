@@ -179,6 +179,7 @@ class CmdVelDriver:
             self._wheels.send(command)
         else:
             self.halt()
+            self._sensing.on_stop()
         return driving
 
     def halt(self) -> None:

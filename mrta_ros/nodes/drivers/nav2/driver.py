@@ -94,6 +94,7 @@ class Nav2Driver:
             if state.state != "arrived":
                 return state
             self._hops, self._attempt, self._rejected_at = self._hops[1:], None, None
+            self._sensing.on_stop()
         return Driving("arrived")
 
     def halt(self) -> None:

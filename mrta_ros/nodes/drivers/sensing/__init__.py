@@ -93,6 +93,9 @@ class Sensing:
             detail=problem,
         )
 
+    def on_stop(self) -> None:
+        self._odometer.end_stride()
+
     def pose_age(self, now: float) -> float:
         """Seconds since the last pose came. Whatever steers by a pose topic must watch this."""
         fix = self._source.fix

@@ -19,7 +19,7 @@ class Odometer:
         self.metres = 0.0
         self.speed = 1.0
         self._last: Pose | None = None
-        self._stride: _Stride | None = None
+        self._stride_start: Pose | None = None
         self._updated_at: float | None = None
         self._seconds_driven = 0.0
 
@@ -31,29 +31,18 @@ class Odometer:
         if pose is None or pose == self._last:
             return
         reach = _LONGEST_STEP + _SPEED_MARGIN * self.speed * self._seconds_driven
-        if self._last is None or self._stride is None:
-            self._stride = _Stride(pose)
+        if self._last is None or self._stride_start is None:
+            self._stride_start = pose
         elif distance(self._last, pose) > reach:
-            self.metres += self._stride.metres_to(self._last)
-            self._stride = _Stride(pose)
-        elif distance(self._stride.start, pose) >= _STRIDE:
-            self.metres += self._stride.metres_to(pose)
-            self._stride = _Stride(pose)
-        else:
-            self._stride.pass_through(pose)
+            self.end_stride()
+            self._stride_start = pose
+        elif (stride := distance(self._stride_start, pose)) >= _STRIDE:
+            self.metres += stride
+            self._stride_start = pose
         self._last, self._seconds_driven = pose, _POSE_DELAY if moving else 0.0
 
-
-class _Stride:
-    """Remembers its farthest point, as a robot often turns back at a stop."""
-
-    def __init__(self, start: Pose) -> None:
-        self.start = self._farthest = start
-
-    def pass_through(self, pose: Pose) -> None:
-        if distance(self.start, pose) > distance(self.start, self._farthest):
-            self._farthest = pose
-
-    def metres_to(self, end: Pose) -> float:
-        straight, back = distance(self.start, end), distance(self._farthest, end)
-        return distance(self.start, self._farthest) + back if back > straight else straight
+    def end_stride(self) -> None:
+        """Count the stride under way, which would be lost if the robot turned back."""
+        if self._last is not None and self._stride_start is not None:
+            self.metres += distance(self._stride_start, self._last)
+            self._stride_start = self._last
