@@ -1,6 +1,8 @@
 # Every target sets up what it needs. docs/install.md describes the variables.
 SHELL := bash
 ACTIVATE := source scripts/activate &&
+# Most of the time of a ROS test is spent waiting.
+WORKERS ?= 2
 
 .PHONY: demo test lint setup environment clean
 
@@ -9,7 +11,7 @@ demo: setup
 	@$(ACTIVATE) mrta simulate le_havre --solver ga --plot out/le_havre.png
 
 test: lint setup
-	@$(ACTIVATE) pytest $(PYTEST_ARGS)
+	@$(ACTIVATE) pytest --numprocesses $(WORKERS) --dist worksteal $(PYTEST_ARGS)
 
 lint: environment
 	@$(ACTIVATE) ruff check . && ruff format --check . && mypy && lint-imports --no-cache --no-logo
