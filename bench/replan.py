@@ -83,8 +83,7 @@ class Fleet:
             "start_parameter_services": False,
         }
         self.robots = [
-            TimedExecutor(namespace=f"{namespace}/{robot.name}", **lean)
-            for robot in mission.robots
+            TimedExecutor(namespace=f"{namespace}/{robot.name}", **lean) for robot in mission.robots
         ]
         for member in (node, *self.robots):
             self.executor.add_node(member)
