@@ -81,8 +81,13 @@ def test_send_brings_its_map_and_shows_a_refusal_or_a_wait(graph, mrta, tmp_path
     graph.start("allocator", solver="exact")
     (tmp_path / "blind.yaml").write_text(YARD + "map: topic\n")
     graph.wait_for(lambda: graph.status.state, "allocator")
-    status, _, err = mrta("send", "blind.yaml", "--timeout", "3")
-    assert status == 2 and "waiting for the map" in err
+
+    def tells_of_the_wait():  # The short timeout also bounds the discovery of the allocator.
+        status, _, err = mrta("send", "blind.yaml", "--timeout", "2")
+        assert status == 2
+        return "waiting for the map" in err
+
+    graph.wait_for(tells_of_the_wait, "word of the missing map")
 
     assert mrta("send", "le_havre", "--objective", "minmax")[::2] == (0, "")
     assert graph.wait_for(lambda: graph.plans and graph.plans[-1].cost == 84, "plan on its map")

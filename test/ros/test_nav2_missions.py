@@ -118,7 +118,8 @@ def test_failures_within_the_retries_cost_nothing(fleet):
     ],
 )
 def test_stop_is_given_back_with_its_reason_after_the_retries(fleet, conduct, reason):
-    nav2 = robot(fleet, script=[conduct] * 2, max_retries=1, nav2__stall_timeout=0.3)
+    stall = {"nav2__stall_timeout": 0.3} if conduct == "stall" else {}
+    nav2 = robot(fleet, script=[conduct] * 2, max_retries=1, **stall)
     fleet.start(gas_mission((2, 0)))
     task = fleet.finish()["a"]
     assert task.state == "not_done"

@@ -179,7 +179,7 @@ class Nav2Double(Node):
             self._end(job, "cancelled")
         elif job.conduct in codes or not self.active:
             self._end(job, "aborted", codes.get(job.conduct, 0))
-        elif job.conduct == "fall_short" and distance(self.pose, job.target) < 1.01:
+        elif job.conduct == "fall_short" and distance(self.pose, job.target) < 1 + 1e-9:
             self._end(job, "succeeded")
         elif job.conduct not in ("stall", "slow_cancel", "deaf"):
             self._move(job, seconds * self.speed * (0.1 if job.conduct == "crawl" else 1))
