@@ -9,7 +9,7 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
 from mrta_ros.model.geometry import Pose
-from mrta_ros.nodes.convert.common import header, pose_to_msg, stamp_to_msg
+from mrta_ros.nodes.convert.common import header, pose_to_msg, stamp_from_msg, stamp_to_msg
 from support.drive_model import DriveModel, gap_between
 
 STEP = 0.05
@@ -37,7 +37,9 @@ class DrivenWorld:
         def on_command(message):
             twist = getattr(message, "twist", message)
             self.bodies[name].command = twist.linear.x, twist.angular.z
-            self._commanded_at[name] = self.now
+            # A command may have waited in a queue, which only a stamp can tell.
+            stamped = twist is not message
+            self._commanded_at[name] = stamp_from_msg(message.header.stamp) if stamped else self.now
 
         return on_command
 
