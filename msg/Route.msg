@@ -2,7 +2,7 @@
 
 std_msgs/Header header
 string mission_id
-uint64 revision
+uint64 revision                   # Rises with the clock, so that no restart repeats one
 string executor_id                # Only this executor follows it; empty until one has reported
 Robot robot
 bool paused                       # Stand still, but finish a measurement

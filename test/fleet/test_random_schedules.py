@@ -74,7 +74,9 @@ class Schedule:
         self.ever_wanted = set(mission.tasks)
         self.recorded = {}
         self.drained = set()
-        self.checked_plans = 0
+        self.hung = set()
+        self.orders = {}
+        self.checked_plans = self.checked_orders = 0
 
     def run(self):
         rng, world = self.rng, self.world
@@ -112,6 +114,7 @@ class Schedule:
             case 6:
                 outcome = rng.choice(["failed", "sensor_lost", None])
                 robot.sensors.outcomes[rng.choice(SENSORS)] = outcome
+                self.hung.update([robot.name] * (outcome is None))
             case 7:
                 robot.body.drain = rng.choice([1.2, 1.6])
                 self.drained.add(robot.name)
@@ -141,7 +144,10 @@ class Schedule:
         world.step()
         for request, outcome in world.plans[self.checked_plans :]:
             self.check_energy(request, outcome)
-        self.checked_plans = len(world.plans)
+        for order in world.orders[self.checked_orders :]:
+            first = self.orders.setdefault((order.robot.name, order.revision), order)
+            assert first == order, "two routes have one revision, so the robot may miss one"
+        self.checked_plans, self.checked_orders = len(world.plans), len(world.orders)
         if (run := world.coordinator.run) is None:
             return
         for task, result in run.ledger.done.items():
@@ -203,7 +209,7 @@ class Schedule:
                         entry.measurement not in robot.sensors or entry.site in member.body.barred
                     )
                     # A sensor that hangs takes the stop's other measurements with it.
-                    hangs = None in member.sensors.outcomes.values()
+                    hangs = robot.name in self.hung
                     assert unable or hangs or entry.measurement in member.sensors.outcomes, entry
 
 

@@ -14,6 +14,7 @@ from mrta_ros.model.geometry import Pose
 from mrta_ros.model.mission import Mission
 
 _RESEND_SECONDS = 1.0
+_REVISIONS_A_SECOND = 1000
 
 
 class Dispatcher:
@@ -32,7 +33,7 @@ class Dispatcher:
 
     def hear(self, status: RobotStatus, now: float, timeout: float) -> None:
         self.links[status.robot].hear(status, now, timeout)
-        # After a restart without a journal, the robots know the last revision.
+        # A restart may have set the clock back.
         self.revision = max(self.revision, status.revision)
 
     def dispatch(self, run: Run, request: PlanRequest, outcome: PlanOutcome, now: float) -> None:
@@ -53,7 +54,7 @@ class Dispatcher:
                     executor_id=status.executor_id if status and status.ready else "",
                     robot=dispatch.robot,
                     stops=stops,
-                    stops_revision=self.revision + 1,
+                    stops_revision=self._next_revision(now),
                     last_pose=Pose(*start),
                     last_energy=dispatch.robot.battery,
                     paused=run.paused,
@@ -104,8 +105,15 @@ class Dispatcher:
             return "it has ended its route with work left"
         return status.needs_route
 
+    def _next_revision(self, now: float) -> int:
+        """A robot ignores a revision that it knows, so a restarted allocator must repeat none.
+
+        Neither the journal nor a robot's last status need have the latest one. The clock does.
+        """
+        return max(self.revision + 1, int(now * _REVISIONS_A_SECOND))
+
     def _send(self, link: RobotLink, order: Order, now: float) -> None:
-        self.revision += 1
+        self.revision = self._next_revision(now)
         order = replace(order, revision=self.revision)
         if (known := link.whereabouts) is not None:
             energy = rescaled_energy(known.energy, known.battery, order.robot.battery)
