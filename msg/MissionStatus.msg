@@ -12,6 +12,7 @@ builtin_interfaces/Time mission_stamp  # Of the last mission message, whatever b
 string state
 string detail
 bool aborted
+bool awaits_map                   # The newest mission lacks the map or mask that detail names
 bool replanning                   # A new plan is due or being made
 uint32 tasks_total
 uint32 tasks_done

@@ -34,6 +34,7 @@ class MissionStatus:
     state: MissionState
     detail: str = ""
     aborted: bool = False
+    awaits_map: bool = False
     replanning: bool = False
     tasks_total: int = 0
     tasks_done: int = 0

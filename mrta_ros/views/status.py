@@ -66,6 +66,7 @@ def status_to_dict(status: MissionStatus) -> dict[str, Any]:
         "state": status.state,
         "detail": status.detail,
         "aborted": status.aborted,
+        "awaits_map": status.awaits_map,
         "replanning": status.replanning,
         "tasks_total": status.tasks_total,
         "tasks_done": status.tasks_done,

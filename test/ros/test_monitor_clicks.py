@@ -92,6 +92,16 @@ def test_a_click_does_not_cancel_a_mission_that_waits_for_its_map():
     ]
 
 
+def test_a_click_counts_after_a_restart_that_has_inherited_finished_work():
+    desk = Desk()
+    desk.finish()
+    desk.restart_allocator()
+    desk.run_until(lambda: desk.status.tasks_done)
+    assert "before this start" in desk.status.detail
+    desk.click(5, 5)
+    assert desk.sites() == ["s0", "click_1"]
+
+
 def test_a_click_never_inherits_the_finished_work_of_a_removed_site():
     desk = Desk()
     desk.click(1, 1)

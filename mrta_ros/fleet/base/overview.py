@@ -20,12 +20,14 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
         if link.has_twin
     ]
     detail = inputs.waiting_for()
+    awaits_map = inputs.mission is not None and bool(detail)
     if run is None:
         planning = coordinator.agenda.busy and not detail
         return MissionStatus(
             inputs.mission.id if inputs.mission else "",
             "planning" if planning else "waiting",
             detail or ("" if planning else "waiting for a mission or a map that can be planned"),
+            awaits_map=awaits_map,
             replanning=planning,
             tasks_total=len(inputs.mission.tasks) if inputs.mission else 0,
             errors=tuple(filter(None, errors)),
@@ -43,6 +45,7 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
         _state(coordinator, run),
         detail,
         aborted=run.aborted,
+        awaits_map=awaits_map,
         replanning=coordinator.agenda.busy,
         tasks_total=len(tasks),
         tasks_done=done_by.total(),

@@ -117,7 +117,7 @@ class Clicks:
 def _stands_by(status: MissionStatus, active: Edit) -> bool:
     """Whether the allocator has no other mission in hand, that it plans or waits to plan."""
     may_plan_another = status.replanning and status.mission_stamp != active.stamp
-    return status.mission_id == active.mission.id and not status.detail and not may_plan_another
+    return status.mission_id == active.mission.id and not (status.awaits_map or may_plan_another)
 
 
 def _at(click: _Click) -> str:

@@ -105,7 +105,7 @@ class MissionSender:
                 problem = "another mission or edit arrived at the same time and took its place"
                 raise InputError(Fault("", problem, "see 'mrta status', and send it again"))
             _raise_any([error for error in status.errors if error.startswith("could not plan")])
-            if status.detail or not status.replanning:
+            if status.awaits_map or not status.replanning:
                 problem = f"the allocator has the mission but has not started it: {status.detail}"
                 raise InputError(Fault("", problem, "it starts by itself once it can"))
 
