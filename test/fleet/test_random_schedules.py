@@ -89,10 +89,10 @@ class Schedule:
         world.delays = lambda: [0.0]
         for robot in world.robots.values():
             robot.connected = True
-        if world.status.state == "paused":
-            world.coordinator.resume(world.now)
         calm = 0
         while calm < 8 or world.in_transit:
+            if world.status.state == "paused":
+                world.coordinator.resume(world.now)
             self.step()
             calm = calm + 1 if world.status.state == "finished" else 0
             assert world.now < 400, f"it never ends: {world.status}\n{world.causes[-4:]}"

@@ -280,6 +280,27 @@ def test_a_new_mission_does_not_end_a_pause(pause_first):
     assert world.finish().tasks_done == 6
 
 
+def test_a_second_abort_ends_a_pause_on_the_way_home():
+    world = under_way()
+    for command in (world.coordinator.abort, world.coordinator.pause, world.coordinator.abort):
+        command(world.now)
+        world.run_for(1)
+    assert world.finish().aborted
+    assert at_home(world, "r1", "r2")
+
+
+def test_a_robot_that_was_told_to_carry_on_is_still_heard_when_it_turns_back():
+    world = under_way(ONE_WAY, on_allocator_lost="return_home", allocator_timeout=1)
+    orders = len(world.orders)
+    world.coordinator.dispatcher.links["r1"].unplanned = True
+    world.run_for(1)
+    assert (world.causes[-1], len(world.orders)) == ("r1: it has joined", orders)
+    world.robots["r1"].connected = False
+    world.run_for(2)
+    world.robots["r1"].connected = True
+    assert world.finish().tasks_done == 3
+
+
 def test_abort_brings_the_robots_home_and_reports_what_is_left():
     world = under_way()
     world.coordinator.abort(world.now)

@@ -143,7 +143,7 @@ class Coordinator:
 
     def abort(self, now: float) -> str:
         run = self._running()
-        if not run.aborted:
+        if run.paused or not run.aborted:
             self._replan("the operator aborted", now)
         # Paused robots stay so until their routes home are made.
         self._command(paused=False, aborted=True)

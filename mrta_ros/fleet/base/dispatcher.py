@@ -45,7 +45,9 @@ class Dispatcher:
                 # It may still hear us, and should not go on with work that others now have.
                 if link.order is not None and not link.order.dismissed:
                     self._send(link, replace(link.order, dismissed=True), now)
-            elif dispatch is not None:
+            elif dispatch is None:
+                link.answered_revision = 0  # It keeps its order, and may yet find fault with it.
+            else:
                 status, stops = snapshot.status, dispatch.stops
                 start = stops[0].path[0][:4] if stops else run.mission.start_of(dispatch.robot)
                 order = Order(
