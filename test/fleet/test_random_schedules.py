@@ -80,7 +80,7 @@ class Schedule:
 
     def run(self):
         rng, world = self.rng, self.world
-        times = Counter(rng.randrange(30) for _ in range(rng.randint(1, 6)))
+        times = Counter(rng.randrange(30) for _ in range(rng.randint(1, 16)))
         for step in range(32):
             for _ in range(times[step]):
                 self.disturb(rng.choice(list(world.robots.values())))
