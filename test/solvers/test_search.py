@@ -3,7 +3,6 @@
 import math
 import signal
 import threading
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -74,12 +73,18 @@ def test_ctrl_c_gets_through(solver, request):
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     problem = plane_problem(3, 18 if solver == "exact" else 40, 8, "minmax")
-    timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
-    began = time.monotonic()
+    reports = []
+
+    # Once the search is under way: an interrupt within Thread.start can leave a lock held.
+    def press_ctrl_c(progress):
+        reports.append(progress)
+        if len(reports) == 2:
+            signal.raise_signal(signal.SIGINT)
+
+    threads = threading.active_count()
     with pytest.raises(KeyboardInterrupt):
-        timer.start()
-        solve(problem, SearchOptions(solver, time_limit=20))
-    assert time.monotonic() - began < 15
+        solve(problem, SearchOptions(solver, time_limit=600), on_progress=press_ctrl_c)
+    assert threading.active_count() == threads
 
 
 def test_progress_tells_of_falling_costs():
