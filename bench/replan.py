@@ -22,7 +22,6 @@ import psutil
 import rclpy
 from nav_msgs.msg import OccupancyGrid
 from rcl_interfaces.srv import ListParameters
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 
 from mrta_ros import Grid, Mission, Point, Robot, Site, msg
@@ -31,6 +30,7 @@ from mrta_ros.nodes.convert.grid import grid_to_msg
 from mrta_ros.nodes.convert.mission import mission_to_msg
 from mrta_ros.nodes.executor.node import ExecutorNode
 from mrta_ros.nodes.loopback import keep_ros_on_loopback
+from mrta_ros.nodes.offline.sandbox import LeanExecutor
 
 SENSORS = ("gas", "thermal", "air", "temperature", "camera")
 CELLS, RESOLUTION = 400, 0.5
@@ -75,9 +75,10 @@ class TimedExecutor(ExecutorNode):
 
 class Fleet:
     def __init__(self, namespace: str, mission: Mission, grid: Grid) -> None:
-        self.executor = SingleThreadedExecutor()
-        self.node = node = rclpy.create_node("bench", namespace=namespace)
         # Twenty nodes in one wait set hold each other up, as they would not on their own robots.
+        # So it leaves out what is idle here: parameter services, QoS events and action clients.
+        self.executor = LeanExecutor()
+        self.node = node = rclpy.create_node("bench", namespace=namespace)
         lean = {
             "parameter_overrides": [Parameter("cycle_time", value=0.5)],
             "start_parameter_services": False,

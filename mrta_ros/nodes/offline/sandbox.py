@@ -34,7 +34,7 @@ class Sandbox:
         self._context = Context()
         _start_isolated(self._context)
         self._cleanup.callback(self._context.shutdown)
-        self._executor = _LeanExecutor(context=self._context)
+        self._executor = LeanExecutor(context=self._context)
         # Two sandboxes that happen to share a domain still cannot hear each other.
         self._namespace = f"/{name}_{uuid.uuid4().hex[:8]}"
         self.observer = self.add(lambda **options: FleetNode(name, **options), {})
@@ -88,7 +88,7 @@ class Sandbox:
                 pass
 
 
-class _LeanExecutor(SingleThreadedExecutor):
+class LeanExecutor(SingleThreadedExecutor):
     """Leaves out QoS events and action clients, which are most of a wait set and idle here."""
 
     def can_execute(self, entity: Any) -> bool:
