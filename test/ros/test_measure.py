@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.task import Future
@@ -12,6 +12,7 @@ from std_msgs.msg import Float64
 from mrta_ros.action import Measure
 from mrta_ros.model.mission import Point, Robot, Site
 from mrta_ros.msg import Reading
+from mrta_ros.nodes.executor import measure_client
 from support.local_fleet import gas_mission
 
 TANK = Site("tank", Point(1.0, 0.0), ("gas", "heat"))
@@ -90,6 +91,20 @@ def test_what_an_aborted_goal_did_measure_counts(fleet):
     fleet.add(Sensors, "r1", conduct="abort", readings=[GAS])
     tasks = record(fleet, require_measure_server=True)
     assert (tasks["gas"].state, tasks["heat"].state) == ("done", "not_done")
+
+
+def test_goal_that_gets_no_answer_is_sent_again(fleet, monkeypatch):
+    send = ActionClient.send_goal_async
+
+    def lose_it(*_):
+        monkeypatch.setattr(ActionClient, "send_goal_async", send)
+        return Future()
+
+    monkeypatch.setattr(ActionClient, "send_goal_async", lose_it)
+    monkeypatch.setattr(measure_client, "_RESEND_SECONDS", 0.2)
+    server = fleet.add(Sensors, "r1", readings=[GAS])
+    assert record(fleet, require_measure_server=True)["gas"].state == "done"
+    assert len(server.goals) == 1
 
 
 def test_server_that_hangs_is_cancelled_after_the_timeout(fleet):

@@ -71,10 +71,18 @@ class Graph:
     def call(self, kind, service, request=None):
         client = self.node.create_client(kind, service)
         self.wait_for(client.service_is_ready, f"the {service} service")
-        future = client.call_async(request or kind.Request())
-        self.wait_for(future.done, f"an answer from {service}")
+        asked = []
+
+        def ask():
+            asked.append(client.call_async(request or kind.Request()))
+
+        # A service drops its answer to a client that it has not yet discovered.
+        again = self.node.create_timer(10.0, ask)
+        ask()
+        answered = self.wait_for(lambda: [f for f in asked if f.done()], f"answer from {service}")
+        self.node.destroy_timer(again)
         self.node.destroy_client(client)
-        return future.result()
+        return answered[0].result()
 
     @property
     def status(self):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient
@@ -17,6 +19,8 @@ from mrta_ros.nodes.running import FleetNode
 
 # An absent server is given up on just before the executor's timeout, which could not say why.
 _SHARE_OF_TIMEOUT = 0.9
+# A server that has only just started may drop its answer, so a goal is sent once more.
+_RESEND_SECONDS = 5.0
 
 
 class MeasureClient:
@@ -33,6 +37,7 @@ class MeasureClient:
         self._sent: Future | None = None
         self._result: Future | None = None
         self._give_up_at = 0.0
+        self._resend_at = math.inf
 
     def look_for_server(self) -> None:
         self._required = self._required or self._client.server_is_ready()
@@ -78,8 +83,11 @@ class MeasureClient:
             sent.result().cancel_goal_async()
 
     def _send(self) -> None:
-        if self._sent is None and self._client.server_is_ready():
+        now, is_first = self._node.seconds(), self._sent is None
+        unanswered = self._sent is not None and not self._sent.done() and now >= self._resend_at
+        if (is_first or unanswered) and self._client.server_is_ready():
             self._required = True
+            self._resend_at = now + _RESEND_SECONDS if is_first else math.inf
             self._sent = self._client.send_goal_async(self._goal)
             self._sent.add_done_callback(self._on_answered)
 

@@ -22,6 +22,8 @@ from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
 
+_COMMANDS = ("pause", "resume", "abort")
+
 
 class FleetClient:
     """A short-lived node in the allocator's namespace. Its waits raise `InputError` at `timeout`.
@@ -38,6 +40,9 @@ class FleetClient:
         with ExitStack() as cleanup:
             self._start(cleanup)
             self._cleanup = cleanup.pop_all()
+        # A service drops its answer to a client that it has not yet discovered. DDS announces
+        # these before the subscription, so an allocator whose status arrives knows them too.
+        self._commands = {name: self.node.create_client(Trigger, name) for name in _COMMANDS}
         self.node.create_subscription(
             msg.MissionStatus, topics.MISSION_STATUS, self._on_status, topics.LATCHED
         )
@@ -81,7 +86,7 @@ class FleetClient:
         """Call one of the allocator's Trigger services, and return its answer."""
         # Any node may serve a `pause`: only one beside an allocator's status is ours.
         self.await_status()
-        client = self.node.create_client(Trigger, name)
+        client = self._commands[name]
         if not self.spin_until(client.service_is_ready, self.timeout):
             raise self.timed_out(f"the allocator's {name} service did not appear")
         answer = client.call_async(Trigger.Request())
