@@ -27,10 +27,12 @@ from scipy.ndimage import rotate
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from mrta_ros.maps import TravelPlanner, load_map, make_grid
-from mrta_ros.maps.rules import rules_for
-from mrta_ros.maps.terrain import Terrain
+from mrta_ros.formats.map_files import load_map
+from mrta_ros.maps import TravelPlanner
+from mrta_ros.maps.terrain.costmap import Terrain
+from mrta_ros.maps.terrain.rules import rules_for
 from mrta_ros.model.grid import Grid, MapLayers
+from mrta_ros.model.grid_validation import make_grid
 from mrta_ros.model.mission import Mission, Point, Robot, Site, Zone
 
 TOLERANCE = 1e-6
@@ -105,10 +107,10 @@ def measure_ours(case: Case, data: Path, places: list[Point]) -> dict[str, Any]:
 
 def scipy_graph(terrain: Terrain) -> csr_matrix:
     """The same open cells, speeds and bans, with each move spelt out."""
-    overlay, shape = terrain.overlay, terrain.floor.shape
+    filters, shape = terrain.filters, terrain.floor.shape
     free = np.pad(terrain.floor == 0, 1)
-    slowness = np.ones(shape) if overlay.pace is None else overlay.slowness[overlay.pace]
-    banned = np.zeros(shape, np.uint8) if overlay.banned is None else overlay.banned
+    slowness = np.ones(shape) if filters.pace is None else filters.slowness[filters.pace]
+    banned = np.zeros(shape, np.uint8) if filters.banned is None else filters.banned
     tails, heads, weights = [], [], []
     for bit, (up, along) in enumerate(STEPS):
         if up and along and not terrain.rules.diagonals:

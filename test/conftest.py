@@ -14,7 +14,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 # What the tests of a folder cannot run without.
-REQUIRED_MODULES = {"ros": "rclpy", "launch": "launch_testing"}
+REQUIRED_MODULES = {"nodes": "rclpy", "launch": "launch_testing"}
 
 
 def pytest_configure():

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from mrta_ros.cli.output import warn
-from mrta_ros.maps import load_layers, placement_faults
+from mrta_ros.formats.map_files import load_layers
+from mrta_ros.formats.mission_file import MissionFile, read_mission_file
+from mrta_ros.maps import placement_faults
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import FROM_TOPIC, MapSource, Mission
-from mrta_ros.model.mission_file import MissionFile, read_mission_file
 from mrta_ros.model.validation import sensor_faults, unexplained
 
 

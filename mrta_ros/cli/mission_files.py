@@ -35,7 +35,7 @@ def write_files(args: argparse.Namespace, history: History) -> None:
         return
     told = sys.stderr if args.json else sys.stdout
     if args.export:
-        from mrta_ros.views.export import write_record
+        from mrta_ros.formats.record_file import write_record
 
         write_record(history.status.mission_id, history.record, args.export)
         print(f"Record of the tasks: {args.export.resolve()}", file=told)

@@ -9,11 +9,12 @@ from dataclasses import replace
 from typing import Final, NamedTuple
 
 from mrta_ros.fleet.protocol import RobotStatus
-from mrta_ros.fleet.record import MissionStatus, TaskRecord
+from mrta_ros.fleet.status import MissionStatus
 from mrta_ros.fleet.trace import Sample, Trace
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import Mission, Site, Task
 from mrta_ros.model.plan import Plan
+from mrta_ros.model.record import TaskRecord
 
 _MOST_EDITS: Final = 16
 _MOST_PLANS: Final = 1000

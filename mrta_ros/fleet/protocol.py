@@ -10,40 +10,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mrta_ros.model.geometry import Pose
-from mrta_ros.model.mission import Point, Robot, Task
+from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Stop, Waypoints
-
-Outcome = Literal["measured", "no_reading", "failed", "sensor_lost", "unreachable"]
+from mrta_ros.model.record import TaskResult
 
 RobotState = Literal[
     "starting", "idle", "driving", "waiting", "measuring", "recharging", "paused", "fault"
 ]
-
-
-@dataclass(frozen=True)
-class Reading:
-    measurement: str
-    outcome: Outcome
-    values: tuple[float, ...] = ()
-    unit: str = ""
-    detail: str = ""
-
-    @property
-    def done(self) -> bool:
-        return self.outcome in ("measured", "no_reading")
-
-
-@dataclass(frozen=True)
-class TaskResult:
-    stamp: float
-    robot: str
-    site: str
-    position: Point
-    reading: Reading
-
-    @property
-    def task(self) -> Task:
-        return Task(self.site, self.reading.measurement)
 
 
 @dataclass(frozen=True)

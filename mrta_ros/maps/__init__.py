@@ -1,8 +1,10 @@
-"""Maps, and what it costs each robot to travel on them."""
+"""What it costs each robot to travel on a map.
 
-from mrta_ros.maps.grids import make_grid
-from mrta_ros.maps.map_files import load_layers, load_map
-from mrta_ros.maps.placement import placement_faults
-from mrta_ros.maps.travel import Travel, TravelPlanner
+`terrain` says where a robot may go, `places` puts a mission's places on that terrain, and `travel`
+gives the costs and paths between them.
+"""
 
-__all__ = ["Travel", "TravelPlanner", "load_layers", "load_map", "make_grid", "placement_faults"]
+from mrta_ros.maps.places.validation import placement_faults
+from mrta_ros.maps.travel.planner import Travel, TravelPlanner
+
+__all__ = ["Travel", "TravelPlanner", "placement_faults"]

@@ -17,7 +17,7 @@ from typing import Any, Final, TypeVar
 import numpy as np
 
 from mrta_ros.model.errors import Fault
-from mrta_ros.model.text_files import nearest, plain_key
+from mrta_ros.model.spelling import nearest, plain_key
 
 T = TypeVar("T")
 Reader = Callable[[object, str, list[Fault]], T]

@@ -14,7 +14,7 @@ from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.fields import shown, suggestion
 from mrta_ros.model.mission import CostMatrix, Mission, Robot, Site, Zone
 from mrta_ros.model.mission_fields import read_mission
-from mrta_ros.model.text_files import nearest
+from mrta_ros.model.spelling import nearest
 
 MAX_MEASUREMENT_TYPES: Final = 64
 MAX_NAME_LENGTH: Final = 200

@@ -9,11 +9,11 @@ from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
 
-from mrta_ros.maps import load_layers, load_map
+from mrta_ros.formats.map_files import load_layers, load_map
+from mrta_ros.formats.mission_file import load_mission
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import FROM_TOPIC, Mission
-from mrta_ros.model.mission_file import load_mission
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.grid import grid_to_msg
 from mrta_ros.nodes.file_publisher import publish_once_readable

@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from mrta_ros import msg
+from mrta_ros.formats.mission_file import load_mission
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.mission_file import load_mission
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.mission import mission_to_msg
 from mrta_ros.nodes.file_publisher import publish_once_readable

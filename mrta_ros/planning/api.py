@@ -6,7 +6,7 @@ import threading
 from dataclasses import replace
 from typing import Any
 
-from mrta_ros.maps import load_layers
+from mrta_ros.formats.map_files import load_layers
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission, Objective
 from mrta_ros.model.plan import Plan

@@ -18,7 +18,7 @@ from mrta_ros.planning.reach import Reach, reach_of
 
 
 @dataclass(frozen=True)
-class Member:
+class AvailableRobot:
     """A robot that can take part."""
 
     robot: Robot
@@ -40,7 +40,7 @@ class Formulation:
         self.open_tasks = [task for task in mission.tasks if task not in situation.settled]
         names = sorted({task.measurement for task in self.open_tasks})
         self._bits = {name: 1 << index for index, name in enumerate(names)}
-        self.members: list[Member] = []
+        self.members: list[AvailableRobot] = []
         self.stranded: dict[str, str] = {}
         for robot in mission.robots:
             self._enlist(robot, situation.of(robot))
@@ -91,7 +91,7 @@ class Formulation:
             table = mobility.table
             detours = bool(self.mission.costs) or table.time is not table.energy
             reach = reach_of(vehicle, len(self.nodes), detours_may_save=detours)
-            self.members.append(Member(robot, state, vehicle, reach))
+            self.members.append(AvailableRobot(robot, state, vehicle, reach))
 
     def _problem(self) -> Problem:
         wanted = self._masks([] if self.situation.aborted else self.open_tasks)
@@ -111,7 +111,9 @@ class Formulation:
             priority=np.array([site.priority for site in self.mission.sites], float),
         )
 
-    def _trips_of(self, route: Route, member: Member, able: NDArray[np.uint64]) -> tuple[Trip, ...]:
+    def _trips_of(
+        self, route: Route, member: AvailableRobot, able: NDArray[np.uint64]
+    ) -> tuple[Trip, ...]:
         trips: list[list[Visit]] = [[]]
         for stop in route.itinerary:
             if stop.kind == "recharge" and member.vehicle.recharge_time is not None:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from mrta_ros.model.plan import Route, Stop, StopKind
 from mrta_ros.model.problem import Solution, Trip, Visit
-from mrta_ros.planning.formulation import Formulation, Member
+from mrta_ros.planning.formulation import AvailableRobot, Formulation
 
 
 def routes_of(formulation: Formulation, solution: Solution) -> tuple[Route, ...]:
@@ -34,7 +34,7 @@ def with_ways_home(formulation: Formulation, route: Route) -> Route:
     return Route(route.robot, tuple(map(completed, route.itinerary)))
 
 
-def _route(formulation: Formulation, member: Member, trips: tuple[Trip, ...]) -> Route:
+def _route(formulation: Formulation, member: AvailableRobot, trips: tuple[Trip, ...]) -> Route:
     robot, mobility = member.robot, member.vehicle.mobility
     steps: list[tuple[StopKind, Visit]] = []
     for number, trip in enumerate(trips, 1):

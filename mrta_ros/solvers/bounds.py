@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from mrta_ros import _solvers_kernel as kernel
 from mrta_ros.model.problem import Problem
 from mrta_ros.solvers.genome import length_scale, length_table
+from mrta_ros.solvers.least_costs import LeastCosts, trip_kinds
 from mrta_ros.solvers.score import ROUNDING, Score
 from mrta_ros.solvers.tasks import measurement_bits
-from mrta_ros.solvers.ways import Ways, trip_kinds
 
 _MOST_TREES: Final = 8
 
@@ -34,7 +34,7 @@ class Bounds:
     The trees take time, so a solver works through `groups` with `tree` and `learn_tree`.
     """
 
-    def __init__(self, problem: Problem, instance: kernel.Instance, ways: Ways) -> None:
+    def __init__(self, problem: Problem, instance: kernel.Instance, ways: LeastCosts) -> None:
         self._problem, self._instance, self._ways = problem, instance, ways
         self.groups = _groups(problem)
         self._trees: list[tuple[float, list[int]]] = []
@@ -133,7 +133,9 @@ def _groups(problem: Problem) -> list[Group]:
     return found[:_MOST_TREES]
 
 
-def _solo_costs(problem: Problem, ways: Ways) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _solo_costs(
+    problem: Problem, ways: LeastCosts
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The least that each vehicle costs at all, and if it visits each site."""
     idle = np.zeros(len(problem.vehicles))
     solo = np.zeros(problem.able.shape)

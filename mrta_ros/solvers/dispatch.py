@@ -16,14 +16,17 @@ from mrta_ros.model.errors import InputError
 from mrta_ros.model.plan import Search
 from mrta_ros.model.problem import Problem, Solution
 from mrta_ros.model.progress import OnProgress
-from mrta_ros.solvers import beam, exact, ga, milp, paper_ga
+from mrta_ros.solvers import exact
 from mrta_ros.solvers.bounds import Bounds
+from mrta_ros.solvers.ga import search as ga
 from mrta_ros.solvers.genome import Individual, compile_problem, decode, encode
 from mrta_ros.solvers.job import Job, Outcome, workers
+from mrta_ros.solvers.least_costs import LeastCosts, within_reach
 from mrta_ros.solvers.limits import Limits
 from mrta_ros.solvers.options import MAX_THREADS, SearchOptions
+from mrta_ros.solvers.paper import beam, milp
+from mrta_ros.solvers.paper import ga as paper_ga
 from mrta_ros.solvers.score import ROUNDING, measure
-from mrta_ros.solvers.ways import Ways, within_reach
 
 _SOLVERS: Final[dict[str, tuple[Callable[[Job], Outcome], Limits]]] = {
     "ga": (ga.search, ga.LIMITS),
@@ -107,10 +110,10 @@ def repair(problem: Problem, solution: Solution) -> Solution:
     return decode(problem, Individual.of((genes, score)).genome)
 
 
-def _prepare(problem: Problem) -> tuple[Problem, kernel.Instance, Ways]:
+def _prepare(problem: Problem) -> tuple[Problem, kernel.Instance, LeastCosts]:
     """Rule out the visits that no battery allows, so that no solver chases them."""
     instance = compile_problem(problem)
-    ways = Ways(problem, instance)
+    ways = LeastCosts(problem, instance)
     able = within_reach(problem, ways)
     narrowed = replace(problem, able=able, needs=np.bitwise_or.reduce(able, axis=0))
     if not np.array_equal(narrowed.able, problem.able & problem.needs):

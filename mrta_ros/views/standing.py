@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Final, Literal
 
-from mrta_ros.fleet.record import TaskRecord
+from mrta_ros.model.record import TaskRecord
 
 Standing = Literal["not_done", "waiting", "removed", "no_reading", "measured"]
 

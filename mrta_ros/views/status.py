@@ -9,7 +9,7 @@ from rich.console import Group, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
-from mrta_ros.fleet.record import MissionStatus, RobotSummary
+from mrta_ros.fleet.status import MissionStatus, RobotSummary
 from mrta_ros.views.standing import by_reason
 from mrta_ros.views.wording import counted
 

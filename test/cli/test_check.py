@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from mrta_ros.model.mission_file import EXAMPLES
+from mrta_ros.formats.mission_file import EXAMPLES
 
 MAP = EXAMPLES / "maps" / "le_havre.yaml"
 MISSION = f"""\

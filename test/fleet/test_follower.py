@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 from mrta_ros.fleet.robot.steering.follower import Follower, FollowerSettings
-from mrta_ros.fleet.robot.steering.ground import Ground, ground_for
+from mrta_ros.fleet.robot.steering.obstacle_map import ObstacleMap, ground_for
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import FROM_TOPIC, Mission, Point, Zone
 from mrta_ros.model.plan import Stop, Waypoint
-from support.drive_model import DriveModel, gap_between, gap_to_obstacles
+from mrta_ros.simulation.differential_drive import DriveModel
+from support.gaps import gap_between, gap_to_obstacles
 
 CYCLE, DELAY_CYCLES = 0.05, 2
 
@@ -57,7 +58,7 @@ class Runner:
 
 def run(routes, grid=None, ground=True, seed=0, limit=150.0, **settings):
     """Drive each robot's legs, and check that nothing touches. Returns the robots and the time."""
-    ground = Ground(MapLayers(grid)) if ground is True else ground
+    ground = ObstacleMap(MapLayers(grid)) if ground is True else ground
     runners = [
         Runner(legs, ground, seed + index, FollowerSettings(**settings))
         for index, legs in enumerate(routes)

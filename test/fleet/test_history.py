@@ -9,7 +9,7 @@ import pytest
 from mrta_ros.fleet import trace
 from mrta_ros.fleet.history import History, PlanEvent
 from mrta_ros.fleet.protocol import RobotStatus
-from mrta_ros.fleet.record import MissionStatus, RobotSummary
+from mrta_ros.fleet.status import MissionStatus, RobotSummary
 from mrta_ros.fleet.trace import Sample, Trace
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.mission import Task

@@ -165,7 +165,7 @@ class Schedule:
     @staticmethod
     def check_energy(request, outcome):
         for name, (robot, stops) in outcome.dispatches.items():
-            status, known = request.robots[name].status, request.robots[name].whereabouts
+            status, known = request.robots[name].status, request.robots[name].last_known
             drain = status.drain if status and status.ready else 1.0
             is_full = known is None or (status is not None and status.state == "recharging")
             energy = robot.battery if is_full else known.energy

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from matplotlib.path import Path as Outline
 
 from mrta_ros.maps import TravelPlanner, placement_faults
-from mrta_ros.maps.raster import cells_of_polygon
+from mrta_ros.maps.cells import cells_of_polygon
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.geometry import duration, length
 from mrta_ros.model.grid import MapLayers

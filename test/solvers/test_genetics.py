@@ -8,10 +8,10 @@ import pytest
 
 from mrta_ros.model.errors import InputError
 from mrta_ros.solvers import Score, SearchOptions, measure, solve
-from mrta_ros.solvers.crossover import inherit_routes
+from mrta_ros.solvers.ga.crossover import inherit_routes
+from mrta_ros.solvers.ga.population import Population
 from mrta_ros.solvers.genome import Genome, Individual, decode
-from mrta_ros.solvers.paper_ga import Evolution
-from mrta_ros.solvers.population import Population
+from mrta_ros.solvers.paper.ga import Evolution
 from mrta_ros.solvers.tasks import Tasks
 from support.problems import plane_problem, random_problem
 

@@ -11,7 +11,7 @@ from mrta_ros.model.problem import Visit
 from mrta_ros.solvers import SearchOptions, measure, solve
 from mrta_ros.solvers.bounds import Bounds
 from mrta_ros.solvers.genome import compile_problem
-from mrta_ros.solvers.ways import Ways
+from mrta_ros.solvers.least_costs import LeastCosts
 from support.problems import all_scores, plane_problem, problems, random_problem
 
 EXACT = SearchOptions("exact")
@@ -72,7 +72,7 @@ def test_the_bounds_hold_for_several_trips(problem):
     weak = solve(problem, SearchOptions(iterations=0))
     result = solve(problem, SearchOptions(iterations=25, threads=1))
     instance = compile_problem(problem)
-    bounds = Bounds(problem, instance, Ways(problem, instance))
+    bounds = Bounds(problem, instance, LeastCosts(problem, instance))
     assert weak.lower_bound <= result.cost + 1e-9
     if measure(problem, result.solution).lost == measure(problem, every_task_alone(problem)).lost:
         assert all(bounds.tree(g, StopFlag()) <= result.cost + 1e-9 for g in bounds.groups)

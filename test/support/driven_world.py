@@ -10,7 +10,8 @@ from rosgraph_msgs.msg import Clock
 
 from mrta_ros.model.geometry import Pose
 from mrta_ros.nodes.convert.common import header, pose_to_msg, stamp_from_msg, stamp_to_msg
-from support.drive_model import DriveModel, gap_between
+from mrta_ros.simulation.differential_drive import DriveModel
+from support.gaps import gap_between
 
 STEP = 0.05
 

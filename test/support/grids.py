@@ -7,8 +7,9 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from mrta_ros.maps import TravelPlanner, make_grid
+from mrta_ros.maps import TravelPlanner
 from mrta_ros.model.grid import MapLayers
+from mrta_ros.model.grid_validation import make_grid
 from mrta_ros.model.mission import Mission, Point, Robot, Site
 
 SYMBOLS = {".": 0, "#": 100, "?": -1, "+": 99, "~": 50}

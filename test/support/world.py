@@ -8,13 +8,13 @@ from mrta_ros.fleet.base.coordinator import Coordinator, FleetSettings
 from mrta_ros.fleet.base.journal import Journal
 from mrta_ros.fleet.base.overview import mission_status, task_records
 from mrta_ros.fleet.base.replanning import make_plan
-from mrta_ros.fleet.protocol import Reading
 from mrta_ros.fleet.robot.executor import Executor, ExecutorSettings
-from mrta_ros.fleet.robot.hardware import Driving
-from mrta_ros.fleet.robot.simulated import SimulatedRobot
+from mrta_ros.fleet.robot.hardware import DriveStatus
 from mrta_ros.model.errors import InputError
+from mrta_ros.model.record import Reading
 from mrta_ros.model.validation import normalise
 from mrta_ros.planning.planner import Planner
+from mrta_ros.simulation.robot import SimulatedRobot
 from mrta_ros.solvers import SearchOptions
 
 SETTINGS = FleetSettings(SearchOptions(iterations=1, threads=1), startup_timeout=6)
@@ -30,9 +30,9 @@ class Body(SimulatedRobot):
         self.ran_flat = False
 
     def sense(self, now):
-        senses = super().sense(now)
-        self.ran_flat |= bool(senses.fault)
-        return senses
+        telemetry = super().sense(now)
+        self.ran_flat |= bool(telemetry.fault)
+        return telemetry
 
     def drive(self, leg, now):
         self.legs.append(leg)
@@ -41,7 +41,7 @@ class Body(SimulatedRobot):
 
     def progress(self, now):
         if self.legs[-1].site in self.barred:
-            return Driving("failed", "the way is barred")
+            return DriveStatus("failed", "the way is barred")
         return super().progress(now)
 
 
@@ -184,7 +184,7 @@ class World:
 
     def _plan(self):
         coordinator = self.coordinator
-        if self._search and coordinator.agenda.overtaken(self.now):
+        if self._search and coordinator.replan_queue.overtaken(self.now):
             self._search = None
             coordinator.on_plan_cancelled(self.now)
         if request := coordinator.next_request(self.now):

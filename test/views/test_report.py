@@ -8,12 +8,12 @@ import pytest
 
 import mrta_ros
 from mrta_ros.fleet.history import History
-from mrta_ros.maps import load_layers
+from mrta_ros.formats.map_files import load_layers
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Point, Robot, Site
 from mrta_ros.views.palette import robot_colour
 from mrta_ros.views.report import write_mission_report, write_plan_report
-from mrta_ros.views.report.story import story_of_plan
+from mrta_ros.views.report.content import story_of_plan
 from support.browser import set_screen, settle, start_browser
 from support.grids import grid_of, mission_at, robot
 from support.observed import ObservedWorld
@@ -200,12 +200,12 @@ def test_an_empty_history_says_so(show):
 def test_a_forecast_recharges_and_keeps_the_plans_times():
     mission = mission_at((0, 0), [(10, 0), (-10, 0)], [robot(battery=25, recharge_time=7)])
     mission = replace(mission, sites=tuple(replace(site, dwell=3) for site in mission.sites))
-    story = story_of_plan(mission, MapLayers(), mrta_ros.plan(mission))
-    trace = story.robots[0].trace
+    content = story_of_plan(mission, MapLayers(), mrta_ros.plan(mission))
+    trace = content.robots[0].trace
     assert [(s.time, abs(s.x), s.energy) for s in trace.samples] == [
         *((0, 0, 25), (10, 10, 15), (13, 10, 15), (23, 0, 5)),
         *((30, 0, 25), (40, 10, 15), (43, 10, 15), (53, 0, 5)),
     ]
     assert (23, "recharging", "") in trace.phases
-    assert sorted(story.done_at.values()) == [13, 43]
-    assert story.seconds == 53
+    assert sorted(content.done_at.values()) == [13, 43]
+    assert content.seconds == 53

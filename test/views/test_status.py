@@ -5,7 +5,7 @@ import math
 
 from rich.console import Console
 
-from mrta_ros.fleet.record import MissionStatus, RobotSummary
+from mrta_ros.fleet.status import MissionStatus, RobotSummary
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.plan import Unassigned
 from mrta_ros.views.status import status_view, undone_lines

@@ -13,7 +13,7 @@ from mrta_ros.cli.output import DONE, TASKS_UNDONE
 from mrta_ros.model.errors import Fault, InputError
 
 if TYPE_CHECKING:
-    from mrta_ros.fleet.record import TaskRecord
+    from mrta_ros.model.record import TaskRecord
 
 _WORDS = {
     "measured": "measured",
@@ -40,7 +40,7 @@ def add_parser(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from mrta_ros.views.export import write_record
+    from mrta_ros.formats.record_file import write_record
     from mrta_ros.views.standing import standing
     from mrta_ros.views.wording import counted
 

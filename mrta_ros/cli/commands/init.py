@@ -31,7 +31,7 @@ def add_parser(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from mrta_ros.maps import load_map
+    from mrta_ros.formats.map_files import load_map
     from mrta_ros.views.starter_mission import starter_mission
 
     output: Path = args.output

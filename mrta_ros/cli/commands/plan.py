@@ -61,7 +61,7 @@ def add_parser(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from mrta_ros.cli.inputs import load_inputs, located_error
-    from mrta_ros.model.plan_file import load_plan
+    from mrta_ros.formats.plan_file import load_plan
     from mrta_ros.model.validation import sensor_faults
 
     file, layers = load_inputs(args.mission)
@@ -137,7 +137,7 @@ def _plan_until_ctrl_c(mission: Mission, interrupted: threading.Event, **options
 
 def _print(mission: Mission, plan: Plan, *, as_json: bool) -> None:
     if as_json:
-        from mrta_ros.model.plan_file import plan_to_json
+        from mrta_ros.formats.plan_file import plan_to_json
 
         print(plan_to_json(plan))
     else:

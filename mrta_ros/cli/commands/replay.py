@@ -17,7 +17,7 @@ from mrta_ros.model.errors import Fault, InputError
 if TYPE_CHECKING:
     from mrta_ros.fleet.history import History
     from mrta_ros.nodes.bags.bag import Bag
-    from mrta_ros.nodes.bags.comparison import Finding
+    from mrta_ros.views.plan_comparison import Finding
 
 _DIFFERENT = 1
 _VERDICTS = {

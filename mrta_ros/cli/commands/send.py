@@ -13,8 +13,9 @@ from mrta_ros.cli.options import Subparsers, add_mission_argument
 from mrta_ros.cli.output import DONE, TASKS_UNDONE, warn
 
 if TYPE_CHECKING:
-    from mrta_ros.fleet.record import MissionStatus, TaskRecord
+    from mrta_ros.fleet.status import MissionStatus
     from mrta_ros.model.mission import Mission
+    from mrta_ros.model.record import TaskRecord
 
 _MOST_LINES = 8
 

@@ -144,7 +144,7 @@ def _recorder(bag: str, sandbox: Sandbox, mission: Mission) -> Recorder:
 
 
 def _as_dict(outcome: Outcome) -> dict[str, Any]:
-    from mrta_ros.model.plan_file import plan_to_dict
+    from mrta_ros.formats.plan_file import plan_to_dict
 
     status = outcome.status
     return {

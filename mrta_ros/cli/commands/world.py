@@ -33,7 +33,7 @@ def add_parser(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from mrta_ros.cli.inputs import load_inputs, located_error
-    from mrta_ros.views.gazebo import parse_scale, write_world
+    from mrta_ros.simulation.gazebo import parse_scale, write_world
 
     scale, folder = parse_scale(args.scale), Path(os.path.expanduser(args.output))
     if not args.output or (folder.exists() and not folder.is_dir()):

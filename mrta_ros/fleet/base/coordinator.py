@@ -8,16 +8,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from mrta_ros.fleet.base.agenda import Agenda, Effort
 from mrta_ros.fleet.base.dispatcher import Dispatcher
-from mrta_ros.fleet.base.inputs import LAYER_NAMES, Inputs, Layer, Offer, Receipt
-from mrta_ros.fleet.base.link import RobotLink, Whereabouts
+from mrta_ros.fleet.base.inputs import LAYER_NAMES, Inputs, Layer, MessageId, PlanningInput
+from mrta_ros.fleet.base.link import LastKnownState, RobotLink
+from mrta_ros.fleet.base.replan_queue import Effort, ReplanQueue
 from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest, RobotSnapshot
 from mrta_ros.fleet.base.run import Run
-from mrta_ros.fleet.protocol import RobotStatus, TaskResult
+from mrta_ros.fleet.protocol import RobotStatus
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import Mission
+from mrta_ros.model.record import TaskResult
 from mrta_ros.planning.planner import WarmStart
 from mrta_ros.solvers import SearchOptions
 
@@ -51,7 +52,7 @@ class Coordinator:
         self.settings = settings
         self.inputs = Inputs()
         self.dispatcher = Dispatcher()
-        self.agenda = Agenda()
+        self.replan_queue = ReplanQueue()
         self.run: Run | None = None
         self.errors: dict[str, str] = {}
         self.record_changes = 0
@@ -68,27 +69,27 @@ class Coordinator:
         run: Run,
         layers: MapLayers,
         revision: int,
-        whereabouts: Mapping[str, Whereabouts],
-        receipts: Iterable[Receipt],
+        last_known: Mapping[str, LastKnownState],
+        message_ids: Iterable[MessageId],
         now: float,
     ) -> None:
         """Carry on with what a journal held."""
         self._runs = {run.mission.id: run}
-        self.inputs.restore(Offer(run.mission, run.mission_stamp, layers), receipts)
+        self.inputs.restore(PlanningInput(run.mission, run.mission_stamp, layers), message_ids)
         self.dispatcher.revision = revision
         self.dispatcher.expect(run.mission, now)
         for name, link in self.dispatcher.links.items():
-            link.whereabouts = whereabouts.get(name)
+            link.last_known = last_known.get(name)
         self._replan("the allocator has restarted", now)
 
     def on_mission(self, mission: Mission, stamp: float, now: float) -> None:
         """Take a mission that has passed validation."""
-        if not self.inputs.is_news(Receipt("mission", mission.id, stamp)):
+        if not self.inputs.is_news(MessageId("mission", mission.id, stamp)):
             return
         if late := self.inputs.outdates(mission, stamp):
             self.refuse("mission", late)
             return
-        if not self.inputs.offer_mission(mission, stamp):
+        if not self.inputs.set_mission(mission, stamp):
             if self.inputs.running is not None:
                 self.errors.pop("mission", None)
             return
@@ -102,16 +103,16 @@ class Coordinator:
         self._replan("the mission was edited" if is_edit else "a new mission", now, Effort.THOROUGH)
 
     def on_layer(self, layer: Layer, grid: Grid, frame: str, now: float, stamp: float = 0) -> None:
-        if not self.inputs.is_news(Receipt(layer, grid.digest, stamp)):
+        if not self.inputs.is_news(MessageId(layer, grid.digest, stamp)):
             return
         name = LAYER_NAMES[layer]
         self.errors.pop(name, None)
         before = self.inputs.best()
-        if not self.inputs.offer_layer(layer, grid, frame) or self.inputs.best() == before:
+        if not self.inputs.set_layer(layer, grid, frame) or self.inputs.best() == before:
             return
         due = max(now, min(now, self._last_plan_at) + _MAP_REPLAN_PERIOD)
-        if self.run is not None or not self.agenda.has_causes:
-            self.agenda.add(f"the {name} {'changed' if self.run else 'arrived'}", due)
+        if self.run is not None or not self.replan_queue.has_causes:
+            self.replan_queue.add(f"the {name} {'changed' if self.run else 'arrived'}", due)
 
     def refuse(self, subject: str, reason: str) -> None:
         self.errors[subject] = f"refused a {subject}: {reason}"
@@ -164,19 +165,19 @@ class Coordinator:
                 self._replan(complaint, now)
 
     def next_request(self, now: float) -> PlanRequest | None:
-        if not self.agenda.is_due(now) or (offer := self.inputs.best()) is None:
+        if not self.replan_queue.is_due(now) or (given := self.inputs.best()) is None:
             return None
-        causes = self.agenda.take()
-        run = self._runs.setdefault(offer.mission.id, Run(offer.mission, offer.stamp))
-        if self.inputs.running is not None and offer.layers != self.inputs.running.layers:
+        causes = self.replan_queue.take()
+        run = self._runs.setdefault(given.mission.id, Run(given.mission, given.stamp))
+        if self.inputs.running is not None and given.layers != self.inputs.running.layers:
             run.ledger.forgive_unreachable()
-        self._planned_with = {r.name: self._snapshot(r.name, run) for r in offer.mission.robots}
+        self._planned_with = {r.name: self._snapshot(r.name, run) for r in given.mission.robots}
         return PlanRequest(
             stamp=now,
             causes=tuple(causes),
-            mission=offer.mission,
-            mission_stamp=offer.stamp,
-            layers=offer.layers,
+            mission=given.mission,
+            mission_stamp=given.stamp,
+            layers=given.layers,
             robots=dict(self._planned_with),
             done=frozenset(run.ledger.done),
             aborted=run.aborted,
@@ -190,12 +191,12 @@ class Coordinator:
         if run is None:
             self.on_plan_cancelled(now)
             return False
-        self.agenda.settle()
+        self.replan_queue.settle()
         self.errors.pop("plan", None)
         if self.run is not None and self.run is not run:
             self.ended.append(self.run)
         self.run, self._last_plan_at = run, now
-        self.inputs.running = Offer(request.mission, request.mission_stamp, request.layers)
+        self.inputs.running = PlanningInput(request.mission, request.mission_stamp, request.layers)
         given_up_before = {entry.task for entry in run.not_done()}
         run.adopt(request, outcome.plan)
         self.record_changes += 1
@@ -211,20 +212,20 @@ class Coordinator:
         return True
 
     def on_plan_cancelled(self, now: float) -> None:
-        self.agenda.put_back(now)
+        self.replan_queue.put_back(now)
 
     def on_plan_failed(self, request: PlanRequest, error: Exception, now: float) -> None:
-        offer = Offer(request.mission, request.mission_stamp, request.layers)
+        given = PlanningInput(request.mission, request.mission_stamp, request.layers)
         is_input = isinstance(error, InputError)
-        if is_input and (dropped := self.inputs.withdraw(offer)):
+        if is_input and (dropped := self.inputs.withdraw(given)):
             self.refuse(dropped, str(error))
-            self.agenda.put_back(now)
+            self.replan_queue.put_back(now)
         elif is_input and self.inputs.running is None:
             self.refuse("mission", str(error))
-            self.agenda.settle()
+            self.replan_queue.settle()
         else:
             self.errors["plan"] = f"could not plan, and will try again: {error}"
-            self.agenda.put_back(now + _RETRY_SECONDS)
+            self.replan_queue.put_back(now + _RETRY_SECONDS)
 
     def _running(self) -> Run:
         """Before its first plan, a mission can already be paused or aborted."""
@@ -237,7 +238,9 @@ class Coordinator:
             run.paused, run.aborted = paused, run.aborted if aborted is None else aborted
 
     def _replan(self, cause: str, now: float, effort: Effort = Effort.QUICK) -> None:
-        self.agenda.add(cause, now + (self.settings.replan_delay if self.run else 0.0), effort)
+        self.replan_queue.add(
+            cause, now + (self.settings.replan_delay if self.run else 0.0), effort
+        )
 
     def _on_result(self, run: Run, result: TaskResult, now: float) -> None:
         self.record_changes += 1
@@ -255,7 +258,7 @@ class Coordinator:
         leap = 0.0 if self._last_tick is None else now - self._last_tick
         self._last_tick = now
         if leap < 0 or leap > self.settings.heartbeat_timeout:
-            self.agenda.shift(min(leap, 0.0))
+            self.replan_queue.shift(min(leap, 0.0))
             for link in self.dispatcher.links.values():
                 link.follow_clock(leap, now)
 
@@ -279,7 +282,7 @@ class Coordinator:
         link = self.dispatcher.links[name]
         return RobotSnapshot(
             link.status,
-            link.whereabouts,
+            link.last_known,
             link.lost,
             link.out,
             run.ledger.failures_of(name),

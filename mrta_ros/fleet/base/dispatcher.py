@@ -117,7 +117,7 @@ class Dispatcher:
     def _send(self, link: RobotLink, order: Order, now: float) -> None:
         self.revision = self._next_revision(now)
         order = replace(order, revision=self.revision)
-        if (known := link.whereabouts) is not None:
+        if (known := link.last_known) is not None:
             energy = rescaled_energy(known.energy, known.battery, order.robot.battery)
             order = replace(order, last_pose=known.pose, last_energy=energy)
         link.order = self._outbox[link.name] = order

@@ -22,16 +22,16 @@ LAYER_NAMES: dict[Layer, str] = {
     "speed": "speed mask",
 }
 
-_RECEIPTS = 100
+_MESSAGE_IDS_KEPT = 100
 
 
-class Offer(NamedTuple):
+class PlanningInput(NamedTuple):
     mission: Mission
     stamp: float
     layers: MapLayers
 
 
-class Receipt(NamedTuple):
+class MessageId(NamedTuple):
     """Names a message: a mission by its id, or a grid by its digest."""
 
     kind: str
@@ -46,29 +46,31 @@ def missing_layers(mission: Mission, layers: MapLayers) -> list[Layer]:
 
 
 class Inputs:
-    """`receipts` are those of the latest messages of each kind, for the journal."""
+    """`message_ids` are those of the latest messages of each kind, for the journal."""
 
     def __init__(self) -> None:
-        self.receipts: dict[str, deque[Receipt]] = defaultdict(lambda: deque(maxlen=_RECEIPTS))
-        self._before_restart: frozenset[Receipt] = frozenset()
-        self.running: Offer | None = None
+        self.message_ids: dict[str, deque[MessageId]] = defaultdict(
+            lambda: deque(maxlen=_MESSAGE_IDS_KEPT)
+        )
+        self._before_restart: frozenset[MessageId] = frozenset()
+        self.running: PlanningInput | None = None
         self.mission: Mission | None = None
         self._stamp = 0.0
         self._layers = MapLayers()
         self._frames: dict[Layer, str] = {}
 
-    def restore(self, offer: Offer, receipts: Iterable[Receipt]) -> None:
-        self.mission, self._stamp, self._layers = offer
-        for receipt in receipts:
-            self.receipts[receipt.kind].append(receipt)
-        self._before_restart = frozenset(r for kind in self.receipts.values() for r in kind)
+    def restore(self, given: PlanningInput, message_ids: Iterable[MessageId]) -> None:
+        self.mission, self._stamp, self._layers = given
+        for message_id in message_ids:
+            self.message_ids[message_id.kind].append(message_id)
+        self._before_restart = frozenset(r for kind in self.message_ids.values() for r in kind)
 
-    def is_news(self, receipt: Receipt) -> bool:
+    def is_news(self, message_id: MessageId) -> bool:
         """Each publisher's last message comes again after a restart, and must undo no later one."""
-        if receipt in self._before_restart:
+        if message_id in self._before_restart:
             return False
-        if receipt.stamp:
-            self.receipts[receipt.kind].append(receipt)
+        if message_id.stamp:
+            self.message_ids[message_id.kind].append(message_id)
         return True
 
     @property
@@ -80,7 +82,7 @@ class Inputs:
             and (self.layers_for(self.mission) == self.running.layers)
         )
 
-    def offer_mission(self, mission: Mission, stamp: float) -> bool:
+    def set_mission(self, mission: Mission, stamp: float) -> bool:
         """Returns whether it differs from the last one."""
         if mission == self.mission:
             return False
@@ -98,7 +100,7 @@ class Inputs:
             "use; stamp it with the wall clock, or leave its stamp at 0"
         )
 
-    def offer_layer(self, layer: Layer, grid: Grid, frame: str) -> bool:
+    def set_layer(self, layer: Layer, grid: Grid, frame: str) -> bool:
         """Returns whether it differs from the last one."""
         known = grid == getattr(self._layers, layer) and frame == self._frames.get(layer)
         self._layers, self._frames[layer] = replace(self._layers, **{layer: grid}), frame
@@ -120,10 +122,10 @@ class Inputs:
                 )
         return ""
 
-    def best(self) -> Offer | None:
+    def best(self) -> PlanningInput | None:
         """The newest inputs that are complete."""
         if self.mission is not None and not self._lacks(self.mission):
-            return Offer(self.mission, self._stamp, self.layers_for(self.mission))
+            return PlanningInput(self.mission, self._stamp, self.layers_for(self.mission))
         if self.running is not None and not self._lacks(self.running.mission):
             return self.running._replace(layers=self.layers_for(self.running.mission))
         return self.running
@@ -131,7 +133,7 @@ class Inputs:
     def layers_for(self, mission: Mission) -> MapLayers:
         return self._layers if mission.map else MapLayers()
 
-    def withdraw(self, failed: Offer) -> Literal["mission", "map"] | None:
+    def withdraw(self, failed: PlanningInput) -> Literal["mission", "map"] | None:
         """Go back one step towards the running inputs. Returns which input was dropped."""
         running = self.running
         if running is None:

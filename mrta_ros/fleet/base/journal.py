@@ -12,13 +12,13 @@ from pathlib import Path
 
 from mrta_ros.fleet.base import journal_file
 from mrta_ros.fleet.base.coordinator import Coordinator
-from mrta_ros.fleet.base.inputs import LAYER_NAMES, Receipt
+from mrta_ros.fleet.base.inputs import LAYER_NAMES, MessageId
 from mrta_ros.fleet.base.run import Run
+from mrta_ros.formats.mission_file import mission_to_dict
+from mrta_ros.formats.plan_file import plan_to_dict
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission
-from mrta_ros.model.mission_file import mission_to_dict
-from mrta_ros.model.plan_file import plan_to_dict
 
 # Poses change all the time, and a full disk is not worth asking about in every cycle.
 _PERIOD = 2.0
@@ -47,7 +47,7 @@ class Journal:
         self._database: sqlite3.Connection | None = None
         self._saved: dict[str, _Saved] = {}
         self._fleet: tuple[str | None, int] = (None, 0)
-        self._layers, self._receipts = MapLayers(), list[Receipt]()
+        self._layers, self._message_ids = MapLayers(), list[MessageId]()
         self._robots: list[tuple[object, ...]] = []
         self._written_at, self._failing = now, False
         try:
@@ -100,12 +100,14 @@ class Journal:
         with journal_file.reading(path):
             self._fleet = mission_id, revision = journal_file.read_fleet(database)
             self._layers = journal_file.read_layers(database)
-            self._receipts = journal_file.read_receipts(database)
-            whereabouts = journal_file.read_whereabouts(database)
+            self._message_ids = journal_file.read_message_ids(database)
+            last_known = journal_file.read_last_known(database)
             run = None if mission_id is None else self._read_run(database, mission_id)
         self._coordinator.recall = self._recall
         if run is not None:
-            self._coordinator.restore(run, self._layers, revision, whereabouts, self._receipts, now)
+            self._coordinator.restore(
+                run, self._layers, revision, last_known, self._message_ids, now
+            )
 
     def _give_up(self, error: InputError) -> None:
         self.close()
@@ -138,15 +140,17 @@ class Journal:
     def _write(self, database: sqlite3.Connection, running: Run) -> None:
         coordinator = self._coordinator
         fleet = running.mission.id, coordinator.dispatcher.revision
-        inputs, receipts = coordinator.inputs, self._receipts
+        inputs, message_ids = coordinator.inputs, self._message_ids
         layers = inputs.running.layers if inputs.running else self._layers
         # A message that is still being planned must be taken up again after a restart.
         if inputs.all_running:
-            receipts = [receipt for kind in inputs.receipts.values() for receipt in kind]
+            message_ids = [
+                message_id for kind in inputs.message_ids.values() for message_id in kind
+            ]
         robots: list[tuple[object, ...]] = [
             (name, *known.pose, known.energy, known.battery)
             for name, link in coordinator.dispatcher.links.items()
-            if (known := link.whereabouts) is not None
+            if (known := link.last_known) is not None
         ]
         with database:
             for saved in self._saved.values():
@@ -155,16 +159,16 @@ class Journal:
                 database.execute("UPDATE fleet SET mission_id = ?, revision = ?", fleet)
             if layers != self._layers:
                 _write_layers(database, layers)
-            if receipts != self._receipts:
+            if message_ids != self._message_ids:
                 database.execute("DELETE FROM receipts")
-                database.executemany("INSERT INTO receipts VALUES (?, ?, ?)", receipts)
+                database.executemany("INSERT INTO receipts VALUES (?, ?, ?)", message_ids)
             if robots != self._robots:
                 database.executemany("REPLACE INTO robots VALUES (?, ?, ?, ?, ?, ?, ?)", robots)
         for saved in self._saved.values():
             saved.run.history.clear()
         self._saved = {running.mission.id: _as_it_is(running)}
         self._fleet, self._robots = fleet, robots
-        self._layers, self._receipts = layers, receipts
+        self._layers, self._message_ids = layers, message_ids
 
 
 def _state(run: Run) -> tuple[int, bool, bool]:

@@ -13,18 +13,17 @@ from typing import Any, Final
 
 import numpy as np
 
-from mrta_ros.fleet.base.inputs import Receipt
-from mrta_ros.fleet.base.link import Whereabouts
+from mrta_ros.fleet.base.inputs import MessageId
+from mrta_ros.fleet.base.link import LastKnownState
 from mrta_ros.fleet.base.overview import task_records
 from mrta_ros.fleet.base.run import Run
-from mrta_ros.fleet.protocol import Reading, TaskResult
-from mrta_ros.fleet.record import TaskRecord
+from mrta_ros.formats.mission_file import mission_from_dict
+from mrta_ros.formats.plan_file import plan_from_dict
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import Mission, Point, Task
-from mrta_ros.model.mission_file import mission_from_dict
-from mrta_ros.model.plan_file import plan_from_dict
+from mrta_ros.model.record import Reading, TaskRecord, TaskResult
 
 JOURNAL_FORMAT: Final = 1
 _APPLICATION_ID: Final = int.from_bytes(b"MRTA", "big")
@@ -169,15 +168,15 @@ def read_layers(database: sqlite3.Connection) -> MapLayers:
     )
 
 
-def read_receipts(database: sqlite3.Connection) -> list[Receipt]:
+def read_message_ids(database: sqlite3.Connection) -> list[MessageId]:
     rows = database.execute("SELECT kind, name, stamp FROM receipts ORDER BY rowid")
-    return [Receipt(*row) for row in rows]
+    return [MessageId(*row) for row in rows]
 
 
-def read_whereabouts(database: sqlite3.Connection) -> dict[str, Whereabouts]:
+def read_last_known(database: sqlite3.Connection) -> dict[str, LastKnownState]:
     rows = database.execute("SELECT name, x, y, z, heading, energy, battery FROM robots")
     return {
-        name: Whereabouts(Pose(*map(float, pose)), float(energy), float(battery))
+        name: LastKnownState(Pose(*map(float, pose)), float(energy), float(battery))
         for name, *pose, energy, battery in rows
     }
 

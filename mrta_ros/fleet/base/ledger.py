@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
-from mrta_ros.fleet.protocol import TaskResult
 from mrta_ros.model.mission import Task
+from mrta_ros.model.record import TaskResult
 
 # A map that changes all the time must not send a robot to the same dead end for ever.
 _MOST_TRIES = 3

@@ -13,7 +13,7 @@ _CHARGED = 0.1
 
 
 @dataclass(frozen=True)
-class Whereabouts:
+class LastKnownState:
     """The last known pose, and the energy left of a battery of the given size."""
 
     pose: Pose
@@ -25,7 +25,7 @@ class RobotLink:
     def __init__(self, name: str, now: float) -> None:
         self.name = name
         self.status: RobotStatus | None = None
-        self.whereabouts: Whereabouts | None = None
+        self.last_known: LastKnownState | None = None
         self.lost = False
         self.has_twin = False
         self.order: Order | None = None
@@ -57,7 +57,7 @@ class RobotLink:
         self.status, self.status_at = status, now
         if status.ready and status.pose is not None:
             self.heard_at, self.lost = now, False
-            self.whereabouts = Whereabouts(status.pose, status.energy, status.battery)
+            self.last_known = LastKnownState(status.pose, status.energy, status.battery)
 
     def watch(self, now: float, heartbeat_timeout: float, startup_timeout: float) -> None:
         ready = self.status is not None and self.status.ready

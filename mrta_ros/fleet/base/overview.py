@@ -7,8 +7,9 @@ from collections import Counter
 from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.link import RobotLink
 from mrta_ros.fleet.base.run import Run
-from mrta_ros.fleet.record import MissionState, MissionStatus, RobotSummary, TaskRecord
+from mrta_ros.fleet.status import MissionState, MissionStatus, RobotSummary
 from mrta_ros.model.mission import Robot, Task
+from mrta_ros.model.record import TaskRecord
 
 
 def mission_status(coordinator: Coordinator) -> MissionStatus:
@@ -22,7 +23,7 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
     detail = inputs.waiting_for()
     awaits_map = inputs.mission is not None and bool(detail)
     if run is None:
-        planning = coordinator.agenda.busy and not detail
+        planning = coordinator.replan_queue.busy and not detail
         return MissionStatus(
             inputs.mission.id if inputs.mission else "",
             "planning" if planning else "waiting",
@@ -46,7 +47,7 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
         detail,
         aborted=run.aborted,
         awaits_map=awaits_map,
-        replanning=coordinator.agenda.busy,
+        replanning=coordinator.replan_queue.busy,
         tasks_total=len(tasks),
         tasks_done=done_by.total(),
         replans=run.plans - 1,
@@ -77,7 +78,9 @@ def task_records(run: Run, *, replaced: bool = False) -> list[TaskRecord]:
 def _state(coordinator: Coordinator, run: Run) -> MissionState:
     if run.paused:
         return "paused"
-    if coordinator.agenda.busy or any(run.has_work(robot.name) for robot in run.mission.robots):
+    if coordinator.replan_queue.busy or any(
+        run.has_work(robot.name) for robot in run.mission.robots
+    ):
         return "running"
     links = (coordinator.dispatcher.links[robot.name] for robot in run.mission.robots)
     return "finished" if all(map(_at_rest, links)) else "running"
@@ -90,7 +93,7 @@ def _at_rest(link: RobotLink) -> bool:
 
 
 def _summary(robot: Robot, link: RobotLink, tasks_done: int) -> RobotSummary:
-    status, known = link.status, link.whereabouts
+    status, known = link.status, link.last_known
     state, detail = (
         (status.state, status.needs_route or status.detail) if status else ("absent", "")
     )

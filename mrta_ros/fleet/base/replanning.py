@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from mrta_ros.fleet.base.link import Whereabouts
+from mrta_ros.fleet.base.link import LastKnownState
 from mrta_ros.fleet.protocol import Order, RobotStatus
 from mrta_ros.fleet.robot.gauge import rescaled_energy
 from mrta_ros.model.errors import Cancelled
@@ -35,7 +35,7 @@ class RobotSnapshot:
     """`status` is the last one heard, and `following` the order that it answers, if any."""
 
     status: RobotStatus | None
-    whereabouts: Whereabouts | None
+    last_known: LastKnownState | None
     lost: bool
     out: str
     failures: Mapping[Task, str]
@@ -135,9 +135,9 @@ def _lead_in(
     Costs run between cell centres. Taking the next centre on its present path keeps the rest of
     its route at exactly the planned cost, which a robot with a tight battery depends on.
     """
-    if snapshot.whereabouts is None or snapshot.out:
+    if snapshot.last_known is None or snapshot.out:
         return ()
-    path: Waypoints = (Waypoint(*snapshot.whereabouts.pose, speed=robot.speed),)
+    path: Waypoints = (Waypoint(*snapshot.last_known.pose, speed=robot.speed),)
     if (status := snapshot.status) and along_leg and _is_on_a_leg(snapshot):
         moving = status.state == "driving" and not status.needs_route
         metres = status.ahead[1].speed * _LOOKAHEAD_SECONDS if moving else 0.0
@@ -152,7 +152,7 @@ def _lead_in(
 
 def _situation(robot: Robot, snapshot: RobotSnapshot, lead_in: Waypoints) -> RobotSituation:
     state = RobotSituation(robot.battery, out=snapshot.out, failures=snapshot.failures)
-    if (known := snapshot.whereabouts) is not None:
+    if (known := snapshot.last_known) is not None:
         state = replace(state, energy=rescaled_energy(known.energy, known.battery, robot.battery))
     if (status := snapshot.status) is not None and status.ready:
         state = replace(

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from mrta_ros.fleet.base.ledger import Ledger
 from mrta_ros.fleet.base.replanning import PlanRequest
-from mrta_ros.fleet.protocol import TaskResult
 from mrta_ros.model.mission import Mission, Task
 from mrta_ros.model.plan import Plan, Unassigned
+from mrta_ros.model.record import TaskResult
 
 # Until the journal has taken them, or for ever without one.
 _PLANS_NOTED = 200

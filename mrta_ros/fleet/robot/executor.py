@@ -6,15 +6,16 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from mrta_ros.fleet.protocol import Order, Reading, RobotState, RobotStatus, TaskResult
+from mrta_ros.fleet.protocol import Order, RobotState, RobotStatus
+from mrta_ros.fleet.robot.activity import Measuring, Recharging
 from mrta_ros.fleet.robot.gauge import EnergyGauge
-from mrta_ros.fleet.robot.hardware import Driver, Driving, Instrument, Senses
+from mrta_ros.fleet.robot.hardware import Driver, DriveStatus, Instrument, Telemetry
 from mrta_ros.fleet.robot.itinerary import along, fits, next_leg, trip_energy, turning_back
-from mrta_ros.fleet.robot.stay import Measuring, Recharging
-from mrta_ros.fleet.robot.track import Track
+from mrta_ros.fleet.robot.path_tracker import PathTracker
 from mrta_ros.model.geometry import Pose, distance, length
 from mrta_ros.model.mission import Point, Robot, Task
 from mrta_ros.model.plan import Stop
+from mrta_ros.model.record import Reading, TaskResult
 
 _FULL = 0.999
 
@@ -48,8 +49,8 @@ class Executor:
         self.failed_sensors: set[str] = set()
         self._driver, self._instrument, self._settings = driver, instrument, settings
         self._gauge = EnergyGauge()
-        self._track = Track(settings.goal_tolerance / 2)
-        self._senses = Senses(None)
+        self._track = PathTracker(settings.goal_tolerance / 2)
+        self._telemetry = Telemetry(None)
         self._pose: Pose | None = None
         self._sequence = 0
         self._allocator_heard = 0.0
@@ -63,9 +64,9 @@ class Executor:
 
         self._stops: list[Stop] = []
         self._leg: Stop | None = None
-        self._driving: Driving | None = None
+        self._driving: DriveStatus | None = None
         self._attempts, self._retry_at = 0, 0.0
-        self._stay: Measuring | Recharging | None = None
+        self._activity: Measuring | Recharging | None = None
         # The last leg begun. Its way home stays good while the robot is on it or at its end.
         self._last_leg: Stop | None = None
         self._just_recharged = False
@@ -91,19 +92,19 @@ class Executor:
             return
         if self._fault():
             self._stand_down()
-        self._continue_stay(now)
-        if self._stay is None and self._newest is not self._order:
+        self._continue_activity(now)
+        if self._activity is None and self._newest is not self._order:
             self._adopt(self._newest)
         if not self._fault():
             self._heed_holds(now)
-            while self._stay is None and self._step(now):
-                self._continue_stay(now)
+            while self._activity is None and self._step(now):
+                self._continue_activity(now)
             self._watch_energy()
 
     def status(self, now: float) -> RobotStatus:
         self._sequence += 1
         state, detail = self._state(now)
-        stop = self._stay.stop if self._stay else self._leg
+        stop = self._activity.stop if self._activity else self._leg
         return RobotStatus(
             self.name,
             self.executor_id,
@@ -119,7 +120,7 @@ class Executor:
             failed_sensors=frozenset(self.failed_sensors),
             site=stop.site if stop else "",
             measurements=stop.measurements if stop and state == "measuring" else (),
-            busy_for=self._stay.seconds_left(now) if self._stay else 0.0,
+            busy_for=self._activity.seconds_left(now) if self._activity else 0.0,
             ahead=self._track.ahead if self._leg else (),
             stops_left=len(self._stops) + (stop is not None),
             needs_route=self._needs_route,
@@ -132,19 +133,19 @@ class Executor:
         return self._newest.robot
 
     def _fault(self) -> str:
-        return self.reported_fault or self._senses.fault
+        return self.reported_fault or self._telemetry.fault
 
     def _state(self, now: float) -> tuple[RobotState, str]:
         if self._order is None:
             waiting_for = "waiting for a route" if self._newest is None else "waiting for a pose"
-            return "starting", self._fault() or self._senses.detail or waiting_for
+            return "starting", self._fault() or self._telemetry.detail or waiting_for
         if fault := self._fault():
             return "fault", fault
-        if isinstance(self._stay, Recharging):
-            if self._stay.overdue(now):
-                return "fault", f"its battery does not charge to {self._stay.level:.0%}"
+        if isinstance(self._activity, Recharging):
+            if self._activity.overdue(now):
+                return "fault", f"its battery does not charge to {self._activity.level:.0%}"
             return "recharging", ""
-        if self._stay is not None:
+        if self._activity is not None:
             return "measuring", ""
         if self._leg is None and not self._stops:
             return "idle", self._remark
@@ -155,14 +156,14 @@ class Executor:
         return "driving", self._driving.detail
 
     def _sense(self, now: float) -> None:
-        odometer, self._senses = self._senses.odometer, self._driver.sense(now)
+        odometer, self._telemetry = self._telemetry.odometer, self._driver.sense(now)
         rate = self._robot.energy_per_meter if self._newest else 0.0
         if self._leg is not None and (metres := length(self._leg.path)) > 0:
             rate = self._leg.travel_energy / metres
-        self._gauge.update(self._senses, rate)
-        if self._senses.pose is not None:
-            self._pose = self._senses.pose
-            self._track.advance(self._pose, self._senses.odometer - odometer)
+        self._gauge.update(self._telemetry, rate)
+        if self._telemetry.pose is not None:
+            self._pose = self._telemetry.pose
+            self._track.advance(self._pose, self._telemetry.odometer - odometer)
 
     def _adopt(self, order: Order) -> None:
         before, self._order = self._order, order
@@ -176,17 +177,17 @@ class Executor:
             self._needs_route = self._remark = ""
 
     def _stand_down(self) -> None:
-        if isinstance(self._stay, Measuring):
+        if isinstance(self._activity, Measuring):
             self._instrument.cancel()
         self._halt()
-        self._stops, self._leg, self._last_leg, self._stay = [], None, None, None
+        self._stops, self._leg, self._last_leg, self._activity = [], None, None, None
         self._needs_route = "it has been out of service"
 
     def _heed_holds(self, now: float) -> None:
         assert self._order is not None
         alone = now - self._allocator_heard > self._settings.allocator_timeout
         policy = self._settings.on_allocator_lost if alone else "continue"
-        if policy == "return_home" and self._stay is None and self._stops:
+        if policy == "return_home" and self._activity is None and self._stops:
             self._turn_back("it lost the allocator and turned back")
         self._holding = "the allocator is silent" if policy == "hold" else ""
         if self._order.paused:
@@ -227,7 +228,9 @@ class Executor:
         return distance(self._pose, leg.path[-1])
 
     def _is_at(self, leg: Stop) -> bool:
-        return self._senses.pose is not None and self._gap_to(leg) <= self._settings.goal_tolerance
+        return (
+            self._telemetry.pose is not None and self._gap_to(leg) <= self._settings.goal_tolerance
+        )
 
     def _rest_of(self, leg: Stop) -> Stop:
         return along(leg, self._track.ahead, self._robot.energy_per_meter)
@@ -315,25 +318,25 @@ class Executor:
         self._remark = self._needs_route
         if leg.kind == "site":
             timeout = self._settings.measure_timeout
-            self._stay = Measuring(leg, now, self._order.mission_id, self._instrument, timeout)
+            self._activity = Measuring(leg, now, self._order.mission_id, self._instrument, timeout)
             self._just_recharged = False
         elif leg.kind == "recharge":
             # Sent to charge again with nothing done between: the next trip needs all of it.
             level = _FULL if self._just_recharged else self._settings.full_charge
-            self._stay = Recharging(leg, now, level)
+            self._activity = Recharging(leg, now, level)
         return True
 
-    def _continue_stay(self, now: float) -> None:
-        stay = self._stay
+    def _continue_activity(self, now: float) -> None:
+        stay = self._activity
         if isinstance(stay, Measuring) and (readings := stay.readings(now)) is not None:
             self._record(stay.stop, readings, now)
-            self._stay = None
+            self._activity = None
         elif isinstance(stay, Recharging) and stay.seconds_left(now) == 0:
             if not stay.had_its_time:
                 stay.had_its_time = True
                 self.on_recharged()
-            elif self._senses.charge is None or self._senses.charge >= stay.level:
-                self._stay, self._just_recharged = None, True
+            elif self._telemetry.charge is None or self._telemetry.charge >= stay.level:
+                self._activity, self._just_recharged = None, True
 
     def _record(self, stop: Stop, readings: list[Reading], now: float) -> None:
         assert self._pose is not None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from mrta_ros.fleet.robot.hardware import Senses
+from mrta_ros.fleet.robot.hardware import Telemetry
 
 # Drain is averaged over these shares of the battery. The short one follows a sudden change; the
 # long one sees through a charge that is reported in whole percent.
@@ -21,7 +21,7 @@ class EnergyGauge:
         self.battery: float | None = None
         self.energy = math.inf
         self.drain = 1.0
-        self._last: Senses | None = None
+        self._last: Telemetry | None = None
         self._planned = [0.0] * len(_WINDOWS)
         self._consumed = [0.0] * len(_WINDOWS)
 
@@ -36,17 +36,19 @@ class EnergyGauge:
     def refill(self) -> None:
         self.energy, self._last = self.battery or 0.0, None
 
-    def update(self, senses: Senses, energy_per_meter: float) -> None:
-        last, self._last = self._last, senses
+    def update(self, telemetry: Telemetry, energy_per_meter: float) -> None:
+        last, self._last = self._last, telemetry
         if self.battery is None or math.isinf(self.battery):
             return
-        planned = (senses.odometer - last.odometer) * energy_per_meter if last else 0.0
-        if senses.charge is None:
+        planned = (telemetry.odometer - last.odometer) * energy_per_meter if last else 0.0
+        if telemetry.charge is None:
             self.energy = max(0.0, self.energy - planned * self.drain)
             return
-        self.energy = senses.charge * self.battery
+        self.energy = telemetry.charge * self.battery
         if planned > 0 and self.battery > 0 and last is not None and last.charge is not None:
-            self._learn(planned / self.battery, last.charge - senses.charge, senses.charge_step)
+            self._learn(
+                planned / self.battery, last.charge - telemetry.charge, telemetry.charge_step
+            )
 
     def _learn(self, planned: float, consumed: float, charge_step: float) -> None:
         estimates = [1.0]

@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from mrta_ros.fleet.protocol import Reading
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Stop
+from mrta_ros.model.record import Reading
 
 
 @dataclass(frozen=True)
-class Senses:
+class Telemetry:
     """What a driver knows now.
 
     `odometer` is the distance driven since the driver started. `charge` is the battery's share,
@@ -29,7 +29,7 @@ class Senses:
 
 
 @dataclass(frozen=True)
-class Driving:
+class DriveStatus:
     """How the leg is going. `waiting` is for a robot that cannot set off yet.
 
     A driver must not stay `driving` or `waiting` for ever: it ends with `failed` or a fault.
@@ -45,13 +45,13 @@ class Driver(Protocol):
     def configure(self, robot: Robot, last_pose: Pose, last_energy: float) -> None:
         """Take the robot's description, and the state in which the allocator last knew it."""
 
-    def sense(self, now: float) -> Senses:
+    def sense(self, now: float) -> Telemetry:
         """Called once in each of the executor's cycles, before anything else."""
 
     def drive(self, leg: Stop, now: float) -> None:
         """Follow `leg.path`, which starts where the robot is, in place of any leg before."""
 
-    def progress(self, now: float) -> Driving:
+    def progress(self, now: float) -> DriveStatus:
         """Called in each cycle from `drive` until the leg has ended or is halted."""
 
     def halt(self) -> None:

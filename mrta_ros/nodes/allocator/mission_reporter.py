@@ -8,7 +8,7 @@ from mrta_ros import msg
 from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.overview import mission_status, task_records
 from mrta_ros.fleet.base.run import Run
-from mrta_ros.fleet.record import MissionStatus
+from mrta_ros.fleet.status import MissionStatus
 from mrta_ros.model.mission import Mission, Task
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import header

@@ -146,7 +146,7 @@ class AllocatorNode(FleetNode):
         self._robots.open(coordinator.dispatcher.links)
         coordinator.tick(now)
         self._send_orders()
-        if coordinator.agenda.overtaken(now):
+        if coordinator.replan_queue.overtaken(now):
             self._search.cancel()
         if (request := coordinator.next_request(now)) is not None:
             self._trace.note("search")

@@ -12,11 +12,11 @@ from typing import Any
 from rclpy.serialization import deserialize_message
 
 from mrta_ros import msg
+from mrta_ros.formats.bag_storage import read_storage
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.bags.definitions import upgrade
 from mrta_ros.nodes.bags.fleet_topics import BASE_TOPICS, type_name
-from mrta_ros.nodes.bags.storage import read_storage
 
 _KINDS = {type_name(k): k for k in (*(t.kind for t in BASE_TOPICS.values()), msg.RobotStatus)}
 

@@ -17,7 +17,7 @@ from mrta_ros.nodes import topics
 from mrta_ros.nodes.bags.commands import REPLAY_NAMESPACE, play_command
 from mrta_ros.nodes.convert.mission import mission_from_msg
 from mrta_ros.nodes.launching.arguments import FLAG, PACKAGE, Argument, Arguments, config_file
-from mrta_ros.nodes.launching.rviz import fitted_config
+from mrta_ros.views.rviz_config import fitted_config
 
 PLAYBACK_ARGUMENTS = {
     "bag": Argument("The bag's folder.", default=None),

@@ -17,7 +17,7 @@ PlanKey = tuple[int, int]
 
 
 @dataclass
-class Life:
+class AllocatorRun:
     """One allocator from its start, as far as the bag has its trace without a gap.
 
     `parameters` are known even where the start is missing, and `traces` is then empty.
@@ -72,7 +72,7 @@ class Recording:
         self.taken.update(fresh[:1])
         return fresh[0] if fresh else None
 
-    def life_at(self, time: int) -> Life | None:
+    def life_at(self, time: int) -> AllocatorRun | None:
         earlier = [life for life in self.lives if life.began <= time]
         return earlier[-1] if earlier else next(iter(self.lives), None)
 
@@ -99,14 +99,14 @@ class Recording:
                 return entry
         return None
 
-    def _lives(self) -> list[Life]:
-        lives: dict[str, Life] = {}
+    def _lives(self) -> list[AllocatorRun]:
+        lives: dict[str, AllocatorRun] = {}
         for entry in self.bag.entries(topics.TRACE):
             trace = entry.decode()
             if trace.allocator_id not in lives:
                 parameters = dict(text.partition(":=")[::2] for text in trace.parameters)
                 began = trace.steps[0].time if trace.steps else entry.stamp
-                lives[trace.allocator_id] = Life(parameters, began)
+                lives[trace.allocator_id] = AllocatorRun(parameters, began)
             life = lives[trace.allocator_id]
             life.whole = life.whole and trace.sequence <= len(life.traces)
             if life.whole and trace.sequence == len(life.traces):

@@ -21,15 +21,15 @@ from typing import Any
 from mrta_ros import msg
 from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.text_files import nearest
+from mrta_ros.model.spelling import nearest
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.allocator.parameters import PARAMETERS
-from mrta_ros.nodes.bags.comparison import Finding, Verdict, plan_differences
-from mrta_ros.nodes.bags.recording import Life, PlanKey, Recording
+from mrta_ros.nodes.bags.recording import AllocatorRun, PlanKey, Recording
 from mrta_ros.nodes.bags.single_plans import SinglePlans
 from mrta_ros.nodes.bags.stepper import MakePlan, Stepper
 from mrta_ros.nodes.convert.plan import plan_from_msg
 from mrta_ros.solvers import SearchOptions
+from mrta_ros.views.plan_comparison import Finding, Verdict, plan_differences
 
 _DEFAULTS = {parameter.name: parameter.default for parameter in PARAMETERS}
 _JOURNAL = "journal"
@@ -93,7 +93,7 @@ class Replay:
                     "each plan is made again by itself, and when it replans is not compared"
                 )
 
-    def _follow(self, life: Life, stepper: Stepper) -> bool:
+    def _follow(self, life: AllocatorRun, stepper: Stepper) -> bool:
         """Returns whether the allocator did the same to the end."""
         for (step, arrival), (following, _) in pairwise(
             chain(_steps(life), [(msg.TraceStep(), 0)])
@@ -189,14 +189,14 @@ class Replay:
     def _seconds(self, time: int) -> float:
         return round((time - self._recording.began) / 1e9, 3)
 
-    def _parameters(self, life: Life | None) -> dict[str, Any]:
+    def _parameters(self, life: AllocatorRun | None) -> dict[str, Any]:
         """Never the recorded journal, which may be that of a fleet that is running."""
         texts = {**(life.parameters if life else {}), **self._changes}
         known = texts.keys() & _DEFAULTS.keys() - {_JOURNAL}
         return {name: _typed(name, texts[name]) for name in known}
 
 
-def _steps(life: Life) -> Iterator[tuple[msg.TraceStep, int]]:
+def _steps(life: AllocatorRun) -> Iterator[tuple[msg.TraceStep, int]]:
     """Each with the time at which the bag got it."""
     for entry in life.traces:
         for step in entry.decode().steps:

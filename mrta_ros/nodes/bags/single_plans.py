@@ -12,14 +12,14 @@ from mrta_ros import msg
 from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.bags.bag import Entry
-from mrta_ros.nodes.bags.recording import Life, PlanKey, Recording
+from mrta_ros.nodes.bags.recording import AllocatorRun, PlanKey, Recording
 from mrta_ros.nodes.bags.stepper import MakePlan, Stepper
 from mrta_ros.nodes.convert.plan import plan_from_msg
 
 RecordedSearch = Callable[[msg.Plan, PlanRequest, MakePlan], PlanOutcome]
 
 
-class Remade(NamedTuple):
+class ReplayedPlan(NamedTuple):
     """`lacks` is what kept a plan from being made again, if anything did."""
 
     key: PlanKey
@@ -32,14 +32,14 @@ class SinglePlans:
     """The allocator's clock stands still, and each plan says which robots were lost."""
 
     def __init__(
-        self, recording: Recording, parameters: Callable[[Life | None], dict[str, Any]]
+        self, recording: Recording, parameters: Callable[[AllocatorRun | None], dict[str, Any]]
     ) -> None:
         self._recording, self._parameters = recording, parameters
         self._places: dict[str, dict[tuple[str, int], int]] = {}
         self._fed: dict[str, int] = {}
         self._given: dict[str, Entry] = {}
 
-    def remake(self, wanted: Collection[PlanKey], search: RecordedSearch) -> Iterator[Remade]:
+    def remake(self, wanted: Collection[PlanKey], search: RecordedSearch) -> Iterator[ReplayedPlan]:
         for series in self._series():
             first = next((key for key in series if key in wanted), None)
             if first is None:
@@ -57,7 +57,9 @@ class SinglePlans:
                     due = key in wanted and not lacks
                     plan = self._plan(stepper, recorded, before, search if due else _as_recorded)
                     if key in wanted:
-                        yield Remade(key, plan, lacks, list(stepper.coordinator.errors.values()))
+                        yield ReplayedPlan(
+                            key, plan, lacks, list(stepper.coordinator.errors.values())
+                        )
                     earlier[recorded.number] = recorded
 
     def _series(self) -> list[list[PlanKey]]:
@@ -116,7 +118,7 @@ class SinglePlans:
         for basis in recorded.basis:
             if link := coordinator.dispatcher.links.get(basis.robot):
                 link.lost = basis.lost
-        coordinator.agenda.add("a replay", 0.0)
+        coordinator.replan_queue.add("a replay", 0.0)
         stepper.cycle()
         return stepper.end_search(partial(_from_recorded_start, recorded, before, search))
 

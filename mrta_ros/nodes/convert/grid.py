@@ -6,9 +6,9 @@ from array import array
 
 from nav_msgs.msg import OccupancyGrid
 
-from mrta_ros.maps import make_grid
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.grid import Grid
+from mrta_ros.model.grid_validation import make_grid
 from mrta_ros.nodes.convert.common import header, pose_from_msg, pose_to_msg
 
 

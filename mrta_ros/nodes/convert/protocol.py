@@ -8,9 +8,10 @@ from functools import lru_cache
 from typing import get_args
 
 from mrta_ros import msg
-from mrta_ros.fleet.protocol import Order, Outcome, Reading, RobotState, RobotStatus, TaskResult
+from mrta_ros.fleet.protocol import Order, RobotState, RobotStatus
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.plan import StopKind, Waypoints
+from mrta_ros.model.record import Outcome, Reading, TaskResult
 from mrta_ros.nodes.convert.common import (
     header,
     point_from_msg,

@@ -8,7 +8,8 @@ from functools import lru_cache
 from std_msgs.msg import Header
 
 from mrta_ros import msg
-from mrta_ros.fleet.record import MissionStatus, RobotSummary, TaskRecord
+from mrta_ros.fleet.status import MissionStatus, RobotSummary
+from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes.convert.common import pose_from_msg, pose_to_msg, stamp_from_msg, stamp_to_msg
 from mrta_ros.nodes.convert.plan import unassigned_from_msg, unassigned_to_msg
 from mrta_ros.nodes.convert.protocol import result_from_msg, result_to_msg

@@ -8,7 +8,7 @@ from dataclasses import replace
 from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from rclpy.duration import Duration
 
-from mrta_ros.fleet.robot.hardware import Driver, Driving, Senses
+from mrta_ros.fleet.robot.hardware import Driver, DriveStatus, Telemetry
 from mrta_ros.fleet.robot.steering.follower import (
     DEFAULT_RADIUS,
     Command,
@@ -147,33 +147,33 @@ class CmdVelDriver:
         self._follower.radius = robot.radius or DEFAULT_RADIUS
         self._flies = robot.flight is not None
 
-    def sense(self, now: float) -> Senses:
-        senses = self._sensing.sense(now, moving=self._steering)
-        self._pose = senses.pose or self._pose
+    def sense(self, now: float) -> Telemetry:
+        telemetry = self._sensing.sense(now, moving=self._steering)
+        self._pose = telemetry.pose or self._pose
         self._wheels.tend(now)
         if self._pose is not None:
             self._traffic.tell(self._pose, now)
-        hindrance = self._why_not_steer(senses, now)
+        hindrance = self._why_not_steer(telemetry, now)
         # Simulated time is 0 until the first /clock, and may be set back.
         if not (hindrance and self._hindrance and 0 < self._hindered_since <= now):
             self._hindered_since = now
         self._hindrance = hindrance
-        fault = senses.fault or self._wheels.mismatch
+        fault = telemetry.fault or self._wheels.mismatch
         if self._flies:
             fault = "the mission has it fly, which the cmd_vel driver cannot do"
-        elif senses.pose is not None and now - self._hindered_since >= _FAULT_SECONDS:
+        elif telemetry.pose is not None and now - self._hindered_since >= _FAULT_SECONDS:
             fault = fault or hindrance
-        return replace(senses, fault=fault, detail=hindrance)
+        return replace(telemetry, fault=fault, detail=hindrance)
 
     def drive(self, leg: Stop, now: float) -> None:
         self._follower.follow(leg, now)
         self._steering = True
 
-    def progress(self, now: float) -> Driving:
+    def progress(self, now: float) -> DriveStatus:
         if self._hindrance or self._pose is None:
             self._follower.brake()
             self._wheels.stop()
-            return Driving("waiting", self._hindrance)
+            return DriveStatus("waiting", self._hindrance)
         command, driving = self._follower.steer(self._pose, now)
         if driving.state == "driving":
             self._wheels.send(command)
@@ -193,9 +193,9 @@ class CmdVelDriver:
     def recharged(self) -> None:
         """The battery's topic will tell."""
 
-    def _why_not_steer(self, senses: Senses, now: float) -> str:
-        if senses.pose is None:
-            return senses.detail
+    def _why_not_steer(self, telemetry: Telemetry, now: float) -> str:
+        if telemetry.pose is None:
+            return telemetry.detail
         if self._sensing.pose_age(now) > self._pose_timeout:
             return f"its pose is more than {self._pose_timeout:g} s old, too old to steer by"
         return self._wheels.absence or self._traffic.ignorance

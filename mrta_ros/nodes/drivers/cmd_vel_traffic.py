@@ -12,7 +12,7 @@ from nav_msgs.msg import OccupancyGrid, Path
 
 from mrta_ros import msg
 from mrta_ros.fleet.robot.steering.follower import DEFAULT_RADIUS, Follower
-from mrta_ros.fleet.robot.steering.ground import ground_for
+from mrta_ros.fleet.robot.steering.obstacle_map import ground_for
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.grid import MapLayers

@@ -7,11 +7,11 @@ import math
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState
 
-from mrta_ros.fleet.robot.hardware import Driver, Senses
-from mrta_ros.fleet.robot.simulated import SimulatedRobot
+from mrta_ros.fleet.robot.hardware import Driver, Telemetry
 from mrta_ros.nodes.convert.common import header, pose_to_msg
 from mrta_ros.nodes.parameters import Parameter, declare
 from mrta_ros.nodes.running import FleetNode
+from mrta_ros.simulation.robot import SimulatedRobot
 
 PARAMETERS = (
     Parameter("sim.drain", 1.0, "Energy really used for each unit planned.", (0, 100)),
@@ -30,26 +30,26 @@ class SimDriver(SimulatedRobot):
         self._battery_states = node.create_publisher(BatteryState, "battery_state", 10)
         self._battery_told = -math.inf
 
-    def sense(self, now: float) -> Senses:
-        senses = super().sense(now)
-        if senses.pose is None:
-            return senses
+    def sense(self, now: float) -> Telemetry:
+        telemetry = super().sense(now)
+        if telemetry.pose is None:
+            return telemetry
         # It knows its true pose, so its odometry is in the mission's frame.
         odometry = Odometry(header=header(now, self._node.frame), child_frame_id="base_link")
-        odometry.pose.pose = pose_to_msg(senses.pose)
+        odometry.pose.pose = pose_to_msg(telemetry.pose)
         odometry.twist.twist.linear.x = self.speed
         self._odometry.publish(odometry)
-        if senses.charge is not None and abs(now - self._battery_told) >= _BATTERY_PERIOD:
+        if telemetry.charge is not None and abs(now - self._battery_told) >= _BATTERY_PERIOD:
             self._battery_told = now
             self._battery_states.publish(
                 BatteryState(
                     header=odometry.header,
-                    percentage=senses.charge,
+                    percentage=telemetry.charge,
                     present=True,
                     **dict.fromkeys(_UNMEASURED, math.nan),
                 )
             )
-        return senses
+        return telemetry
 
 
 def create(node: FleetNode) -> Driver:

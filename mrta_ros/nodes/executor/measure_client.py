@@ -10,9 +10,9 @@ from rclpy.action import ActionClient
 from rclpy.task import Future
 
 from mrta_ros.action import Measure
-from mrta_ros.fleet.protocol import Outcome, Reading
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.plan import Stop
+from mrta_ros.model.record import Outcome, Reading
 from mrta_ros.nodes.convert.common import header, pose_to_msg
 from mrta_ros.nodes.convert.protocol import reading_from_msg
 from mrta_ros.nodes.running import FleetNode

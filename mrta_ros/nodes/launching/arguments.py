@@ -17,7 +17,7 @@ from rclpy.validate_node_name import validate_node_name
 from rclpy.validate_topic_name import validate_topic_name
 
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.text_files import nearest
+from mrta_ros.model.spelling import nearest
 from mrta_ros.nodes.drivers import DRIVERS
 from mrta_ros.solvers import SOLVERS
 

@@ -13,9 +13,9 @@ from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from mrta_ros.formats.mission_file import load_mission
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.mission import Mission
-from mrta_ros.model.mission_file import load_mission
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.bags.commands import record_command
 from mrta_ros.nodes.launching.arguments import (
@@ -26,7 +26,7 @@ from mrta_ros.nodes.launching.arguments import (
     config_file,
     describe,
 )
-from mrta_ros.nodes.launching.rviz import fitted_config
+from mrta_ros.views.rviz_config import fitted_config
 
 __all__ = [
     "FLEET_ARGUMENTS",

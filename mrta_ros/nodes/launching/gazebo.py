@@ -16,13 +16,13 @@ from launch.actions import GroupAction, IncludeLaunchDescription
 from launch.logging import get_logger
 from launch_ros.actions import Node
 
-from mrta_ros.maps import load_layers
+from mrta_ros.formats.map_files import load_layers
+from mrta_ros.formats.mission_file import load_mission
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.mission import Robot
-from mrta_ros.model.mission_file import load_mission
 from mrta_ros.nodes.launching.arguments import FLAG, PACKAGE, Argument, Arguments, config_file
 from mrta_ros.nodes.launching.fleet import base_station, executor
-from mrta_ros.views.gazebo import WorldFolder, parse_scale, write_world
+from mrta_ros.simulation.gazebo import WorldFolder, parse_scale, write_world
 
 GAZEBO_ARGUMENTS = {
     "gui": Argument("Whether to open Gazebo's window.", "true", FLAG),

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
-from mrta_ros.fleet.record import MissionStatus, RobotSummary
+from mrta_ros.fleet.status import MissionStatus, RobotSummary
 from mrta_ros.views.status import battery_level, headline, undone_lines
 
 _MOST_UNDONE_LINES = 10

@@ -9,10 +9,11 @@ from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker
 
-from mrta_ros.fleet.record import MissionStatus, TaskRecord
+from mrta_ros.fleet.status import MissionStatus
 from mrta_ros.model.geometry import Place, Pose
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.plan import Plan
+from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes.convert.common import point_to_msg, pose_to_msg
 from mrta_ros.views.palette import robot_colour
 from mrta_ros.views.standing import STANDING_COLOURS, Standing, site_standings
@@ -29,7 +30,7 @@ _NAMESPACES: dict[Standing, str] = {
 }
 
 
-class Painter:
+class MarkerBuilder:
     """Its marks are sized to the mission, which may span a room or a port."""
 
     def __init__(self, mission: Mission) -> None:

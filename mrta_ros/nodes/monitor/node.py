@@ -12,17 +12,18 @@ from rclpy.clock import Clock, ClockType
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mrta_ros import msg
-from mrta_ros.fleet.record import MissionStatus, TaskRecord
+from mrta_ros.fleet.clicks import Clicks, Edit
+from mrta_ros.fleet.status import MissionStatus
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.mission import Mission, Point
+from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import header, stamp_from_msg
 from mrta_ros.nodes.convert.mission import mission_from_msg, mission_to_msg
 from mrta_ros.nodes.convert.plan import plan_from_msg
 from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
-from mrta_ros.nodes.monitor.clicks import Clicks, Edit
 from mrta_ros.nodes.monitor.diagnostics import diagnose
-from mrta_ros.nodes.monitor.markers import Painter
+from mrta_ros.nodes.monitor.markers import MarkerBuilder
 from mrta_ros.nodes.parameters import Parameter, declare
 from mrta_ros.nodes.running import FleetNode, run_node
 
@@ -146,7 +147,7 @@ class MonitorNode(FleetNode):
         """Each message is the whole picture, so that RViz may start at any time."""
         if self._scenery is not None and self._shown == (self._status.robots, silence):
             return
-        self._shown, painter = (self._status.robots, silence), Painter(mission)
+        self._shown, painter = (self._status.robots, silence), MarkerBuilder(mission)
         if self._scenery is None:
             recorded_id, record = self._record
             self._scenery = painter.ground()

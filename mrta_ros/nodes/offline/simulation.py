@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mrta_ros import msg
-from mrta_ros.fleet.record import MissionStatus
+from mrta_ros.fleet.status import MissionStatus
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.geometry import distance
 from mrta_ros.model.mission import Mission

@@ -17,8 +17,9 @@ from rclpy.validate_namespace import validate_namespace
 from std_srvs.srv import Trigger
 
 from mrta_ros import msg
-from mrta_ros.fleet.record import MissionStatus, TaskRecord
+from mrta_ros.fleet.status import MissionStatus
 from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
 

@@ -10,7 +10,7 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.duration import Duration
 
 from mrta_ros import msg
-from mrta_ros.fleet.record import MissionStatus
+from mrta_ros.fleet.status import EDIT_STEP, MissionStatus, refusals
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission
@@ -20,15 +20,8 @@ from mrta_ros.nodes.convert.grid import grid_from_msg, grid_to_msg
 from mrta_ros.nodes.convert.mission import mission_from_msg, mission_to_msg
 from mrta_ros.nodes.remote.fleet_client import FleetClient
 
-EDIT_STEP = 0.001
-"""Seconds by which an edit's stamp is at least later than that of the mission that it edits."""
-
 _MATCHING_SECONDS = 1.0
 _HEARTBEAT_SECONDS = 2.0
-
-
-def refusals(status: MissionStatus, subject: str) -> list[str]:
-    return [error for error in status.errors if error.startswith(f"refused a {subject}")]
 
 
 class MissionSender:

@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
-from mrta_ros.maps.grids import INSCRIBED, OCCUPIED
 from mrta_ros.model.grid import Grid, MapLayers
+from mrta_ros.model.grid_validation import INSCRIBED, OCCUPIED
 from mrta_ros.views.plot.sheet import Key, Sheet
 from mrta_ros.views.plot.zones import KEEPOUT_COLOUR, SLOW_COLOUR
 

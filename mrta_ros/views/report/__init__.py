@@ -8,8 +8,8 @@ from mrta_ros.fleet.history import History
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.plan import Plan
+from mrta_ros.views.report.content import story_of_history, story_of_plan
 from mrta_ros.views.report.page import page
-from mrta_ros.views.report.story import story_of_history, story_of_plan
 
 __all__ = ["write_mission_report", "write_plan_report"]
 

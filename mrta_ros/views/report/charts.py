@@ -8,9 +8,9 @@ from typing import Final
 
 from mrta_ros.model.mission import Task
 from mrta_ros.views.palette import robot_colour, robot_dashes
+from mrta_ros.views.report.content import ReportContent, ReportedRobot
 from mrta_ros.views.report.markup import Markup, clock, joined, tag
 from mrta_ros.views.report.scene import charge
-from mrta_ros.views.report.story import Actor, Story
 
 _WIDTH: Final = 1000
 _MOST_TICKS: Final = 6
@@ -29,42 +29,44 @@ _STYLES: Final = {
 _STYLE_NAMES: Final = {"held": "waiting or paused", "out": "lost or at fault"}
 
 
-def timelines(story: Story) -> Markup:
+def timelines(content: ReportContent) -> Markup:
     visits: dict[str, dict[float, str]] = defaultdict(dict)
-    for entry in story.record:
-        if (time := story.done_at.get(Task(entry.site, entry.measurement))) is not None:
+    for entry in content.record:
+        if (time := content.done_at.get(Task(entry.site, entry.measurement))) is not None:
             visits[entry.robot][time] = entry.site
     lanes = [
         tag(
             "div.lane",
             tag("button.who", _swatch(index), actor.name, title=f"Single out {actor.name}"),
-            _chart(story, f"Timeline of {actor.name}", 20, _bars(story, actor, visits[actor.name])),
+            _chart(
+                content, f"Timeline of {actor.name}", 20, _bars(content, actor, visits[actor.name])
+            ),
             tag("span.now"),
             data_robot=index,
             style=f"--colour:{robot_colour(index)}",
         )
-        for index, actor in enumerate(story.robots)
+        for index, actor in enumerate(content.robots)
     ]
-    states = {phase.state for actor in story.robots for phase in actor.trace.phases}
+    states = {phase.state for actor in content.robots for phase in actor.trace.phases}
     styles = dict.fromkeys(style for state, style in _STYLES.items() if state in states)
     keys = [key(style, _STYLE_NAMES.get(style, style)) for style in styles]
     keys += [key("visit", "site done")] * bool(visits)
-    keys += [key("replan", "replan")] * (len(story.plans) > 1)
-    return joined([*lanes, _axis(story), tag("p.legend", *keys)])
+    keys += [key("replan", "replan")] * (len(content.plans) > 1)
+    return joined([*lanes, _axis(content), tag("p.legend", *keys)])
 
 
-def batteries(story: Story) -> Markup:
+def batteries(content: ReportContent) -> Markup:
     curves = [
-        _curve(story, index, actor)
-        for index, actor in enumerate(story.robots)
+        _curve(content, index, actor)
+        for index, actor in enumerate(content.robots)
         if 0 < actor.battery < math.inf and actor.trace.samples
     ]
     if not curves:
         return tag("p.quiet", "No robot has a limit to its battery.")
     rules = [tag("path.rule", d=f"M0 {y}H{_WIDTH}") for y in range(0, 101, 25)]
     scale = tag("div.scale", *(tag("span", f"{share}%") for share in (100, 50, 0)))
-    chart = _chart(story, "Charge of each robot over time", 100, rules + curves)
-    return joined([tag("div.lane.battery", scale, chart), _axis(story)])
+    chart = _chart(content, "Charge of each robot over time", 100, rules + curves)
+    return joined([tag("div.lane.battery", scale, chart), _axis(content)])
 
 
 def key(style: str, label: str) -> Markup:
@@ -80,12 +82,12 @@ def _dashes(index: int, line_width: float) -> str:
     return " ".join(f"{length * line_width:g}" for length in robot_dashes(index)) or "none"
 
 
-def _x(story: Story, time: float) -> float:
-    return round(_WIDTH * (time - story.start) / story.seconds, 2) if story.seconds else 0.0
+def _x(content: ReportContent, time: float) -> float:
+    return round(_WIDTH * (time - content.start) / content.seconds, 2) if content.seconds else 0.0
 
 
-def _chart(story: Story, label: str, height: int, shapes: list[Markup]) -> Markup:
-    times = sorted({round(_x(story, event.time)) for event in story.plans[1:]})
+def _chart(content: ReportContent, label: str, height: int, shapes: list[Markup]) -> Markup:
+    times = sorted({round(_x(content, event.time)) for event in content.plans[1:]})
     replans = tag("path.replan", d="".join(f"M{x} 0V{height}" for x in times))
     picture = tag(
         "svg",
@@ -99,26 +101,26 @@ def _chart(story: Story, label: str, height: int, shapes: list[Markup]) -> Marku
     return tag("div.chart", picture, tag("div.cursor"))
 
 
-def _bars(story: Story, actor: Actor, visits: dict[float, str]) -> list[Markup]:
+def _bars(content: ReportContent, actor: ReportedRobot, visits: dict[float, str]) -> list[Markup]:
     phases, bars = actor.trace.phases, []
-    ends = [phase.start for phase in phases[1:]] + [story.end]
+    ends = [phase.start for phase in phases[1:]] + [content.end]
     for phase, end in zip(phases, ends, strict=False):
         if style := _STYLES.get(phase.state):
-            left, right = _x(story, phase.start), _x(story, end)
-            span = f"{clock(story.elapsed(phase.start))} to {clock(story.elapsed(end))}"
+            left, right = _x(content, phase.start), _x(content, end)
+            span = f"{clock(content.elapsed(phase.start))} to {clock(content.elapsed(end))}"
             hint = tag("title", f"{span}: {phase.state} {phase.note}".rstrip())
             width = round(max(right - left, 0.5), 2)
             bars.append(tag(f"rect.{style}", hint, x=left, y=3, width=width, height=14))
     for time, site in visits.items():
-        hint = tag("title", f"{clock(story.elapsed(time))}: {site}")
-        bars.append(tag("path.visit", hint, d=f"M{_x(story, time)} 3V17"))
+        hint = tag("title", f"{clock(content.elapsed(time))}: {site}")
+        bars.append(tag("path.visit", hint, d=f"M{_x(content, time)} 3V17"))
     return bars
 
 
-def _curve(story: Story, index: int, actor: Actor) -> Markup:
+def _curve(content: ReportContent, index: int, actor: ReportedRobot) -> Markup:
     samples = actor.trace.samples
-    points = [f"{_x(story, s.time)},{100 - charge(actor, s.energy):.1f}" for s in samples]
-    if story.is_forecast:
+    points = [f"{_x(content, s.time)},{100 - charge(actor, s.energy):.1f}" for s in samples]
+    if content.is_forecast:
         points.append(f"{_WIDTH},{100 - charge(actor, samples[-1].energy):.1f}")
     lowest = min(charge(actor, sample.energy) for sample in samples)
     return tag(
@@ -131,11 +133,11 @@ def _curve(story: Story, index: int, actor: Actor) -> Markup:
     )
 
 
-def _axis(story: Story) -> Markup:
-    least = story.seconds / _MOST_TICKS
+def _axis(content: ReportContent) -> Markup:
+    least = content.seconds / _MOST_TICKS
     step = next((s for s in _TICK_SECONDS if s >= least), math.ceil(least / 3600) * 3600)
     ticks = [
-        tag("span", clock(time), style=f"left:{_x(story, story.start + time) / 10:.2f}%")
-        for time in (count * step for count in range(int(story.seconds / step) + 1))
+        tag("span", clock(time), style=f"left:{_x(content, content.start + time) / 10:.2f}%")
+        for time in (count * step for count in range(int(content.seconds / step) + 1))
     ]
     return tag("div.lane.axis", tag("div", *ticks))

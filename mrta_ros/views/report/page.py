@@ -8,11 +8,11 @@ import json
 from importlib.resources import files
 from typing import Final
 
-from mrta_ros.views.export import utc_time
+from mrta_ros.formats.record_file import utc_time
 from mrta_ros.views.report import charts, tables
+from mrta_ros.views.report.content import ReportContent
 from mrta_ros.views.report.markup import Markup, clock, joined, tag
 from mrta_ros.views.report.scene import scene
-from mrta_ros.views.report.story import Story
 from mrta_ros.views.standing import STANDING_COLOURS, standing
 from mrta_ros.views.wording import cost_phrase
 
@@ -26,7 +26,7 @@ _STATES: Final = {
 _ZONE_NAMES: Final = {"keepout": "keep out", "slow": "slow", "one_way": "one way"}
 
 
-def page(story: Story) -> str:
+def page(content: ReportContent) -> str:
     script = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     # The browser itself then refuses the network, and any script but this one.
@@ -34,19 +34,23 @@ def page(story: Story) -> str:
     policy += f"script-src 'sha256-{digest}'"
     colours = "".join(f"--{name}:{colour};" for name, colour in STANDING_COLOURS.items())
     # Without a "<" no name can end the element that holds the data.
-    data = json.dumps(scene(story), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    data = json.dumps(scene(content), separators=(",", ":"), allow_nan=False).replace(
+        "<", "\\u003c"
+    )
     head = tag(
         "head",
         Markup('<meta charset="utf-8">'),
         Markup(f'<meta http-equiv="Content-Security-Policy" content="{policy}">'),
         Markup('<meta name="viewport" content="width=device-width, initial-scale=1">'),
         Markup('<link rel="icon" href="data:,">'),
-        tag("title", f"{story.title}: {_kind(story).lower()}"),
+        tag("title", f"{content.title}: {_kind(content).lower()}"),
         tag("style", Markup(f":root{{{colours}}}\n{_asset('report.css')}")),
     )
     body = tag(
         "body",
-        tag("main", _header(story), tables.verdict(story), _playback(story), _tables(story)),
+        tag(
+            "main", _header(content), tables.verdict(content), _playback(content), _tables(content)
+        ),
         tag("script", Markup(data), type="application/json", id="scene"),
         tag("script", Markup(script)),
     )
@@ -57,33 +61,33 @@ def _asset(name: str) -> str:
     return (files(__package__) / name).read_text(encoding="utf-8")
 
 
-def _kind(story: Story) -> str:
-    return _STATES.get(story.state, "Unfinished mission")
+def _kind(content: ReportContent) -> str:
+    return _STATES.get(content.state, "Unfinished mission")
 
 
-def _header(story: Story) -> Markup:
-    total = sum(entry.state != "removed" for entry in story.record)
-    if story.is_forecast:
-        covered, remark = len(story.done_at), cost_phrase(story.plans[0].plan)
+def _header(content: ReportContent) -> Markup:
+    total = sum(entry.state != "removed" for entry in content.record)
+    if content.is_forecast:
+        covered, remark = len(content.done_at), cost_phrase(content.plans[0].plan)
     else:
-        covered = sum(entry.state == "done" for entry in story.record)
-        remark = f"Began {began}" if (began := utc_time(story.start)) else ""
+        covered = sum(entry.state == "done" for entry in content.record)
+        remark = f"Began {began}" if (began := utc_time(content.start)) else ""
     figures = {
-        "tasks planned" if story.is_forecast else "tasks done": f"{covered} of {total}",
-        "duration": clock(story.seconds),
-        "sites": str(len({entry.site for entry in story.record})),
-        "robots": str(len(story.robots)),
+        "tasks planned" if content.is_forecast else "tasks done": f"{covered} of {total}",
+        "duration": clock(content.seconds),
+        "sites": str(len({entry.site for entry in content.record})),
+        "robots": str(len(content.robots)),
     }
-    if not story.is_forecast:
-        figures["replans"] = str(max(0, len(story.plans) + story.plans_forgotten - 1))
+    if not content.is_forecast:
+        figures["replans"] = str(max(0, len(content.plans) + content.plans_forgotten - 1))
     return tag(
         "header",
-        tag("div", tag("p.kind", _kind(story)), tag("h1", story.title), tag("p.quiet", remark)),
+        tag("div", tag("p.kind", _kind(content)), tag("h1", content.title), tag("p.quiet", remark)),
         tag("dl", *(tag("div", tag("dt", name), tag("dd", n)) for name, n in figures.items())),
     )
 
 
-def _playback(story: Story) -> Markup:
+def _playback(content: ReportContent) -> Markup:
     slider = '<input type="range" id="time" min="0" max="1000" step="1" aria-label="Time">'
     speeds = (("Slow", 120), ("Normal", 30), ("Fast", 8))
     player = tag(
@@ -98,13 +102,13 @@ def _playback(story: Story) -> Markup:
     return tag(
         "div.playback",
         player,
-        tag("section", _map(story)),
-        _section("Timeline", charts.timelines(story)),
-        _section("Batteries", charts.batteries(story)),
+        tag("section", _map(content)),
+        _section("Timeline", charts.timelines(content)),
+        _section("Batteries", charts.batteries(content)),
     )
 
 
-def _map(story: Story) -> Markup:
+def _map(content: ReportContent) -> Markup:
     zoom = tag(
         "div.zoom",
         tag("button", "+", id="zoom-in", aria_label="Zoom in"),
@@ -113,14 +117,14 @@ def _map(story: Story) -> Markup:
     )
     canvas = tag("canvas", role="img", aria_label="The map, with the sites and the robots")
     without_script = tag("noscript", "The map needs JavaScript.")
-    standings = set(map(standing, story.record))
+    standings = set(map(standing, content.record))
     keys = {"home": "home", "waiting": "waiting"}
-    if story.is_forecast or "measured" in standings:
-        keys["measured"] = "visited" if story.is_forecast else "measured"
+    if content.is_forecast or "measured" in standings:
+        keys["measured"] = "visited" if content.is_forecast else "measured"
     names = {"no_reading": "no reading taken", "not_done": "left undone", "removed": "removed"}
     keys |= {state: name for state, name in names.items() if state in standings}
-    kinds = {zone.kind for zone in story.mission.zones} if story.mission else set()
-    masks = {"keepout": story.layers.keepout, "slow": story.layers.speed}
+    kinds = {zone.kind for zone in content.mission.zones} if content.mission else set()
+    masks = {"keepout": content.layers.keepout, "slow": content.layers.speed}
     keys |= {kind: name for kind, name in _ZONE_NAMES.items() if kind in kinds or masks.get(kind)}
     keys |= {"driven": "driven", "route": "planned"}
     return joined(
@@ -131,14 +135,16 @@ def _map(story: Story) -> Markup:
     )
 
 
-def _tables(story: Story) -> Markup:
-    tasks = tables.task_filters(story), tables.tasks_table(story, story.record)
+def _tables(content: ReportContent) -> Markup:
+    tasks = tables.task_filters(content), tables.tasks_table(content, content.record)
     sections = [
-        _section("Plan" if story.is_forecast else "Plans and replans", tables.plans_table(story)),
-        _section("Tasks" if story.is_forecast else "Tasks and readings", *tasks, id="tasks"),
+        _section(
+            "Plan" if content.is_forecast else "Plans and replans", tables.plans_table(content)
+        ),
+        _section("Tasks" if content.is_forecast else "Tasks and readings", *tasks, id="tasks"),
     ]
-    for name, record in story.earlier.items():
-        sections.append(_section(f"Earlier mission {name}", tables.tasks_table(story, record)))
+    for name, record in content.earlier.items():
+        sections.append(_section(f"Earlier mission {name}", tables.tasks_table(content, record)))
     return joined(sections)
 
 

@@ -16,7 +16,7 @@ from PIL import Image
 from mrta_ros.model.grid import Grid
 from mrta_ros.model.mission import Task
 from mrta_ros.views.palette import robot_colour, robot_dashes
-from mrta_ros.views.report.story import Actor, Story
+from mrta_ros.views.report.content import ReportContent, ReportedRobot
 from mrta_ros.views.standing import STANDING_COLOURS, standing
 
 # Phones draw no larger image.
@@ -29,32 +29,32 @@ _KEEPOUT_INKS: Final = ((0, 0, 0, 0), (197, 34, 31, 46))
 _SPEED_INKS: Final = ((0, 0, 0, 0), (242, 183, 5, 46))
 
 
-def scene(story: Story) -> dict[str, Any]:
-    mission = story.mission
+def scene(content: ReportContent) -> dict[str, Any]:
+    mission = content.mission
     homes = {mission.depot, *map(mission.home_of, mission.robots)} if mission else set()
-    index_of = {actor.name: index for index, actor in enumerate(story.robots)}
+    index_of = {actor.name: index for index, actor in enumerate(content.robots)}
     return {
-        "seconds": story.elapsed(story.end),
-        "forecast": story.is_forecast,
+        "seconds": content.elapsed(content.end),
+        "forecast": content.is_forecast,
         "colours": STANDING_COLOURS,
-        "images": _images(story),
+        "images": _images(content),
         "homes": _flat(sorted(homes)),
         "zones": [
             {"kind": zone.kind, "direction": zone.direction, "corners": _flat(zone.polygon)}
             for zone in (mission.zones if mission else ())
         ],
-        "sites": _sites(story),
-        "robots": [_robot(story, index, actor) for index, actor in enumerate(story.robots)],
+        "sites": _sites(content),
+        "robots": [_robot(content, index, actor) for index, actor in enumerate(content.robots)],
         "plans": [
             {
-                "time": story.elapsed(event.time),
+                "time": content.elapsed(event.time),
                 "routes": [
                     [index_of[route.robot], _flat(route.path)]
                     for route in event.plan.routes
                     if route.robot in index_of
                 ],
             }
-            for event in story.plans
+            for event in content.plans
         ],
     }
 
@@ -64,44 +64,44 @@ def _flat(points: Iterable[Sequence[float]]) -> list[float]:
     return [round(value, 4) for point in finite for value in point[:2]]
 
 
-def _sites(story: Story) -> list[dict[str, Any]]:
+def _sites(content: ReportContent) -> list[dict[str, Any]]:
     tasks = defaultdict(list)
-    for entry in story.record:
-        time = story.done_at.get(Task(entry.site, entry.measurement))
-        ends_as = "measured" if story.is_forecast and time is not None else standing(entry)
-        time = None if time is None else story.elapsed(time)
+    for entry in content.record:
+        time = content.done_at.get(Task(entry.site, entry.measurement))
+        ends_as = "measured" if content.is_forecast and time is not None else standing(entry)
+        time = None if time is None else content.elapsed(time)
         tasks[entry.site].append({"name": entry.measurement, "standing": ends_as, "time": time})
     return [
         {"name": name, "x": site.position.x, "y": site.position.y, "tasks": tasks[name]}
-        for name, site in story.sites.items()
+        for name, site in content.sites.items()
         if name in tasks
     ]
 
 
-def _robot(story: Story, index: int, actor: Actor) -> dict[str, Any]:
+def _robot(content: ReportContent, index: int, actor: ReportedRobot) -> dict[str, Any]:
     samples, phases = actor.trace.samples, actor.trace.phases
     has_gauge = 0 < actor.battery < math.inf
     return {
         "name": actor.name,
         "colour": robot_colour(index),
         "dashes": robot_dashes(index),
-        "times": [story.elapsed(sample.time) for sample in samples],
+        "times": [content.elapsed(sample.time) for sample in samples],
         "track": _flat((sample.x, sample.y) for sample in samples),
         "heights": [round(s.z, 2) for s in samples] if any(s.z for s in samples) else None,
         "headings": [round(sample.heading, 2) for sample in samples],
         "charge": [round(charge(actor, s.energy), 1) for s in samples] if has_gauge else None,
-        "phaseTimes": [story.elapsed(phase.start) for phase in phases],
+        "phaseTimes": [content.elapsed(phase.start) for phase in phases],
         "phases": [phase[1:] for phase in phases],
     }
 
 
-def charge(actor: Actor, energy: float) -> float:
+def charge(actor: ReportedRobot, energy: float) -> float:
     """In percent of a battery that has a limit."""
     return min(100.0, max(0.0, 100 * energy / actor.battery))
 
 
-def _images(story: Story) -> list[dict[str, Any]]:
-    layers, images = story.layers, []
+def _images(content: ReportContent) -> list[dict[str, Any]]:
+    layers, images = content.layers, []
     if (grid := layers.occupancy) is not None:
         inks = (grid.cells >= 0).view(np.uint8) + (grid.cells >= _OCCUPIED).view(np.uint8)
         images.append(_image(grid, inks, _MAP_INKS))

@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Final
 
-from mrta_ros.fleet.record import TaskRecord
+from mrta_ros.formats.record_file import utc_time
 from mrta_ros.model.mission import Task
-from mrta_ros.views.export import utc_time
+from mrta_ros.model.record import TaskRecord
+from mrta_ros.views.report.content import ReportContent
 from mrta_ros.views.report.markup import Markup, clock, joined, table, tag
-from mrta_ros.views.report.story import Story
 from mrta_ros.views.standing import STANDING_COLOURS, Standing, by_reason, standing
 from mrta_ros.views.wording import cost_phrase, counted
 
@@ -27,19 +27,19 @@ _MOST_REASONS: Final = 6
 _MOST_VALUES: Final = 12
 
 
-def verdict(story: Story) -> Markup:
+def verdict(content: ReportContent) -> Markup:
     """What must not be overlooked, the worst first."""
-    counts = Counter(map(standing, story.record))
-    total = len(story.record) - counts["removed"]
-    open_states = ("not_done",) if story.is_forecast else ("not_done", "waiting")
+    counts = Counter(map(standing, content.record))
+    total = len(content.record) - counts["removed"]
+    open_states = ("not_done",) if content.is_forecast else ("not_done", "waiting")
     notices = []
-    if undone := [entry for entry in story.record if entry.state in open_states]:
-        fate = "left undone" if story.is_forecast else "not done"
+    if undone := [entry for entry in content.record if entry.state in open_states]:
+        fate = "left undone" if content.is_forecast else "not done"
         headline = f"{len(undone)} of {counted(total, 'task')} {fate}"
         notices.append(_notice("bad", headline, _by_reason(undone)))
-    elif not story.is_forecast and not story.record and story.mission is None:
+    elif not content.is_forecast and not content.record and content.mission is None:
         notices.append(_notice("bad", "No mission and no record were heard"))
-    elif story.is_forecast:
+    elif content.is_forecast:
         notices.append(_notice("good", f"Every task is planned: {total} of {total}"))
     elif not counts["no_reading"]:
         notices.append(_notice("good", f"Every task is measured: {total} of {total}"))
@@ -47,60 +47,60 @@ def verdict(story: Story) -> Markup:
         headline = f"No reading was taken for {counts['no_reading']} of {counted(total, 'task')}"
         why = "A robot was at the site, but nothing served its Measure action."
         notices.append(_notice("doubtful", headline, tag("p", why)))
-    if removed := [entry for entry in story.record if entry.state == "removed"]:
+    if removed := [entry for entry in content.record if entry.state == "removed"]:
         headline = f"{counted(len(removed), 'task')} removed before being done"
         notices.append(_notice("doubtful", headline, _by_reason(removed)))
-    for name, record in story.earlier.items():
+    for name, record in content.earlier.items():
         if left := [entry for entry in record if entry.state != "done"]:
             headline = f"The earlier mission {name} left {counted(len(left), 'task')} undone"
             notices.append(_notice("bad", headline, _by_reason(left)))
-    notices += [_notice("doubtful", "The allocator reports", tag("p", e)) for e in story.errors]
+    notices += [_notice("doubtful", "The allocator reports", tag("p", e)) for e in content.errors]
     return joined(notices)
 
 
-def plans_table(story: Story) -> Markup:
+def plans_table(content: ReportContent) -> Markup:
     rows = []
-    for index, (time, causes, plan) in enumerate(story.plans):
-        number = index + 1 + (story.plans_forgotten if index else 0)
+    for index, (time, causes, plan) in enumerate(content.plans):
+        number = index + 1 + (content.plans_forgotten if index else 0)
         undone = f"{len(plan.unassigned)} left undone" if plan.unassigned else ""
         warnings = [tag("div.quiet", warning) for warning in plan.warnings[:_MOST_REASONS]]
         cells = (
             tag("td.name", f"Plan {number}"),
-            tag("td", _time_button(story.elapsed(time))),
+            tag("td", _time_button(content.elapsed(time))),
             tag("td.wide", "; ".join(causes) or "as asked for", *warnings),
             tag("td.wide", cost_phrase(plan), " ", tag("b.undone", undone)),
             tag("td.quiet", f"{plan.search.solver}, {plan.search.seconds:.2f} s"),
         )
         rows.append(tag("tr", *cells))
-    gap = f"{counted(story.plans_forgotten, 'plan')} after the first are left out."
+    gap = f"{counted(content.plans_forgotten, 'plan')} after the first are left out."
     columns = ("Plan", "Time", "Cause", "Cost", "Search")
     return joined(
-        [table("plans", columns, rows), tag("p.quiet", gap * bool(story.plans_forgotten))]
+        [table("plans", columns, rows), tag("p.quiet", gap * bool(content.plans_forgotten))]
     )
 
 
-def task_filters(story: Story) -> Markup:
-    counts, labels = Counter(map(standing, story.record)), _labels(story)
-    options = [tag("option", f"All ({len(story.record)})", value="")]
+def task_filters(content: ReportContent) -> Markup:
+    counts, labels = Counter(map(standing, content.record)), _labels(content)
+    options = [tag("option", f"All ({len(content.record)})", value="")]
     options += [tag("option", f"{labels[s]} ({counts[s]})", value=s) for s in labels if counts[s]]
     search = Markup('<input type="search" placeholder="Search" aria-label="Search the tasks">')
     return tag("div.filters", search, tag("select", *options, aria_label="Show"), tag("output"))
 
 
-def tasks_table(story: Story, record: Sequence[TaskRecord]) -> Markup:
+def tasks_table(content: ReportContent, record: Sequence[TaskRecord]) -> Markup:
     """Every task, the worst first."""
-    done_at = story.done_at if record is story.record else {}
+    done_at = content.done_at if record is content.record else {}
     ranks = {name: rank for rank, name in enumerate(STANDING_COLOURS)}
     rows = [
-        _task_row(story, entry, done_at)
+        _task_row(content, entry, done_at)
         for entry in sorted(record, key=lambda entry: ranks[standing(entry)])
     ]
-    last = "Reason" if story.is_forecast else "Reading or reason"
+    last = "Reason" if content.is_forecast else "Reading or reason"
     return table("tasks", ("Site", "Measurement", "State", "Robot", "Time", last), rows)
 
 
-def _labels(story: Story) -> Mapping[Standing, str]:
-    return _FORECAST_LABELS if story.is_forecast else _LABELS
+def _labels(content: ReportContent) -> Mapping[Standing, str]:
+    return _FORECAST_LABELS if content.is_forecast else _LABELS
 
 
 def _notice(kind: str, headline: str, *body: Markup) -> Markup:
@@ -120,15 +120,17 @@ def _reason(entry: TaskRecord) -> str:
     return entry.reason or "still waiting when the record ends"
 
 
-def _task_row(story: Story, entry: TaskRecord, done_at: Mapping[Task, float]) -> Markup:
+def _task_row(content: ReportContent, entry: TaskRecord, done_at: Mapping[Task, float]) -> Markup:
     state, time = standing(entry), done_at.get(Task(entry.site, entry.measurement))
-    is_planned = story.is_forecast and state == "waiting"
-    when = "" if time is None else _time_button(story.elapsed(time))
+    is_planned = content.is_forecast and state == "waiting"
+    when = "" if time is None else _time_button(content.elapsed(time))
     return tag(
         "tr",
-        tag("td.name", tag("button.site", entry.site) if entry.site in story.sites else entry.site),
+        tag(
+            "td.name", tag("button.site", entry.site) if entry.site in content.sites else entry.site
+        ),
         tag("td", entry.measurement),
-        tag("td", tag(f"span.badge.{'planned' if is_planned else state}", _labels(story)[state])),
+        tag("td", tag(f"span.badge.{'planned' if is_planned else state}", _labels(content)[state])),
         tag("td", entry.robot),
         tag("td", when),
         tag("td.wide", *([] if is_planned else _reading(entry))),

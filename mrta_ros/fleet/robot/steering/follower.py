@@ -8,11 +8,11 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from mrta_ros.fleet.robot.hardware import Driving
-from mrta_ros.fleet.robot.steering.ground import Ground
+from mrta_ros.fleet.robot.hardware import DriveStatus
 from mrta_ros.fleet.robot.steering.neighbours import Neighbour, Neighbours
+from mrta_ros.fleet.robot.steering.obstacle_map import ObstacleMap
 from mrta_ros.fleet.robot.steering.passing import Passing
-from mrta_ros.fleet.robot.steering.way import NEAREST_AIM, STEP, Floats, Way
+from mrta_ros.fleet.robot.steering.remaining_path import NEAREST_AIM, STEP, Floats, RemainingPath
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.plan import Stop
 
@@ -52,7 +52,7 @@ class Follower:
 
     def __init__(self, settings: FollowerSettings) -> None:
         self.radius = DEFAULT_RADIUS
-        self.ground: Ground | None = None
+        self.ground: ObstacleMap | None = None
         self.neighbours = Neighbours()
         self._settings = settings
         self._leg: Stop | None = None
@@ -64,7 +64,7 @@ class Follower:
 
     def follow(self, leg: Stop, now: float) -> None:
         self.halt()
-        way = Way([(point.x, point.y, point.speed or math.inf) for point in leg.path])
+        way = RemainingPath([(point.x, point.y, point.speed or math.inf) for point in leg.path])
         way.points[:, 2] = np.minimum(way.points[:, 2], self._settings.max_speed)
         self._leg, self._passing = leg, Passing(way, self.radius)
         self._at_the_end, self._shortest, self._reviewed_at = False, math.inf, -math.inf
@@ -86,7 +86,7 @@ class Follower:
         stride = max(round(self.radius / STEP), 1)
         return np.vstack([here, ahead[stride:-1:stride], ahead[-1]])
 
-    def steer(self, pose: Pose, now: float) -> tuple[Command, Driving]:
+    def steer(self, pose: Pose, now: float) -> tuple[Command, DriveStatus]:
         """Call this in each cycle from `follow` until the leg has ended."""
         leg, passing = self._leg, self._passing
         assert leg is not None and passing is not None
@@ -107,7 +107,9 @@ class Follower:
 
         if self._has_stalled(leg, passing.way.length, len(others), now):
             stalled = f"it got no nearer for {now - self._gained_at:.0f} s"
-            return self._end(Driving("failed", ", ".join(filter(None, (stalled, passing.remark)))))
+            return self._end(
+                DriveStatus("failed", ", ".join(filter(None, (stalled, passing.remark))))
+            )
         if self._at_the_end:
             return self._face(leg, pose)
         error = _angle(math.atan2(y - pose.y, x - pose.x) - pose.heading)
@@ -122,7 +124,7 @@ class Follower:
         if self._speed > _CREEPING or abs(error) > _TURN_ON_THE_SPOT:
             self._moved_at = now
         command = Command(self._speed, 0.0 if is_there else self._turn_rate(error))
-        return command, Driving("driving", passing.remark)
+        return command, DriveStatus("driving", passing.remark)
 
     def _has_stalled(self, leg: Stop, left: float, robots_near: int, now: float) -> bool:
         if left < self._shortest - _HEADWAY or now < self._gained_at:
@@ -131,13 +133,13 @@ class Follower:
         queue = robots_near * leg.dwell if leg.kind == "site" else 0.0
         return now - self._gained_at > self._settings.stall_timeout + queue
 
-    def _face(self, leg: Stop, pose: Pose) -> tuple[Command, Driving]:
+    def _face(self, leg: Stop, pose: Pose) -> tuple[Command, DriveStatus]:
         error = _angle(leg.path[-1].heading - pose.heading)
         if leg.face_heading and abs(error) > _HEADING_TOLERANCE:
-            return Command(0.0, self._turn_rate(error)), Driving("driving")
-        return self._end(Driving("arrived"))
+            return Command(0.0, self._turn_rate(error)), DriveStatus("driving")
+        return self._end(DriveStatus("arrived"))
 
-    def _end(self, outcome: Driving) -> tuple[Command, Driving]:
+    def _end(self, outcome: DriveStatus) -> tuple[Command, DriveStatus]:
         self.halt()
         return Command(), outcome
 

@@ -13,9 +13,9 @@ from scipy.ndimage import distance_transform_edt
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from mrta_ros.fleet.robot.steering.ground import Ground, Mask
 from mrta_ros.fleet.robot.steering.neighbours import Neighbour
-from mrta_ros.fleet.robot.steering.way import Floats, gaps
+from mrta_ros.fleet.robot.steering.obstacle_map import Mask, ObstacleMap
+from mrta_ros.fleet.robot.steering.remaining_path import Floats, gaps
 
 REACH: Final = 12
 """In radii of the robot, as are the other distances here."""
@@ -32,7 +32,7 @@ _FINEST_SAMPLING: Final = 4
 class Lattice:
     """`known` are points that the robot can pass, however near a wall: those of its own way."""
 
-    def __init__(self, here: Floats, radius: float, ground: Ground, known: Floats) -> None:
+    def __init__(self, here: Floats, radius: float, ground: ObstacleMap, known: Floats) -> None:
         self._here, self._radius, self._step = here, radius, radius / _STEPS_PER_RADIUS
         self._points = here + _offsets(1) * self._step
         clearance = self._clearance(ground)
@@ -66,7 +66,7 @@ class Lattice:
         between: Floats = gaps(self._points, places) - other.radius - self._radius
         return between / self._radius
 
-    def _clearance(self, ground: Ground) -> Floats:
+    def _clearance(self, ground: ObstacleMap) -> Floats:
         # A wall that is thinner than a step must not slip between two points.
         fine = min(max(math.ceil(self._step / ground.resolution), 1), _FINEST_SAMPLING)
         samples = ground.barred(self._here + _offsets(fine) * self._step)

@@ -8,7 +8,7 @@ from typing import Final
 
 import numpy as np
 
-from mrta_ros.fleet.robot.steering.way import Floats
+from mrta_ros.fleet.robot.steering.remaining_path import Floats
 
 _SILENCE: Final = 2.0
 _STANDING: Final = 1.5

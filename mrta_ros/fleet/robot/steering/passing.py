@@ -9,10 +9,10 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from mrta_ros.fleet.robot.steering.ground import Ground
 from mrta_ros.fleet.robot.steering.lattice import ELBOW_ROOM, REACH, Lattice
 from mrta_ros.fleet.robot.steering.neighbours import Neighbour
-from mrta_ros.fleet.robot.steering.way import STEP, Floats, Way, gaps
+from mrta_ros.fleet.robot.steering.obstacle_map import ObstacleMap
+from mrta_ros.fleet.robot.steering.remaining_path import STEP, Floats, RemainingPath, gaps
 
 # Of two that bar each other, the one farther in this direction backs off first. Unlike a rank by
 # name, this makes a whole queue back off together. It is askew to the lanes of most maps.
@@ -27,16 +27,20 @@ class Passing:
     `room` is how far the robot may go on along its way, and `remark` says what holds it up.
     """
 
-    def __init__(self, way: Way, radius: float) -> None:
+    def __init__(self, way: RemainingPath, radius: float) -> None:
         self.way, self._radius = way, radius
         self.horizon = (REACH - 1) * radius
-        self.retreat: Way | None = None
+        self.retreat: RemainingPath | None = None
         self.room = math.inf
         self.remark = ""
         self._yielding_to: set[str] = set()
 
     def review(
-        self, here: Floats, others: Sequence[Neighbour], ground: Ground | None, stood_for: float
+        self,
+        here: Floats,
+        others: Sequence[Neighbour],
+        ground: ObstacleMap | None,
+        stood_for: float,
     ) -> None:
         """Without a `ground` it never leaves its path."""
         self.room, self.remark = math.inf, ""
@@ -81,7 +85,7 @@ class Passing:
         goes_first = (here - other.position) @ _YIELDING_SIDE > 0
         return _FIRST_TO_YIELD if goes_first else _LAST_TO_YIELD
 
-    def _lattice(self, here: Floats, ground: Ground) -> Lattice:
+    def _lattice(self, here: Floats, ground: ObstacleMap) -> Lattice:
         return Lattice(here, self._radius, ground, self.way.within(2 * self.horizon))
 
     def _go_round(
@@ -89,7 +93,7 @@ class Passing:
         here: Floats,
         others: Sequence[Neighbour],
         in_way: Sequence[Neighbour],
-        ground: Ground,
+        ground: ObstacleMap,
         rejoin: int,
     ) -> bool:
         """Those at the point to `rejoin` come later: on the goal, or where a row goes on."""
@@ -107,7 +111,9 @@ class Passing:
             self.way.reroute(path[:-1], rejoin)
         return path is not None
 
-    def _keep_yielding(self, here: Floats, others: Sequence[Neighbour], ground: Ground) -> bool:
+    def _keep_yielding(
+        self, here: Floats, others: Sequence[Neighbour], ground: ObstacleMap
+    ) -> bool:
         """Stay out of the way of those that it yields to, until they have passed or turned."""
         own = self.way.within(2 * self.horizon)
         passing = [
@@ -128,7 +134,7 @@ class Passing:
             self._yielding_to, self.retreat = set(), None
             return False
         speed = min(_BACKING_SPEED, own[0, 2])
-        self.retreat = Way(np.column_stack([path, np.full(len(path), speed)]))
+        self.retreat = RemainingPath(np.column_stack([path, np.full(len(path), speed)]))
         self.room, self.remark = math.inf, f"giving way to {_names(passing)}"
         return True
 

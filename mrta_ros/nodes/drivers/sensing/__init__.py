@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from mrta_ros.fleet.robot.hardware import Senses
+from mrta_ros.fleet.robot.hardware import Telemetry
+from mrta_ros.fleet.robot.sensing.odometer import Odometer
 from mrta_ros.model.mission import Robot
 from mrta_ros.nodes.drivers.sensing.battery import Battery
-from mrta_ros.nodes.drivers.sensing.odometer import Odometer
 from mrta_ros.nodes.drivers.sensing.poses import PoseSource, TopicPose, TreePose
 from mrta_ros.nodes.parameters import Parameter, declare
 from mrta_ros.nodes.running import FleetNode
@@ -72,7 +72,7 @@ class Sensing:
     def configure(self, robot: Robot) -> None:
         self._odometer.speed = robot.speed
 
-    def sense(self, now: float, *, moving: bool) -> Senses:
+    def sense(self, now: float, *, moving: bool) -> Telemetry:
         """Call this once a cycle. `moving` says whether the robot has been told to drive."""
         self._source.poll(now)
         fix, problem = self._source.fix, self._problem(now)
@@ -84,7 +84,7 @@ class Sensing:
             # Simulated time is 0 until the first /clock, and may be set back.
             self._blind_since = now
         blind_for = -1.0 if self._blind_since is None else now - self._blind_since
-        return Senses(
+        return Telemetry(
             pose,
             self._odometer.metres,
             self._battery.charge(now),

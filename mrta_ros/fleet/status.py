@@ -1,0 +1,50 @@
+"""The status of a running mission and of its robots."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from mrta_ros.model.geometry import Pose
+from mrta_ros.model.plan import Unassigned
+
+EDIT_STEP = 0.001
+"""Seconds by which an edit's stamp is at least later than that of the mission that it edits."""
+
+MissionState = Literal["waiting", "planning", "running", "paused", "finished"]
+
+
+@dataclass(frozen=True)
+class RobotSummary:
+    """`state` is the robot's own, or `absent` or `lost`."""
+
+    robot: str
+    state: str
+    detail: str
+    pose: Pose | None
+    energy: float
+    battery: float
+    site: str
+    stops_left: int
+    tasks_done: int
+
+
+@dataclass(frozen=True)
+class MissionStatus:
+    mission_id: str
+    state: MissionState
+    detail: str = ""
+    aborted: bool = False
+    awaits_map: bool = False
+    replanning: bool = False
+    tasks_total: int = 0
+    tasks_done: int = 0
+    replans: int = 0
+    not_done: tuple[Unassigned, ...] = ()
+    robots: tuple[RobotSummary, ...] = ()
+    errors: tuple[str, ...] = ()
+    mission_stamp: float = 0.0
+
+
+def refusals(status: MissionStatus, subject: str) -> list[str]:
+    return [error for error in status.errors if error.startswith(f"refused a {subject}")]

@@ -1,0 +1,1 @@
+"""Costs and paths between a mission's places: on a grid, in straight lines or from a matrix."""

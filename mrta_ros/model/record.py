@@ -1,0 +1,47 @@
+"""The record of a mission: each task, with its reading or the reason that there is none."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from mrta_ros.model.mission import Point, Task
+
+Outcome = Literal["measured", "no_reading", "failed", "sensor_lost", "unreachable"]
+TaskState = Literal["waiting", "done", "not_done", "removed"]
+
+
+@dataclass(frozen=True)
+class Reading:
+    measurement: str
+    outcome: Outcome
+    values: tuple[float, ...] = ()
+    unit: str = ""
+    detail: str = ""
+
+    @property
+    def done(self) -> bool:
+        return self.outcome in ("measured", "no_reading")
+
+
+@dataclass(frozen=True)
+class TaskResult:
+    stamp: float
+    robot: str
+    site: str
+    position: Point
+    reading: Reading
+
+    @property
+    def task(self) -> Task:
+        return Task(self.site, self.reading.measurement)
+
+
+@dataclass(frozen=True)
+class TaskRecord:
+    site: str
+    measurement: str
+    state: TaskState
+    robot: str = ""
+    reason: str = ""
+    result: TaskResult | None = None

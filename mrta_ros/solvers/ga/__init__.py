@@ -1,0 +1,1 @@
+"""`ga`, the default solver: a genetic algorithm with a local search in the kernel."""

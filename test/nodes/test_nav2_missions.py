@@ -1,0 +1,405 @@
+"""Whole missions over DDS, with a test double for Nav2 that behaves and misbehaves."""
+
+import importlib.util
+import math
+import sys
+import time
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+from nav_msgs.msg import OccupancyGrid
+from rclpy.action import ActionClient
+from rosgraph_msgs.msg import Clock
+from std_srvs.srv import Trigger
+
+from mrta_ros import load_mission
+from mrta_ros.formats.map_files import load_layers
+from mrta_ros.model.errors import InputError
+from mrta_ros.model.geometry import Pose, distance
+from mrta_ros.model.mission import Flight, Point, Robot, Site, Zone
+from mrta_ros.nodes.convert.common import header, pose_to_msg, stamp_to_msg
+from mrta_ros.nodes.convert.grid import grid_to_msg
+from support.local_fleet import gas_mission
+from support.nav2_double.robot import Nav2Double, NavigateToPose
+
+NAV2 = {"driver": "nav2", "pose__source": "odometry", "pose__timeout": 5.0}
+HOME = (0, 0)
+
+
+def robot(fleet, name="r1", script=(), double=None, **parameters):
+    nav2 = fleet.add(Nav2Double, name, **(double or {}))
+    nav2.script.extend(script)
+    fleet.executor(name, **{**NAV2, **parameters})
+    return nav2
+
+
+def box(left, bottom, right, top):
+    return (left, bottom), (right, bottom), (right, top), (left, top)
+
+
+def start_on_open_ground(fleet, zone, place):
+    grid = OccupancyGrid(header=header(0.0, "map"), data=[0] * 121)
+    grid.info.resolution, grid.info.width, grid.info.height = 1.0, 11, 11
+    grid.info.origin = pose_to_msg(Pose(-5.5, -5.5))
+    fleet.graph.publish("map", grid)
+    fleet.start(gas_mission(place, map="topic", zones=(zone,)))
+
+
+def states(tasks):
+    return {site: task.state for site, task in tasks.items()}
+
+
+def test_le_havre_is_done_with_one_goal_for_each_stop(fleet):
+    mission = load_mission("le_havre")
+    # The double cuts through the tanks, so the batteries are enough.
+    doubles = {
+        r.name: robot(fleet, r.name, double={"at": mission.depot[:2], "speed": 30 * r.speed})
+        for r in mission.robots
+    }
+    fleet.graph.publish("map", grid_to_msg(load_layers(mission).occupancy, 0.0, "map"))
+    fleet.start(mission)
+    tasks = fleet.graph.wait_until_finished()
+
+    sites = {site.name: site.position for site in mission.sites}
+    assert [task.state for task in tasks] == ["done"] * 33
+    assert all(distance(t.result[0].position, sites[t.site]) < 0.5 for t in tasks)
+    for name, nav2 in doubles.items():
+        stops = {task.site for task in tasks if task.robot == name}
+        assert nav2.endings == ["succeeded"] * (len(stops) + bool(stops))
+        assert distance(nav2.pose, mission.depot) < 0.01
+
+
+def test_robot_waits_visibly_for_a_server_that_is_absent_and_then_inactive(fleet):
+    nav2 = robot(fleet, double={"serving": False}, max_retries=0)
+    fleet.start(gas_mission((3, 0)))
+    fleet.wait_for_state("waiting", f"nothing serves {fleet.graph.namespace}/r1/navigate_to_pose")
+    nav2.active = False
+    nav2.serve()
+    fleet.wait_for_state("waiting", "bt_navigator is inactive")
+    nav2.active = True
+    assert states(fleet.finish()) == {"a": "done"}
+
+
+def test_rejections_are_waited_out_where_the_lifecycle_state_is_unknown(fleet):
+    nav2 = robot(fleet, script=["reject"] * 2, double={"lifecycle": False}, max_retries=0)
+    fleet.start(gas_mission((3, 0)))
+    fleet.wait_for_state("waiting", "rejects the goal")
+    assert states(fleet.finish()) == {"a": "done"}
+    assert len(nav2.requests) == 4
+
+
+def test_server_that_stays_absent_takes_the_robot_out_of_service_until_it_appears(fleet):
+    nav2 = robot(fleet, double={"serving": False}, nav2__server_timeout=0.7)
+    fleet.start(gas_mission((3, 0)))
+    task = fleet.finish()["a"]
+    assert task.state == "not_done"
+    assert "Nav2 is not available: nothing serves" in task.reason
+
+    nav2.serve()
+    assert states(fleet.finish_with(1)) == {"a": "done"}
+
+
+def test_failures_within_the_retries_cost_nothing(fleet):
+    nav2 = robot(fleet, script=["abort", "no_path", "odd_code"])
+    fleet.start(gas_mission((3, 0)))
+    assert states(fleet.finish()) == {"a": "done"}
+    assert nav2.targets == [(3, 0)] * 3 + [HOME]
+
+
+@pytest.mark.parametrize(
+    ("conduct", "reason"),
+    [
+        ("reject", "Nav2 rejected the goal"),
+        ("abort", "Nav2 aborted the goal"),
+        ("no_path", "the planner found no path (error 208)"),
+        ("fall_short", "Nav2 reported success 1.00 m from the stop"),
+        ("stall", "Nav2 got no nearer in 0.3 s"),
+    ],
+)
+def test_stop_is_given_back_with_its_reason_after_the_retries(fleet, conduct, reason):
+    stall = {"nav2__stall_timeout": 0.3} if conduct == "stall" else {}
+    nav2 = robot(fleet, script=[conduct] * 2, max_retries=1, **stall)
+    fleet.start(gas_mission((2, 0)))
+    task = fleet.finish()["a"]
+    assert task.state == "not_done"
+    assert "in 2 attempts" in task.reason
+    assert reason in task.reason
+    assert [r.pose.pose.position.x for r in nav2.requests].count(2) == 2
+    assert all(nav2.endings), "a goal was left running"
+
+
+def test_another_robot_takes_a_stop_that_was_given_back(fleet):
+    robot(fleet, "r1", max_retries=0).usual = "no_path"
+    robot(fleet, "r2")
+    thirsty = Robot("r2", ("gas",), speed=10.0, energy_per_meter=5.0)
+    fleet.start(gas_mission((3, 0), robots=("r1", thirsty)))
+    task = fleet.finish()["a"]
+    assert (task.state, task.robot) == ("done", "r2")
+    assert [r.reading.outcome for r in fleet.statuses("r1")[-1].results] == ["unreachable"]
+
+
+def test_slow_robot_is_left_alone_while_it_gets_nearer(fleet):
+    nav2 = robot(fleet, script=["crawl"], nav2__stall_timeout=1.0, max_retries=0)
+    fleet.start(gas_mission((2, 0)))
+    assert states(fleet.finish()) == {"a": "done"}
+    assert nav2.endings == ["succeeded"] * 2
+
+
+def test_operators_goal_preempts_ours_and_is_not_fought(fleet):
+    nav2 = robot(fleet, script=["stall", "crawl"])
+    fleet.start(gas_mission((3, 0)))
+    operator = ActionClient(fleet.graph.node, NavigateToPose, "r1/navigate_to_pose")
+    fleet.wait_for(lambda: nav2.job and operator.server_is_ready(), "goal")
+    goal = NavigateToPose.Goal()
+    goal.pose.header, goal.pose.pose = header(0.0, "map"), pose_to_msg(Pose(0.0, 1.0))
+    operator.send_goal_async(goal)
+
+    fleet.wait_for_state("waiting", "somebody else's goal")
+    assert states(fleet.finish()) == {"a": "done"}
+    assert nav2.targets == [(3, 0), (0, 1), (3, 0), HOME]
+    assert nav2.endings == ["aborted", "succeeded", "succeeded", "succeeded"]
+    operator.destroy()
+
+
+def test_goal_is_sent_again_to_a_server_that_died_in_the_middle_of_it(fleet):
+    nav2 = robot(fleet, script=["crawl"])
+    fleet.start(gas_mission((5, 0)))
+    fleet.wait_for(lambda: nav2.pose.x > 0.3, "start")
+    nav2.die()
+    fleet.wait_for_state("waiting", "nothing serves")
+    nav2.serve()
+    assert states(fleet.finish()) == {"a": "done"}
+    assert nav2.endings == ["died", "succeeded", "succeeded"]
+
+
+@pytest.mark.parametrize("conduct", ["freeze", "deaf"])
+def test_server_that_hangs_is_the_robots_fault_and_not_the_stops(fleet, conduct):
+    """DDS takes a process that was killed for alive for a while, so a death looks like a freeze."""
+    timeouts = {"nav2__response_timeout": 1.0, "nav2__server_timeout": 1.0}
+    stall = {"nav2__stall_timeout": 0.3} if conduct == "deaf" else {}
+    nav2 = robot(fleet, script=["deaf"], **timeouts, **stall)
+    fleet.start(gas_mission((3, 0)))
+    fleet.wait_for(lambda: nav2.job and nav2.job.feedbacks > 2, "goal")
+    nav2.job.conduct = conduct
+    fleet.wait_for_state("fault", "has not cancelled its last goal")
+
+    nav2.die()
+    nav2.serve()
+    assert states(fleet.finish_with(1)) == {"a": "done"}
+
+
+def test_deactivation_in_the_middle_of_a_goal_is_waited_out(fleet):
+    nav2 = robot(fleet, script=["stall"], max_retries=1)
+    fleet.start(gas_mission((3, 0)))
+    fleet.wait_for(lambda: nav2.job, "goal")
+    nav2.active = False
+    fleet.wait_for_state("waiting", "is inactive")
+    nav2.active = True
+    assert states(fleet.finish()) == {"a": "done"}
+
+
+def test_new_route_cancels_the_goal_and_waits_for_that(fleet):
+    """navigation2 issue 3129: a goal that follows a cancelled one too closely is aborted."""
+    nav2 = robot(fleet, script=["slow_cancel"], max_retries=0)
+    mission = gas_mission((3, 0), (0, 3))
+    fleet.start(replace(mission, sites=mission.sites[:1]))
+    fleet.wait_for(lambda: nav2.job, "goal")
+    fleet.graph.send_mission(replace(mission, sites=mission.sites[1:]))
+    assert states(fleet.finish_with(1))["b"] == "done"
+    assert nav2.targets == [(3, 0), (0, 3), HOME]
+    assert nav2.endings == ["cancelled", "succeeded", "succeeded"]
+
+
+def test_pause_cancels_the_goal_and_resume_sends_it_again(fleet):
+    nav2 = robot(fleet, script=["crawl"], max_retries=0)
+    fleet.start(gas_mission((6, 0)))
+    fleet.wait_for(lambda: nav2.job, "goal")
+    fleet.graph.call(Trigger, "pause")
+    fleet.wait_for(lambda: nav2.endings == ["cancelled"], "cancel")
+    fleet.graph.call(Trigger, "resume")
+    assert states(fleet.finish()) == {"a": "done"}
+
+
+def test_new_route_reaches_a_robot_that_nav2_has_taken_another_way(fleet):
+    nav2 = robot(fleet, script=["swerve"], double={"speed": 4.0})
+    mission = gas_mission((8, 0), (2, 4))
+    fleet.start(replace(mission, sites=mission.sites[:1]))
+    fleet.wait_for(lambda: nav2.pose.y > 1, "swerve")
+    fleet.graph.send_mission(replace(mission, sites=mission.sites[1:]))
+    assert states(fleet.finish_with(1))["b"] == "done"
+    assert not any(status.needs_route for status in fleet.statuses())
+
+
+def test_ctrl_c_cancels_the_goal(fleet):
+    nav2 = fleet.add(Nav2Double, "r1")
+    nav2.usual = "slow_cancel"
+    process = fleet.graph.start("executor", "r1", **NAV2)
+    fleet.start(gas_mission((3, 0)))
+    fleet.wait_for(lambda: nav2.job, "goal")
+    assert fleet.graph.interrupt(process) == 0
+    assert nav2.endings == ["cancelled"]
+
+
+def test_restarted_executor_cancels_the_goal_that_the_killed_one_left(fleet):
+    nav2 = fleet.add(Nav2Double, "r1")
+    nav2.script.append("stall")
+    first = fleet.executor(**NAV2)
+    fleet.start(gas_mission((3, 0)))
+    fleet.wait_for(lambda: nav2.job, "goal")
+    fleet.remove(first)
+    fleet.executor(**NAV2)
+    assert states(fleet.finish()) == {"a": "done"}
+    assert nav2.endings == ["cancelled", "succeeded", "succeeded"]
+
+
+def test_goal_whose_result_is_lost_is_judged_by_its_listed_status(fleet):
+    """navigation2 issue 3765: the result of a long goal expires, and comes as UNKNOWN."""
+    nav2 = robot(fleet, script=["forget"], max_retries=0)
+    fleet.start(gas_mission((3, 0)))
+    assert states(fleet.finish()) == {"a": "done"}
+    assert nav2.targets == [(3, 0), HOME]
+
+
+def test_closed_tour_is_driven_without_repeating_a_pose(fleet):
+    """navigation2 issues 4304 and 5673: a tour ends at its start; equal poses fail the planner."""
+    nav2 = robot(fleet, max_retries=0)
+    fleet.start(gas_mission(HOME, (3, 0), (3, 0)))
+    assert states(fleet.finish()) == dict.fromkeys("abc", "done")
+    assert nav2.targets == [(3, 0), HOME]
+
+
+def test_goal_is_in_the_missions_frame_without_a_stamp_and_faces_the_heading(fleet):
+    """navigation2 issues 3746 and 4351: a stamp by another clock, or one that ages out of TF."""
+    nav2 = robot(fleet, nav2__behavior_tree="/trees/careful.xml")
+    fleet.start(gas_mission(sites=(Site("a", Point(3.0, 0.0), ("gas",), heading=1.0),)))
+    fleet.finish()
+    for request in nav2.requests:
+        assert request.pose.header == header(0.0, "map")
+        assert math.hypot(request.pose.pose.orientation.z, request.pose.pose.orientation.w) == 1
+        assert request.behavior_tree == "/trees/careful.xml"
+    assert [job.target.heading for job in nav2.jobs] == pytest.approx([1.0, math.pi])
+
+
+def test_simulated_clock_that_starts_late_and_far_from_zero_times_nothing_out(fleet):
+    nav2 = robot(fleet, use_sim_time=True, max_retries=0)
+    fleet.start(gas_mission((3, 0)))
+    fleet.wait_for(lambda: fleet.graph.plans, "plan")
+    zero = time.monotonic() - 5000
+
+    def tick():
+        fleet.graph.publish("/clock", Clock(clock=stamp_to_msg(time.monotonic() - zero)), 1)
+
+    fleet.graph.node.create_timer(0.02, tick)
+    assert 5000 <= fleet.finish()["a"].result[0].stamp.sec < 5100
+    assert "fault" not in {status.state for status in fleet.statuses()}
+    assert nav2.endings == ["succeeded"] * 2
+
+
+def test_via_points_keep_a_long_leg_within_a_rolling_costmap(fleet):
+    nav2 = robot(fleet, nav2__max_goal_distance=4.0, max_retries=0)
+    nav2.costmap_radius = 4.5
+    fleet.start(gas_mission((9, 0)))
+    assert states(fleet.finish()) == {"a": "done"}
+    assert [x for x, _ in nav2.targets] == [3, 6, 9, 6, 3, 0]
+
+
+def test_via_points_hold_a_robot_out_of_a_zone_that_nav2_does_not_know(fleet):
+    nav2 = robot(fleet, double={"speed": 8.0})
+    start_on_open_ground(fleet, Zone("spill", "keepout", box(1.5, -1.5, 3.5, 2.5)), (5, 0))
+    assert states(fleet.finish()) == {"a": "done"}
+    assert not any(1.5 < x < 3.5 and -1.5 < y < 2.5 for x, y, *_ in nav2.trail)
+
+
+def test_via_points_hold_a_robot_to_a_one_way_lane(fleet):
+    nav2 = robot(fleet, double={"speed": 8.0})
+    lane = Zone("lane", "one_way", box(1.5, -1.5, 3.5, 1.5), direction=0.0)
+    start_on_open_ground(fleet, lane, (5, 0))
+    assert states(fleet.finish()) == {"a": "done"}
+    steps = [b.x - a.x for a, b in pairwise(nav2.trail) if 1.5 < b.x < 3.5 and abs(b.y) < 1.5]
+    assert min(steps) > 0
+
+
+def test_retry_skips_no_via_point_although_the_robot_has_strayed_near_a_later_one(fleet):
+    nav2 = robot(fleet, script=["stall"])
+    start_on_open_ground(fleet, Zone("fence", "keepout", box(0.5, -9, 1.5, 3.5)), (2, 0))
+    fleet.wait_for(lambda: nav2.job, "goal")
+    nav2.pose = Pose(1.2, 1.0)
+    heard = fleet.statuses()
+    fleet.wait_for(lambda: any(s.pose and s.pose[0].position.x > 1 for s in heard), "new pose")
+    nav2.job.conduct = "abort"
+    assert states(fleet.finish()) == {"a": "done"}
+    assert nav2.targets[1] == nav2.targets[0]
+
+
+def test_amcl_that_is_silent_while_the_robot_stands_is_no_fault(fleet):
+    timeouts = {"pose__timeout": 0.1, "pose__fault_timeout": 0.1}
+    robot(fleet, double={"localiser": "amcl", "speed": 3.0}, pose__source="pose", **timeouts)
+    fleet.start(gas_mission(sites=(Site("a", Point(1.0, 0.0), ("gas",), dwell=0.6),)))
+    assert states(fleet.finish()) == {"a": "done"}
+    assert "fault" not in {status.state for status in fleet.statuses()}
+
+
+def test_amcl_is_asked_for_a_pose_where_its_last_one_is_short_of_the_stop(fleet):
+    amcl = {"localiser": "amcl", "speed": 1.0}
+    nav2 = robot(fleet, double=amcl, pose__source="pose", goal_tolerance=0.02, max_retries=0)
+    fleet.start(gas_mission((0.45, 0)))
+    assert states(fleet.finish()) == {"a": "done"}
+    assert len(nav2.jobs) == 2
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("tf2_ros"), reason="tf2_ros is not installed")
+def test_each_robot_is_found_in_its_own_tf_tree_without_amcl(fleet):
+    """navigation2 issue 3829: a client waits for AMCL on a robot localised by other means."""
+    starts = {"r1": Point(0.0, 0.0), "r2": Point(9.0, 9.0)}
+    for name, start in starts.items():
+        robot(fleet, name, double={"localiser": "tf", "at": start[:2]}, pose__source="tf")
+    robots = [Robot(name, ("gas",), speed=10.0, home=start) for name, start in starts.items()]
+    fleet.start(gas_mission((2, 0), (9, 7), robots=robots))
+    assert {site: task.robot for site, task in fleet.finish().items()} == {"a": "r1", "b": "r2"}
+
+
+def test_lost_pose_stops_the_robot_until_it_is_back(fleet):
+    nav2 = robot(fleet, script=["stall"], pose__timeout=0.5, pose__fault_timeout=0.5)
+    fleet.start(gas_mission((3, 0)))
+    fleet.wait_for(lambda: nav2.job, "goal")
+    nav2.localised = False
+    fleet.wait_for_state("fault", "odom has fallen silent")
+    fleet.wait_for(lambda: nav2.endings == ["cancelled"], "cancel")
+    nav2.localised = True
+    assert states(fleet.finish_with(1)) == {"a": "done"}
+
+
+def test_energy_is_estimated_from_distance_without_a_battery_state(fleet):
+    robot(fleet)
+    fleet.start(gas_mission((5, 0), robots=[Robot("r1", ("gas",), speed=10.0, battery=25.0)]))
+    fleet.finish()
+    heard = fleet.statuses()
+    finished_at = len(heard)
+    fleet.wait_for(lambda: len(heard) > finished_at + 1, "heartbeats of the parked robot")
+    assert heard[-1].energy == pytest.approx(15, abs=0.25)
+
+
+def test_flying_robot_is_refused(fleet):
+    robot(fleet)
+    fleet.start(gas_mission((3, 0), robots=[Robot("r1", ("gas",), flight=Flight(10.0))]))
+    assert "Nav2 drives on the ground" in fleet.finish()["a"].reason
+
+
+@pytest.mark.parametrize(
+    ("module", "parameters", "message"),
+    [
+        (
+            "nav2_msgs.action",
+            {},
+            "'nav2' needs the ROS package nav2_msgs.*install ros-.*-nav2-msgs",
+        ),
+        ("tf2_ros", {"pose__source": "tf"}, "needs the ROS package tf2_ros.*or set pose.source"),
+        ("unused", {"nav2__action": "go there"}, "nav2.action: 'go there' is not a ROS name"),
+    ],
+)
+def test_missing_package_or_bad_name_is_told(fleet, monkeypatch, module, parameters, message):
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(InputError, match=message):
+        fleet.executor(**{**NAV2, **parameters})
+    fleet.executor("r2", driver="sim")
