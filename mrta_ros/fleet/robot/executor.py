@@ -221,6 +221,12 @@ class Executor:
             self._fail(self._leg, f"it stopped {self._gap_to(self._leg):.2f} m away", now)
         elif driving.state == "failed":
             self._fail(self._leg, driving.detail, now)
+        elif driving.state == "robot_failed":
+            self._halt()
+            self._remark, self._retry_at = driving.detail, now + self._settings.retry_delay
+        elif driving.state == "off_path":
+            self._last_leg = None
+            self._turn_back(f"it is off its path: {driving.detail}")
         return False
 
     def _gap_to(self, leg: Stop) -> float:

@@ -32,10 +32,18 @@ class Telemetry:
 class DriveStatus:
     """How the leg is going. `waiting` is for a robot that cannot set off yet.
 
-    A driver must not stay `driving` or `waiting` for ever: it ends with `failed` or a fault.
+    A driver must not stay `driving` or `waiting` for ever. It ends with `arrived`, a fault, or:
+
+    - `failed`: the way or the stop is to blame, as when it is blocked. This counts towards
+      `max_retries`, after which the robot gives the stop up.
+    - `robot_failed`: the trouble is the robot's own, such as a missing transform or a refused
+      goal, and any other stop would have failed too. The executor tries again and never blames the
+      stop. If the trouble lasts for `trouble_timeout`, the robot is out of service for a while.
+    - `off_path`: the robot is no longer on its path, as when it has been carried away. The
+      executor asks for a new route from where it stands, and does not blame the stop either.
     """
 
-    state: Literal["driving", "waiting", "arrived", "failed"]
+    state: Literal["driving", "waiting", "arrived", "failed", "robot_failed", "off_path"]
     detail: str = ""
 
 
