@@ -8,6 +8,10 @@ endif()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 
+# `make` changes these two, for a quicker first run.
+option(MRTA_CPP_MESSAGES "Build the messages for C++ programs too, such as rosbag2" ON)
+option(MRTA_UNITY_MESSAGES "Compile each generated message library as one file" OFF)
+
 find_package(ament_cmake REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development)
 # A pybind11 from pip is not on CMake's search path.
@@ -25,17 +29,24 @@ foreach(dependency IN LISTS interface_dependencies)
 endforeach()
 file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
   msg/*.msg srv/*.srv action/*.action)
+if(NOT MRTA_CPP_MESSAGES)
+  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^[a-z_]+_cpp:")
+endif()
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES ${interface_dependencies})
 ament_export_dependencies(rosidl_default_runtime)
+if(MRTA_UNITY_MESSAGES)
+  # The generated files are small, and nearly all of their time goes into the same headers.
+  get_directory_property(libraries BUILDSYSTEM_TARGETS)
+  # rosidl_generator_c is left out, as its files define static variables of the same names.
+  list(FILTER libraries INCLUDE REGEX "^${PROJECT_NAME}__rosidl_(typesupport_|generator_py)")
+  set_target_properties(${libraries} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endif()
 
 # The Python package. rosidl has already claimed its name, so ament_python_install_package cannot be
-# used: the sources are installed over the generated package, and replace its empty __init__.py.
+# used: the sources are installed into the generated package. Which of the two __init__.py files is
+# installed last depends on the version of ament_cmake, so rosidl's empty one becomes a copy of ours.
+configure_file(${PROJECT_NAME}/__init__.py rosidl_generator_py/${PROJECT_NAME}/__init__.py COPYONLY)
 set(python_package "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
-if(NOT AMENT_CMAKE_SYMLINK_INSTALL)
-  # CMake would keep the empty file if both were written within the same second.
-  install(CODE
-    "file(REMOVE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${python_package}/__init__.py\")")
-endif()
 install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${python_package}"
   PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
 
@@ -54,20 +65,20 @@ foreach(source IN LISTS kernel_sources)
   target_sources(${kernel} PRIVATE "${source}")
 endforeach()
 
-function(install_entry_point name module destination)
+function(install_entry_point name module destination ctrl_c_status)
   set(script "${PROJECT_BINARY_DIR}/entry_points/${name}")
   configure_file(scripts/entry_point.py.in "${script}" @ONLY FILE_PERMISSIONS
     OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
   install(PROGRAMS "${script}" DESTINATION ${destination})
 endfunction()
 
-install_entry_point(mrta mrta_ros.cli.main bin)
+install_entry_point(mrta mrta_ros.cli.main bin 130)
 
 foreach(node allocator executor monitor)
-  install_entry_point(${node} mrta_ros.nodes.${node}.node lib/${PROJECT_NAME})
+  install_entry_point(${node} mrta_ros.nodes.${node}.node lib/${PROJECT_NAME} 0)
 endforeach()
 foreach(node example_measure_server map_publisher mission_publisher)
-  install_entry_point(${node} mrta_ros.nodes.${node} lib/${PROJECT_NAME})
+  install_entry_point(${node} mrta_ros.nodes.${node} lib/${PROJECT_NAME} 0)
 endforeach()
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}

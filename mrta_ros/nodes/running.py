@@ -1,20 +1,23 @@
-"""Starting a node and stopping it cleanly."""
+"""What all nodes share: their clocks, and how they start and stop."""
 
 from __future__ import annotations
 
 import gc
 import signal
 import sys
-import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import rclpy
+from rclpy.callback_groups import CallbackGroup
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import QoSProfile
 from rclpy.signals import SignalHandlerOptions
+from rclpy.timer import Timer
 
 from mrta_ros.model.errors import InputError
 from mrta_ros.nodes import topics
@@ -25,16 +28,55 @@ except ImportError:  # Humble
     from rclpy.qos_event import PublisherEventCallbacks
 
 _WIND_DOWN_SECONDS = 2.0
+# Besides SIGINT and SIGTERM, these end a process that does not catch them. SIGHUP comes when a
+# terminal closes or an SSH session drops.
+_OTHER_ENDINGS = ("HUP", "QUIT", "USR1", "USR2", "ALRM", "VTALRM", "PROF", "XCPU", "IO", "PWR")
+_SUSPENSIONS = (signal.SIGTSTP, signal.SIGTTIN, signal.SIGTTOU)
 
 
 class FleetNode(Node):
-    """A node that may have last words, such as a stop for its robot."""
+    """A node that keeps its pace when the wall clock is set, and can stop its robot as it ends.
+
+    NTP or a GPS receiver can step a robot's wall clock by any amount, in either direction. So
+    timers and timeouts use `seconds`, and only dates use `stamp`. With `use_sim_time`, both are
+    the simulation's time.
+    """
 
     frame = "map"
     """The frame of the mission, once the node knows it."""
 
+    may_be_suspended = True
+    """False for a node whose robot would drive on without it after Ctrl-Z."""
+
+    def __init__(self, name: str, **options: Any) -> None:
+        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self._steady_to_wall = time.time_ns() - time.monotonic_ns()
+        super().__init__(name, **options)
+
+    def nanoseconds(self) -> int:
+        """A time that never steps. It starts at the wall clock's, to compare across restarts."""
+        clock = self.get_clock()
+        if clock.ros_time_is_active:
+            return int(clock.now().nanoseconds)
+        return time.monotonic_ns() + self._steady_to_wall
+
     def seconds(self) -> float:
+        return self.nanoseconds() / 1e9
+
+    def stamp(self) -> float:
+        """The date in seconds, for readings and for headers that others compare with a clock."""
         return float(self.get_clock().now().nanoseconds / 1e9)
+
+    def create_timer(
+        self,
+        timer_period_sec: float,
+        callback: Callable[[], object],
+        callback_group: CallbackGroup | None = None,
+        clock: Clock | None = None,
+    ) -> Timer:
+        if clock is None and not self.get_clock().ros_time_is_active:
+            clock = self._steady_clock
+        return super().create_timer(timer_period_sec, callback, callback_group, clock)
 
     def create_latched_publisher(
         self, kind: type, topic: str, qos: QoSProfile = topics.LATCHED
@@ -55,10 +97,10 @@ class FleetNode(Node):
 
 
 def run_node(make_node: Callable[[], FleetNode]) -> int:
-    """Spin until SIGINT or SIGTERM. Returns the exit status: 2 for a bad parameter."""
-    stopping = threading.Event()
+    """Spin until a signal ends it. Returns the exit status: 2 for a bad parameter."""
+    endings, caught = _ending_signals(), []
     # rclpy's own handlers shut the context down at once, and then nothing could stop the robot.
-    _on_stop_signals(lambda *_: stopping.set())
+    _handle(endings, lambda number, _: caught.append(number))
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
@@ -70,16 +112,18 @@ def run_node(make_node: Callable[[], FleetNode]) -> int:
         print(f"error: {error}", file=sys.stderr)
         rclpy.shutdown()
         return 2
+    if not node.may_be_suspended:
+        _handle(_SUSPENSIONS, signal.SIG_IGN)
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     # A full collection would otherwise walk every imported object, and hold up a replan.
     gc.freeze()
     try:
-        while not stopping.is_set():
+        while not caught:
             executor.spin_once(timeout_sec=0.2)
     finally:
         # Ctrl-C under `ros2 launch` comes twice, and the second must not cut the exit short.
-        _on_stop_signals(signal.SIG_IGN)
+        _handle(endings, signal.SIG_IGN)
         node.wind_down()
         deadline = time.monotonic() + _WIND_DOWN_SECONDS
         while not node.wound_down() and time.monotonic() < deadline:
@@ -90,6 +134,13 @@ def run_node(make_node: Callable[[], FleetNode]) -> int:
     return 0
 
 
-def _on_stop_signals(handler: Callable[..., None] | signal.Handlers) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
+def _ending_signals() -> list[int]:
+    """One that is already ignored or handled ends nothing: `nohup` ignores SIGHUP on purpose."""
+    others = [getattr(signal, f"SIG{name}", None) for name in _OTHER_ENDINGS]
+    fatal = [number for number in others if number and signal.getsignal(number) is signal.SIG_DFL]
+    return [signal.SIGINT, signal.SIGTERM, *fatal]
+
+
+def _handle(numbers: Iterable[int], handler: Callable[..., None] | signal.Handlers) -> None:
+    for number in numbers:
         signal.signal(number, handler)

@@ -24,7 +24,7 @@ class Tracer:
 
     def note(self, kind: str, name: str = "", message: Any = None, sequence: int = 0) -> float:
         """Returns the time of the step, in seconds."""
-        time = int(self._node.get_clock().now().nanoseconds)
+        time = self._node.nanoseconds()
         stamp = 0 if message is None else stamp_of(message)
         step = msg.TraceStep(kind=kind, time=time, name=name, stamp=stamp, sequence=sequence)
         self._steps.append(step)

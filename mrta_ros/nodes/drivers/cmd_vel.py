@@ -76,6 +76,7 @@ class Wheels:
 
     def __init__(self, node: FleetNode, topic: str, stamped: bool) -> None:
         self._node, self._stamped = node, stamped
+        node.may_be_suspended = False
         self._topic = checked_name(node, "cmd_vel.topic", topic)
         kind = TwistStamped if stamped else Twist
         self._type = f"geometry_msgs/msg/{kind.__name__}"
@@ -125,7 +126,7 @@ class Wheels:
             linear=Vector3(x=float(command.linear)), angular=Vector3(z=float(command.angular))
         )
         if self._stamped:
-            message = TwistStamped(header=header(self._node.seconds(), "base_link"), twist=message)
+            message = TwistStamped(header=header(self._node.stamp(), "base_link"), twist=message)
         self._publisher.publish(message)
 
 

@@ -58,7 +58,7 @@ class Traffic:
         period = _PARKED_PERIOD if parked and self._told_parked else _DRIVING_PERIOD
         if abs(now - self._told_at) >= period:
             self._told_at, self._told_parked = now, parked
-            stamp = header(now, self._node.frame)
+            stamp = header(self._node.stamp(), self._node.frame)
             poses = [PoseStamped(header=stamp, pose=pose_to_msg(Pose(x, y))) for x, y in intent]
             self._intents.publish(Path(header=stamp, poses=poses))
 
