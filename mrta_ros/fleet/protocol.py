@@ -18,6 +18,10 @@ RobotState = Literal[
     "starting", "idle", "driving", "waiting", "measuring", "recharging", "paused", "fault"
 ]
 
+# The details of two faults start with these, by which the allocator tells them from the others.
+TAKEN_OUT_OF_SERVICE = "taken out of service"
+DOES_NOT_STOP = "it does not stop"
+
 
 @dataclass(frozen=True)
 class RobotStatus:

@@ -1,90 +1,113 @@
-"""A robot without physics: it follows its path exactly, in time, and drains its battery."""
+"""The driver of a simulated robot. It knows its body only through a real driver's sensing code."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
+from dataclasses import replace
 
+from mrta_ros.fleet.clock import SteadyClock
 from mrta_ros.fleet.robot.hardware import DriveStatus, Telemetry
-from mrta_ros.model.geometry import Pose, bearing, between, distance, length
+from mrta_ros.fleet.robot.sensing.battery import BatteryMonitor
+from mrta_ros.fleet.robot.sensing.estimator import SensingSettings, StateEstimator
+from mrta_ros.fleet.robot.sensing.odometer import Odometer
+from mrta_ros.model.geometry import Pose, distance
 from mrta_ros.model.mission import Robot
-from mrta_ros.model.plan import Stop, Waypoint
+from mrta_ros.model.plan import Stop
+from mrta_ros.simulation.body import Body
+from mrta_ros.simulation.flaws import Episodes
+from mrta_ros.simulation.sensors import FRAME, BatterySensor, Localiser
+
+_STALL_TIMEOUT = 3.0
+_ARRIVAL_TOLERANCE = 0.25
 
 
 class SimulatedRobot:
-    """A `Driver`. It uses `drain` times the planned energy, at `speedup` times the speed."""
+    """A `Driver`. `flaws` are among `FLAWS`, and the same `seed` repeats them."""
 
-    def __init__(self, drain: float = 1.0, speedup: float = 1.0) -> None:
-        self.drain = drain
-        self._speedup = speedup
-        self.pose: Pose | None = None
-        self.speed = 0.0
-        self._battery = math.inf
-        self._used = 0.0
-        self._odometer = 0.0
-        self._energy_per_meter = 0.0
-        self._ahead: list[Waypoint] = []
-        self._moved_until = 0.0
-        self._time_in_hand = 0.0
-        self._flat = False
-
-    @property
-    def charge(self) -> float | None:
-        if math.isinf(self._battery):
-            return None
-        return max(0.0, 1 - self._used / self._battery) if self._battery > 0 else 0.0
+    def __init__(self, body: Body, flaws: Collection[str] = (), seed: str = "") -> None:
+        self.body = body
+        self.localiser = Localiser(body, flaws, seed)
+        self.battery = BatterySensor(body, flaws, seed)
+        self.stalls = Episodes.of("stalls", flaws, seed)
+        self.refusals = Episodes.of("refusals", flaws, seed)
+        settings = SensingSettings() if self.battery.is_coarse else SensingSettings(battery_step=0)
+        self._monitor = BatteryMonitor(settings.battery_timeout)
+        self._odometer = Odometer(stride=0.0) if self.localiser.is_exact else Odometer()
+        self._estimator = StateEstimator(
+            self.localiser, self._monitor, self._odometer, settings, lambda: FRAME
+        )
+        self._telemetry = Telemetry(None)
+        self._clock = SteadyClock()
+        self._time: float | None = None
+        self._age = self._stalled_for = 0.0
+        self._leg: Stop | None = None
 
     def configure(self, robot: Robot, last_pose: Pose, last_energy: float) -> None:
-        if self.pose is None:
-            self.pose = last_pose
-            self._used = (
-                robot.battery - last_energy if last_energy < robot.battery < math.inf else 0
-            )
-        elif math.isinf(self._battery):
-            self._used = 0.0
-        self._battery = robot.battery
+        if self.body.pose is None:
+            self._time = None  # The clock may have only just been started.
+        self.body.configure(robot, last_pose, last_energy)
 
     def sense(self, now: float) -> Telemetry:
-        seconds, self._moved_until = max(0.0, now - self._moved_until), now
-        self.speed = 0.0
-        if self._ahead and not self._flat:
-            left = self._move(seconds + self._time_in_hand)
-            # What is left of the step goes to the next leg, or a coarse clock would slow the robot.
-            self._time_in_hand = min(left, seconds)
-        fault = "its battery is empty" if self._flat else ""
-        return Telemetry(self.pose, self._odometer, self.charge, charge_step=0.0, fault=fault)
+        time = self._clock.read(now)
+        seconds, self._time = 0.0 if self._time is None else time - self._time, time
+        if self.body.pose is None:
+            return self._telemetry
+        self._age += seconds
+        moving = self.body.under_way
+        corners = self._move(seconds)
+        if self.localiser.is_exact:
+            self._odometer.speed = math.inf if moving else 0.0
+            # A simulation's cycle may be long, and a real robot reports many poses in that time.
+            for corner in corners:
+                self._odometer.update(corner, now, moving=True)
+        self.localiser.observe(self._age, now)
+        if (report := self.battery.report(self._age)) is not None:
+            self._monitor.on_report(report, now)
+        self._telemetry = self._estimator.sense(now, moving=moving)
+        if self.body.flat:
+            return replace(self._telemetry, fault="its battery is empty")
+        return self._telemetry
 
     def drive(self, leg: Stop, now: float) -> None:
-        metres = length(leg.path)
-        self._energy_per_meter = leg.travel_energy / metres if metres > 0 else 0.0
-        self._ahead, self._moved_until = list(leg.path), now
+        self._stalled_for = 0.0
+        self._leg = None if self.refusals.active(self._age) else leg
+        if self._leg is not None:
+            self.body.follow(leg)
+            planned = max(point.speed or math.inf for point in leg.path)
+            self._odometer.speed = planned * self.body.speedup
 
     def progress(self, now: float) -> DriveStatus:
-        return DriveStatus("driving" if self._ahead else "arrived")
+        leg, pose = self._leg, self._telemetry.pose
+        if leg is None:
+            return DriveStatus("robot_failed", "its base refused the goal")
+        if leg.site in self.body.barred and not self.body.under_way:
+            return DriveStatus("failed", "the way is barred")
+        if self.body.off_path:
+            return DriveStatus("off_path", "it is off its path")
+        if pose is None:
+            return DriveStatus("waiting", self._telemetry.detail)
+        if self._stalled_for > _STALL_TIMEOUT:
+            return DriveStatus("failed", f"it got no nearer for {_STALL_TIMEOUT:g} s")
+        if self.body.under_way or distance(pose, leg.path[-1]) > _ARRIVAL_TOLERANCE:
+            return DriveStatus("driving")
+        self._estimator.on_stop()
+        return DriveStatus("arrived")
 
     def halt(self) -> None:
-        self._ahead, self._time_in_hand = [], 0.0
+        self.body.halt()
 
     def halted(self) -> bool:
-        return not self._ahead
+        """Like a real driver, it cannot tell whether the brakes have worked."""
+        return True
 
     def recharged(self) -> None:
-        self._used, self._flat = 0.0, False
+        self.body.recharged()
 
-    def _move(self, seconds: float) -> float:
-        """Returns the seconds that were not needed."""
-        while self._ahead and self.pose is not None:
-            goal, rate = self._ahead[0], self._energy_per_meter * self.drain
-            gap, speed = distance(self.pose, goal), goal.speed * self._speedup or math.inf
-            metres = gap if math.isinf(speed) else min(gap, seconds * speed)
-            if self._used + metres * rate > self._battery * (1 + 1e-6) + 1e-9:
-                metres, self._flat = max(0.0, self._battery - self._used) / rate, True
-            self._used += metres * rate
-            self._odometer += metres
-            if metres < gap - 1e-9:
-                reached = between(self.pose, goal, metres / gap)
-                self.pose = Pose(*reached[:3], bearing(self.pose, goal))
-                self.speed = 0.0 if self._flat else speed
-                return 0.0
-            self.pose, seconds = Pose(*goal[:4]), max(0.0, seconds - gap / speed)
-            del self._ahead[0]
-        return seconds
+    def _move(self, seconds: float) -> list[Pose]:
+        stalled = self.stalls.active(self._age) and self.body.under_way
+        self._stalled_for = self._stalled_for + seconds if stalled else 0.0
+        if stalled or self._telemetry.pose is None:
+            self.body.stand()
+            return []
+        return self.body.move(seconds)

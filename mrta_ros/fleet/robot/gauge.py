@@ -12,52 +12,100 @@ _WINDOWS = (0.02, 0.3)
 _LEAST_EVIDENCE = 0.005
 # Drain is rounded up to steps of this, so that its noise does not cause a replan at every metre.
 _DRAIN_STEP = 0.02
+# A charge that changes by more than this share, and this many times what was planned, has been
+# topped up or misread.
+_LEAP_SHARE, _LEAP_DRAIN = 0.05, 10.0
+# A fall in charge belongs to the driving if it is reported within this many seconds of it. The
+# first fall after the driving may come later, from a slow or silent battery.
+_REPORT_DELAY, _FIRST_REPORT_DELAY = 5.0, 60.0
 
 
 class EnergyGauge:
-    """The measured charge where there is one, and an estimate from distance otherwise."""
+    """The last measured charge, less an estimate for the distance driven since.
+
+    `is_measured` says whether the battery has ever reported its charge.
+    """
 
     def __init__(self) -> None:
         self.battery: float | None = None
         self.energy = math.inf
         self.drain = 1.0
+        self.is_measured = False
         self._last: Telemetry | None = None
+        # Charge and distance arrive at their own rates, so each change of the charge is set
+        # against all the driving since the change before.
+        self._baseline: float | None = None
+        self._planned_since = 0.0
+        self._moved_at = -math.inf
         self._planned = [0.0] * len(_WINDOWS)
         self._consumed = [0.0] * len(_WINDOWS)
+
+    @property
+    def resolution(self) -> float:
+        """The energy of one step of the measured charge."""
+        if self._last is None or not self.is_measured or not self.battery:
+            return 0.0
+        return self._last.charge_step * self.battery if self.battery < math.inf else 0.0
 
     def configure(self, battery: float, last_energy: float) -> None:
         if self.battery is None:
             self.energy = min(battery, last_energy) if battery < math.inf else battery
+            self._last = None
         elif battery != self.battery:
             self.energy = rescaled_energy(self.energy, self.battery, battery)
-            self._last = None
+            self._last = self._baseline = None
         self.battery = battery
 
     def refill(self) -> None:
-        self.energy, self._last = self.battery or 0.0, None
+        """Take the battery for full, until its charge is next measured."""
+        self.energy, self._baseline = self.battery or 0.0, None
 
-    def update(self, telemetry: Telemetry, energy_per_meter: float) -> None:
+    def on_charging(self) -> None:
+        self._baseline = None
+
+    def update(self, telemetry: Telemetry, energy_per_meter: float, time: float) -> None:
         last, self._last = self._last, telemetry
+        charge, stamp = telemetry.charge, telemetry.charge_stamp
+        self.is_measured |= charge is not None
         if self.battery is None or math.isinf(self.battery):
             return
         planned = (telemetry.odometer - last.odometer) * energy_per_meter if last else 0.0
-        if telemetry.charge is None:
-            self.energy = max(0.0, self.energy - planned * self.drain)
+        self.energy = max(0.0, self.energy - planned * self.drain)
+        if planned > 0 and self.battery > 0:
+            self._planned_since += planned / self.battery
+            self._moved_at = time
+        is_new = (
+            last is None or stamp is None or (charge, stamp) != (last.charge, last.charge_stamp)
+        )
+        if charge is None or not is_new:
             return
-        self.energy = telemetry.charge * self.battery
-        if planned > 0 and self.battery > 0 and last is not None and last.charge is not None:
-            self._learn(
-                planned / self.battery, last.charge - telemetry.charge, telemetry.charge_step
-            )
+        self.energy = charge * self.battery
+        if charge == self._baseline:
+            return
+        if self._baseline is not None and self._is_from_driving(self._baseline - charge, time):
+            lag = telemetry.odometer_step * energy_per_meter / self.battery
+            self._learn(self._baseline - charge, telemetry.charge_step, lag)
+        self._baseline, self._planned_since = charge, 0.0
 
-    def _learn(self, planned: float, consumed: float, charge_step: float) -> None:
+    def _is_from_driving(self, consumed: float, time: float) -> bool:
+        delay = _FIRST_REPORT_DELAY if self._planned_since > 0 else _REPORT_DELAY
+        plausible = abs(consumed) <= _LEAP_SHARE + _LEAP_DRAIN * self._planned_since
+        return plausible and time - self._moved_at <= delay
+
+    def _learn(self, consumed: float, charge_step: float, odometer_lag: float) -> None:
         estimates = [1.0]
         for index, window in enumerate(_WINDOWS):
-            fading = math.exp(-planned / window)
-            self._planned[index] = self._planned[index] * fading + planned
-            self._consumed[index] = self._consumed[index] * fading + consumed
-            if self._planned[index] >= _LEAST_EVIDENCE:
-                estimates.append((self._consumed[index] - charge_step) / self._planned[index])
+            fading = math.exp(-self._planned_since / window)
+            self._planned[index] = planned = self._planned[index] * fading + self._planned_since
+            self._consumed[index] = used = self._consumed[index] * fading + consumed
+            if planned < _LEAST_EVIDENCE:
+                continue
+            at_least = (used - charge_step) / (planned + odometer_lag)
+            # Once the drain is surely above the plan, a low estimate would strand the robot. Only
+            # the long window is steady enough to be taken as it is.
+            estimates.append(
+                used / planned if at_least > 1 and window == _WINDOWS[-1] else at_least
+            )
         self.drain = 1 + math.ceil((max(estimates) - 1) / _DRAIN_STEP - 1e-4) * _DRAIN_STEP
 
 

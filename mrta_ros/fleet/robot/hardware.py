@@ -15,9 +15,10 @@ from mrta_ros.model.record import Reading
 class Telemetry:
     """What a driver knows now.
 
-    `odometer` is the distance driven since the driver started. `charge` is the battery's share,
-    where it is measured, in steps of `charge_step`. A `fault` takes the robot out of service for as
-    long as it is given. Without a `pose`, `detail` says what is being waited for.
+    `odometer` is the distance driven since the driver started, and may lag by `odometer_step`.
+    `charge` is the battery's share, where it is measured, in steps of `charge_step`. `charge_stamp`
+    changes with each measurement; without it, every one counts as new. A `fault` takes the robot
+    out of service for as long as it is given. Without a `pose`, `detail` says what is missing.
     """
 
     pose: Pose | None
@@ -26,6 +27,8 @@ class Telemetry:
     charge_step: float = 0.01
     fault: str = ""
     detail: str = ""
+    charge_stamp: float | None = None
+    odometer_step: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ class Driver(Protocol):
         """Stop and stay."""
 
     def halted(self) -> bool:
-        """Whether the last `halt` has taken effect. A node that shuts down waits for that."""
+        """Whether the last `halt` has taken effect. A pause and a shutdown wait for that."""
 
     def recharged(self) -> None:
         """The battery has had its time to charge, or has been changed."""

@@ -6,6 +6,7 @@ A straight line to the new path could cross an obstacle; its own trail cannot.
 
 from __future__ import annotations
 
+import math
 from collections import deque
 
 from mrta_ros.model.geometry import (
@@ -21,6 +22,9 @@ from mrta_ros.model.plan import Waypoint, Waypoints
 
 _TRAIL_POINTS = 1000
 _SAME_PLACE = 1e-6
+_JITTER = 0.1
+# A pose that moves this many metres more than the robot has driven has jumped.
+_JUMP = 0.6
 
 
 class PathTracker:
@@ -31,16 +35,22 @@ class PathTracker:
 
     def advance(self, pose: Pose, driven: float) -> None:
         """Note that the robot is at `pose`, `driven` metres after the last one."""
-        if self._trail and distance(self._trail[-1], pose) < _SAME_PLACE:
+        trail = self._trail
+        step = distance(trail[-1], pose) if trail else math.inf
+        if step < _SAME_PLACE:
             return
+        if driven == 0 and len(trail) > 1 and max(step, distance(trail[-2], pose)) < _JITTER:
+            trail.pop()  # The jitter of a robot that stands is no way to drive back along.
         if len(self.ahead) > 1:
             # Where a path doubles back, only the distance driven tells the two ways apart.
             _, along = min(
                 projections(self.ahead, pose), key=lambda p: (round(p[0], 6), abs(p[1] - driven))
             )
             passed, self.ahead = split(self.ahead, along)
-            self._trail.extend(passed[1:-1])
-        self._trail.append(Waypoint(*pose))
+            trail.extend(passed[1:-1])
+        if step > driven + _JUMP:
+            trail.clear()  # Nothing says that the way back across a jump is clear.
+        trail.append(Waypoint(*pose))
 
     def arrive(self) -> None:
         """The robot is near enough to the end of its leg, where the next path will start."""

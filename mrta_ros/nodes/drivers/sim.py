@@ -11,11 +11,21 @@ from mrta_ros.fleet.robot.hardware import Driver, Telemetry
 from mrta_ros.nodes.convert.common import header, pose_to_msg
 from mrta_ros.nodes.parameters import Parameter, declare
 from mrta_ros.nodes.running import FleetNode
+from mrta_ros.simulation.body import Body
+from mrta_ros.simulation.flaws import FLAWS, parse_flaws
 from mrta_ros.simulation.robot import SimulatedRobot
 
 PARAMETERS = (
     Parameter("sim.drain", 1.0, "Energy really used for each unit planned.", (0, 100)),
     Parameter("sim.speedup", 1.0, "How many times faster than planned it drives.", (0.01, 1000)),
+    Parameter(
+        "sim.flaws",
+        "",
+        f"A real robot's flaws to simulate: all, or a list with commas of {', '.join(FLAWS)}.",
+    ),
+    Parameter(
+        "sim.seed", 0, "With the robot's name, it decides when flaws strike.", (0, 2**31 - 1)
+    ),
 )
 
 _UNMEASURED = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")
@@ -23,8 +33,8 @@ _BATTERY_PERIOD = 1.0
 
 
 class SimDriver(SimulatedRobot):
-    def __init__(self, node: FleetNode, drain: float, speedup: float) -> None:
-        super().__init__(drain, speedup)
+    def __init__(self, node: FleetNode, body: Body, flaws: frozenset[str], seed: str) -> None:
+        super().__init__(body, flaws, seed)
         self._node = node
         self._odometry = node.create_publisher(Odometry, "odom", 10)
         self._battery_states = node.create_publisher(BatteryState, "battery_state", 10)
@@ -34,10 +44,12 @@ class SimDriver(SimulatedRobot):
         telemetry = super().sense(now)
         if telemetry.pose is None:
             return telemetry
-        # It knows its true pose, so its odometry is in the mission's frame.
-        odometry = Odometry(header=header(now, self._node.frame), child_frame_id="base_link")
+        # Its pose comes from a localiser, so its odometry is in the mission's frame.
+        odometry = Odometry(
+            header=header(self._node.stamp(), self._node.frame), child_frame_id="base_link"
+        )
         odometry.pose.pose = pose_to_msg(telemetry.pose)
-        odometry.twist.twist.linear.x = self.speed
+        odometry.twist.twist.linear.x = self.body.speed
         self._odometry.publish(odometry)
         if telemetry.charge is not None and abs(now - self._battery_told) >= _BATTERY_PERIOD:
             self._battery_told = now
@@ -54,4 +66,7 @@ class SimDriver(SimulatedRobot):
 
 def create(node: FleetNode) -> Driver:
     values = declare(node, PARAMETERS)
-    return SimDriver(node, values["sim.drain"], values["sim.speedup"])
+    flaws = parse_flaws(values["sim.flaws"], "parameter sim.flaws")
+    robot = node.get_namespace().rpartition("/")[2]
+    body = Body(values["sim.drain"], values["sim.speedup"])
+    return SimDriver(node, body, flaws, f"{values['sim.seed']} {robot}")

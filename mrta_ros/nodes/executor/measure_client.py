@@ -44,7 +44,7 @@ class MeasureClient:
 
     def start(self, mission_id: str, stop: Stop) -> None:
         pose = PoseStamped(
-            header=header(self._node.seconds(), self._node.frame),
+            header=header(self._node.stamp(), self._node.frame),
             pose=pose_to_msg(Pose(*stop.path[-1][:4])),
         )
         timeout = self._node.get_parameter("measure_timeout").value

@@ -9,8 +9,9 @@ from typing import Any
 from std_srvs.srv import SetBool, Trigger
 
 from mrta_ros import msg
-from mrta_ros.fleet.protocol import RobotStatus
-from mrta_ros.fleet.robot.executor import Executor, ExecutorSettings
+from mrta_ros.fleet.protocol import TAKEN_OUT_OF_SERVICE, RobotStatus
+from mrta_ros.fleet.robot.executor import Executor
+from mrta_ros.fleet.robot.settings import ExecutorSettings
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.protocol import order_from_msg, status_to_msg
@@ -73,7 +74,7 @@ class ExecutorNode(FleetNode):
         self._cycle()
 
     def _on_set_fault(self, request: SetBool.Request, reply: SetBool.Response) -> SetBool.Response:
-        self.robot.reported_fault = "taken out of service" if request.data else ""
+        self.robot.reported_fault = TAKEN_OUT_OF_SERVICE if request.data else ""
         if not request.data:
             self.robot.failed_sensors.clear()
         self._cycle()
@@ -90,7 +91,7 @@ class ExecutorNode(FleetNode):
         if self._stopped:
             return
         now = self.seconds()
-        self.robot.tick(now)
+        self.robot.tick(now, self.stamp())
         before, status = self._told, self.robot.status(now)
         if before is None or _news(before) != _news(status):
             self._log(before, status)
@@ -98,7 +99,7 @@ class ExecutorNode(FleetNode):
             return
         self._instrument.look_for_server()
         self._told, self._told_at = status, now
-        self._statuses.publish(status_to_msg(status, now, self.frame))
+        self._statuses.publish(status_to_msg(status, self.stamp(), self.frame))
 
     def _log(self, before: RobotStatus | None, status: RobotStatus) -> None:
         log = self.get_logger()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mrta_ros.fleet.robot.executor import ExecutorSettings
+from mrta_ros.fleet.robot.settings import ExecutorSettings
 from mrta_ros.nodes.drivers import DRIVERS
 from mrta_ros.nodes.parameters import Parameter
 
@@ -19,11 +19,24 @@ PARAMETERS = (
     Parameter(
         "max_retries",
         ExecutorSettings.max_retries,
-        "Further attempts at a stop before it is given back to the allocator.",
+        "Further attempts without progress before a stop is given back to the allocator.",
         (0, 100),
     ),
     Parameter(
         "retry_delay", ExecutorSettings.retry_delay, "Seconds between two attempts.", (0, _DAY)
+    ),
+    Parameter(
+        "trouble_timeout",
+        ExecutorSettings.trouble_timeout,
+        "Seconds for which a robot retries without progress after failures of its own, such as "
+        "refused goals, before it is out of service for a while.",
+        (0, _DAY),
+    ),
+    Parameter(
+        "stop_timeout",
+        ExecutorSettings.stop_timeout,
+        "Seconds for which a robot may move on after it was told to stop, before that is a fault.",
+        (0.1, _DAY),
     ),
     Parameter(
         "measure_timeout",

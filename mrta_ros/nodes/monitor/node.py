@@ -163,9 +163,7 @@ class MonitorNode(FleetNode):
         prefix = f"{self.get_namespace()}/mrta".lstrip("/")
         trouble = trouble if time.monotonic() < until else ""
         reports = diagnose(prefix, self._status, self._silence(), trouble)
-        self._diagnostics.publish(
-            DiagnosticArray(header=header(self.seconds(), ""), status=reports)
-        )
+        self._diagnostics.publish(DiagnosticArray(header=header(self.stamp(), ""), status=reports))
 
 
 def main() -> int:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from mrta_ros.model.geometry import Pose, distance
 
 # Distance is counted in strides of at least this many metres, which jitter does not add up to.
@@ -15,7 +17,10 @@ _POSE_DELAY = 0.2
 
 
 class Odometer:
-    def __init__(self) -> None:
+    """A `stride` of 0 suits poses without jitter."""
+
+    def __init__(self, stride: float = _STRIDE) -> None:
+        self.stride = stride
         self.metres = 0.0
         self.speed = 1.0
         self._last: Pose | None = None
@@ -30,13 +35,14 @@ class Odometer:
         self._updated_at = now
         if pose is None or pose == self._last:
             return
-        reach = _LONGEST_STEP + _SPEED_MARGIN * self.speed * self._seconds_driven
+        driven = self.speed * self._seconds_driven if self.speed < math.inf else math.inf
+        reach = _LONGEST_STEP + _SPEED_MARGIN * driven
         if self._last is None or self._stride_start is None:
             self._stride_start = pose
         elif distance(self._last, pose) > reach:
             self.end_stride()
             self._stride_start = pose
-        elif (stride := distance(self._stride_start, pose)) >= _STRIDE:
+        elif (stride := distance(self._stride_start, pose)) >= self.stride:
             self.metres += stride
             self._stride_start = pose
         self._last, self._seconds_driven = pose, _POSE_DELAY if moving else 0.0

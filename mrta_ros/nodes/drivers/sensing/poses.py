@@ -5,7 +5,7 @@ A pose's age is the time since it came, never its stamp's, which is by another c
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
@@ -13,6 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.time import Time
 from std_srvs.srv import Empty
 
+from mrta_ros.fleet.robot.sensing.estimator import Fix
 from mrta_ros.model.geometry import Pose
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import yaw_from_msg
@@ -28,26 +29,6 @@ _POSE_TYPES = {
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _TREE = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 _STATIC_TREE = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-
-
-class Fix(NamedTuple):
-    pose: Pose
-    frame: str
-    heard: float
-
-
-class PoseSource(Protocol):
-    name: str
-    fix: Fix | None
-    trouble: str
-    """Why there is no `fix`."""
-
-    def poll(self, now: float) -> None: ...
-
-    def may_be_silent(self) -> bool:
-        """Whether an old fix still holds."""
-
-    def refresh(self) -> None: ...
 
 
 def _on_the_ground(position: Any, rotation: Any) -> Pose:
@@ -137,7 +118,8 @@ class TreePose:
         except self._not_found as error:
             self.fix = None
             self.trouble = (
-                f"no transform from {frame} to {self._base_frame} on {self._topic}: {error}"
+                f"no transform from {frame} to {self._base_frame} on {self._topic}; has the "
+                f"localiser had its initial pose? TF says: {error}"
                 if self._node.count_publishers(self._topic)
                 else f"nothing publishes {self._topic}; pose.topic names the tree's topic"
             )

@@ -1,0 +1,264 @@
+"""Takes a robot from stop to stop: joins each path, guards the energy, retries and turns back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from mrta_ros.fleet.protocol import DOES_NOT_STOP, RobotState
+from mrta_ros.fleet.robot.gauge import EnergyGauge
+from mrta_ros.fleet.robot.hardware import Driver, DriveStatus, Telemetry
+from mrta_ros.fleet.robot.itinerary import along, fits, next_leg, trip_energy, turning_back
+from mrta_ros.fleet.robot.path_tracker import PathTracker
+from mrta_ros.fleet.robot.retries import Backoff, Retries
+from mrta_ros.fleet.robot.settings import ExecutorSettings
+from mrta_ros.fleet.robot.stop_monitor import StopMonitor
+from mrta_ros.model.geometry import Pose, distance, length
+from mrta_ros.model.mission import Robot
+from mrta_ros.model.plan import Stop, Waypoint, Waypoints
+
+
+class LegEnd(NamedTuple):
+    """The robot is at the stop, or has given it up for the reason in `failure`."""
+
+    stop: Stop
+    failure: str = ""
+
+
+class RouteRunner:
+    """The driving half of the executor. Call `sense` at the start of each cycle.
+
+    `leg` leads to the next stop, and `stops` come after it. `pose` is the last one known.
+    `needs_route` says why the robot wants a new route.
+    """
+
+    def __init__(self, driver: Driver, gauge: EnergyGauge, settings: ExecutorSettings) -> None:
+        self.robot = Robot("", ())
+        self.telemetry = Telemetry(None)
+        self.pose: Pose | None = None
+        self.stops: list[Stop] = []
+        self.leg: Stop | None = None
+        self.needs_route = self._remark = ""
+        self._driver, self._gauge, self._settings = driver, gauge, settings
+        self._track = PathTracker(settings.goal_tolerance / 2)
+        self._retries = Retries(settings)
+        self._stop_monitor = StopMonitor(driver, settings.stop_timeout)
+        self._driving: DriveStatus | None = None
+        self._driver_time = self._time = 0.0
+        # The last leg begun. Its way home stays good while the robot is on it or at its end.
+        self._last_leg: Stop | None = None
+        self._home: Waypoint | None = None
+        self._has_left_home = False
+        self._home_retry_at, self._home_waits = math.inf, Backoff()
+
+    @property
+    def ahead(self) -> Waypoints:
+        return self._track.ahead if self.leg else ()
+
+    @property
+    def fault(self) -> str:
+        if self._stop_monitor.overdue:
+            cause = self.telemetry.fault or "it is still moving although it was told to stand still"
+            return f"{DOES_NOT_STOP}: {cause}"
+        return self.telemetry.fault or self._retries.fault
+
+    def state(self, hold: str) -> tuple[RobotState, str]:
+        """`hold` is why the robot must stand still, if it must."""
+        if hold and self._stop_monitor.moving:
+            return "driving", f"stopping, as {hold}"
+        if self.leg is None and not self.stops:
+            return "waiting" if self._is_away() else "idle", self._remark
+        if hold:
+            return "paused", hold
+        if self._driving is None or self._driving.state != "driving":
+            return "waiting", self._driving.detail if self._driving else self._remark
+        return "driving", self._driving.detail
+
+    def sense(self, driver_time: float, time: float, *, held: bool) -> None:
+        """The driver keeps to the clock that its sensors use. `time` is steady."""
+        self._driver_time, self._time = driver_time, time
+        odometer, self.telemetry = self.telemetry.odometer, self._driver.sense(driver_time)
+        rate = self.robot.energy_per_meter
+        if self.leg is not None and (metres := length(self.leg.path)) > 0:
+            rate = self.leg.travel_energy / metres
+        self._gauge.update(self.telemetry, rate, time)
+        if self.telemetry.pose is not None:
+            self.pose = self.telemetry.pose
+            self._track.advance(self.pose, self.telemetry.odometer - odometer)
+        self._retries.tick(time, held=held)
+        if self.leg is not None:
+            self._retries.on_metres_left(length(self._track.ahead))
+        self._stop_monitor.update(self.telemetry.pose, time, held=held and self._driving is None)
+
+    def take(self, stops: Iterable[Stop]) -> None:
+        self.halt()
+        self.stops, self.leg = list(stops), None
+        self.needs_route = self._remark = ""
+        self._home_retry_at = math.inf
+        if self.stops:
+            self._home = self.stops[-1].path[-1]
+
+    def advance(self, still_wanted: Callable[[Stop], Stop | None], *, held: bool) -> LegEnd | None:
+        """Drive on. `still_wanted` gives what is left to do at a stop, if anything."""
+        if held:
+            self.halt()
+        if self.leg is None and self.stops:
+            self._begin_leg(still_wanted)
+        if self.leg is None and self._time >= self._home_retry_at:
+            self._head_home()
+        if self.leg is None:
+            return None
+        end = None if held else self._drive(self.leg)
+        self._watch_energy()
+        return end
+
+    def halt(self) -> None:
+        if self._driving is not None and self.pose is not None:
+            self._driver.halt()
+            self._stop_monitor.on_halt(self.pose, self._time)
+            self._driving = None
+
+    def turn_back(self, reason: str) -> None:
+        """Give up the route, and head home if a way is known and within the energy."""
+        self.stops, self.leg = [], None
+        self.needs_route = self._remark = reason
+        self._head_home()
+
+    def stand_down(self, reason: str) -> None:
+        """Give up the route, and stay until there is a new one."""
+        self.halt()
+        self.stops, self.leg, self._last_leg = [], None, None
+        self.needs_route = reason
+
+    def return_to(self, stop: Stop) -> None:
+        """Go back to the stop that the robot was last at, before the others."""
+        self.stops.insert(0, replace(stop, path=stop.path[-1:], travel_time=0, travel_energy=0))
+
+    def try_now(self) -> None:
+        """Cut short the wait after a failure."""
+        self._retries.try_now()
+        if self._home_retry_at < math.inf:
+            self._home_retry_at = self._time
+
+    def _is_away(self) -> bool:
+        """A robot that has got home may then dock, or be pushed aside."""
+        if not self._has_left_home or self._home is None or self.pose is None:
+            return False
+        return distance(self.pose, self._home) > self._settings.goal_tolerance
+
+    def _rest_of(self, leg: Stop) -> Stop:
+        return along(leg, self._track.ahead, self.robot.energy_per_meter)
+
+    def _begin_leg(self, still_wanted: Callable[[Stop], Stop | None]) -> None:
+        leg, later = next_leg(self.stops, still_wanted)
+        path = self._track.joined(leg.path)
+        if path is None:
+            self.turn_back("it is not where its route starts")
+            return
+        leg = along(leg, path, self.robot.energy_per_meter)
+        if self._has_energy_for(leg):
+            self.stops = later
+            self._follow(leg)
+        else:
+            goal = f"{leg.site} and home" if leg.site else "home"
+            self.turn_back(self._shortage(goal, leg.travel_energy + leg.energy_home))
+
+    def _follow(self, leg: Stop) -> None:
+        self.halt()
+        self.leg = self._last_leg = leg
+        self._track.ahead = leg.path
+        self._has_left_home, self._home_retry_at = True, math.inf
+        self._retries.on_new_leg(length(leg.path))
+
+    def _head_home(self) -> None:
+        self.halt()
+        if self._last_leg is None:
+            self._home_retry_at = math.inf
+            return
+        home = turning_back(self._rest_of(self._last_leg))
+        if self._has_energy_for(home) and self._track.joined(home.path) is not None:
+            self._follow(home)
+        else:
+            self._home_retry_at = self._time + self._home_waits.next_wait()
+
+    def _has_energy_for(self, leg: Stop) -> bool:
+        needed = (leg.travel_energy + leg.energy_home) * self._gauge.drain
+        if leg.kind == "site":
+            return fits(needed + self.robot.reserve, self._gauge.energy)
+        # No robot stays out for a shortage that is finer than its battery can tell.
+        return fits(needed, self._gauge.energy + self._gauge.resolution)
+
+    def _watch_energy(self) -> None:
+        """Ask for a new route as soon as the trip no longer fits, while there is a choice."""
+        if self.needs_route or self.leg is None or self.leg.kind != "site":
+            return
+        planned = trip_energy([self._rest_of(self.leg), *self.stops])
+        if not fits(planned * self._gauge.drain + self.robot.reserve, self._gauge.energy):
+            self.needs_route = self._shortage("its trip", planned)
+
+    def _shortage(self, goal: str, planned: float) -> str:
+        needed, energy = planned * self._gauge.drain, self._gauge.energy
+        text = f"its battery is low: it needs {needed:.4g} for {goal} and has {energy:.4g}"
+        reserve = self.robot.reserve
+        return f"{text}, of which {reserve:.4g} is its reserve" if reserve else text
+
+    def _drive(self, leg: Stop) -> LegEnd | None:
+        assert self.pose is not None
+        tolerance, gap = self._settings.goal_tolerance, distance(self.pose, leg.path[-1])
+        is_there = self.telemetry.pose is not None and gap <= tolerance
+        if self._driving is None:
+            if leg.kind == "home" and is_there and length(self._track.ahead) <= tolerance:
+                return self._arrive(leg)
+            if not self._retries.is_due:
+                return None
+            self._stop_monitor.reset()
+            self._driver.drive(self._rest_of(leg), self._driver_time)
+        self._driving = driving = self._driver.progress(self._driver_time)
+        match driving.state:
+            case "arrived" if is_there:
+                self._driving = None
+                return self._arrive(leg)
+            case "arrived" if self.telemetry.pose is None:
+                self._fail_robot("it has no pose to confirm its arrival")
+            case "arrived":
+                return self._fail_stop(leg, f"it stopped {gap:.2f} m away")
+            case "failed":
+                return self._fail_stop(leg, driving.detail)
+            case "robot_failed":
+                self._fail_robot(driving.detail)
+            case "off_path":
+                self._fail_robot(driving.detail or "it is off its path")
+                self.stand_down(f"it needs a route from where it is: {self._remark}")
+        return None
+
+    def _arrive(self, leg: Stop) -> LegEnd:
+        self.leg, self._remark = None, self.needs_route
+        self._track.arrive()
+        self._retries.on_progress()
+        if leg.kind != "site":
+            self._has_left_home = False
+            self._home_waits.reset()
+        return LegEnd(leg)
+
+    def _fail_robot(self, why: str) -> None:
+        self.halt()
+        self._remark = why
+        self._retries.on_robot_failure(why)
+
+    def _fail_stop(self, leg: Stop, why: str) -> LegEnd | None:
+        self.halt()
+        tries_again = self._retries.on_stop_failure()
+        count = self._retries.attempts
+        attempts = "1 attempt" if count == 1 else f"{count} attempts"
+        self._remark = f"could not reach {leg.site or 'home'} in {attempts}: {why}"
+        if tries_again:
+            return None
+        if leg.kind == "site":
+            # The paths after this one start at a place that the robot is not at.
+            self.stand_down(f"it {self._remark}")
+        else:
+            self.stops, self.leg = [], None
+            self._home_retry_at = self._time + self._home_waits.next_wait()
+        return LegEnd(leg, self._remark)

@@ -1,0 +1,102 @@
+"""A simulated robot's true state. It has no physics: it follows a path exactly, and in time."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+from mrta_ros.model.geometry import Pose, bearing, between, distance, length
+from mrta_ros.model.mission import Robot
+from mrta_ros.model.plan import Stop, Waypoint
+
+_FARTHEST_FROM_PATH = 0.5
+_LEGS_KEPT = 1000
+
+
+class Body:
+    """It uses `drain` times the planned energy, at `speedup` times the speed.
+
+    It cannot get to the sites in `barred`, where "" stands for home. Without `brakes` it drives
+    on to the end of its leg. `legs` has the last ones that it was told to drive.
+    """
+
+    def __init__(self, drain: float = 1.0, speedup: float = 1.0) -> None:
+        self.drain, self.speedup = drain, speedup
+        self.barred: set[str] = set()
+        self.brakes = True
+        self.pose: Pose | None = None
+        self.speed = 0.0
+        self.flat = self.ran_flat = self.off_path = False
+        self.legs: deque[Stop] = deque(maxlen=_LEGS_KEPT)
+        self._battery = math.inf
+        self._used = self._energy_per_meter = self._time_in_hand = 0.0
+        self._ahead: list[Waypoint] = []
+
+    @property
+    def charge(self) -> float | None:
+        if math.isinf(self._battery):
+            return None
+        return max(0.0, 1 - self._used / self._battery) if self._battery > 0 else 0.0
+
+    @property
+    def under_way(self) -> bool:
+        return bool(self._ahead)
+
+    def configure(self, robot: Robot, pose: Pose, energy: float) -> None:
+        """The first call puts it into the world. Later ones change only its battery's size."""
+        if self.pose is None:
+            self.pose = pose
+            self._used = robot.battery - energy if energy < robot.battery < math.inf else 0
+        elif math.isinf(self._battery):
+            self._used = 0.0
+        self._battery = robot.battery
+
+    def follow(self, leg: Stop) -> None:
+        self.legs.append(leg)
+        metres = length(leg.path)
+        self._energy_per_meter = leg.travel_energy / metres if metres > 0 else 0.0
+        self.off_path = self.pose is None or distance(self.pose, leg.path[0]) > _FARTHEST_FROM_PATH
+        self._ahead = [] if self.off_path or leg.site in self.barred else list(leg.path)
+
+    def halt(self) -> None:
+        if self.brakes:
+            self._ahead, self._time_in_hand = [], 0.0
+
+    def carry_to(self, pose: Pose) -> None:
+        self.pose, self.off_path, self._ahead = pose, True, []
+
+    def recharged(self) -> None:
+        self._used, self.flat = 0.0, False
+
+    def stand(self) -> None:
+        self.speed = self._time_in_hand = 0.0
+
+    def move(self, seconds: float) -> list[Pose]:
+        """Returns the corners that it has passed."""
+        self.speed = 0.0
+        corners: list[Pose] = []
+        if self._ahead and not self.flat:
+            left = self._drive(seconds + self._time_in_hand, corners)
+            # What is left of the step goes to the next leg, or a coarse clock would slow the robot.
+            self._time_in_hand = min(left, seconds)
+        return corners
+
+    def _drive(self, seconds: float, corners: list[Pose]) -> float:
+        """Returns the seconds that were not needed."""
+        while self._ahead and self.pose is not None:
+            goal, rate = self._ahead[0], self._energy_per_meter * self.drain
+            gap, speed = distance(self.pose, goal), goal.speed * self.speedup or math.inf
+            metres = gap if math.isinf(speed) else min(gap, seconds * speed)
+            if self._used + metres * rate > self._battery * (1 + 1e-6) + 1e-9:
+                metres = max(0.0, self._battery - self._used) / rate
+                self.flat = self.ran_flat = True
+            self._used += metres * rate
+            if metres < gap - 1e-9:
+                reached = between(self.pose, goal, metres / gap)
+                self.pose = Pose(*reached[:3], bearing(self.pose, goal))
+                self.speed = 0.0 if self.flat else speed
+                return 0.0
+            self.pose, seconds = Pose(*goal[:4]), max(0.0, seconds - gap / speed)
+            corners.append(self.pose)
+            del self._ahead[0]
+        return seconds
