@@ -37,8 +37,8 @@ ament_export_dependencies(rosidl_default_runtime)
 if(MRTA_UNITY_MESSAGES)
   # The generated files are small, and nearly all of their time goes into the same headers.
   get_directory_property(libraries BUILDSYSTEM_TARGETS)
-  # rosidl_generator_c is left out, as its files define static variables of the same names.
-  list(FILTER libraries INCLUDE REGEX "^${PROJECT_NAME}__rosidl_(typesupport_|generator_py)")
+  # The files of rosidl_generator_c and of the C++ type supports clash when they are joined.
+  list(FILTER libraries INCLUDE REGEX "^${PROJECT_NAME}__rosidl_(typesupport_(.*_)?c|generator_py)$")
   set_target_properties(${libraries} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 endif()
 
