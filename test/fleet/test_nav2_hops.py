@@ -17,7 +17,7 @@ NEAR = 0.25
 def goals(*corners, max_distance=0.0, face_heading=False):
     path = tuple(Waypoint(x, y, heading=2.0, required=bool(rest)) for x, y, *rest in corners)
     leg = Stop("site", path, face_heading=face_heading)
-    return [(g.x, g.y, round(math.degrees(g.heading))) for g, _ in hops(leg, max_distance, NEAR)]
+    return [(g.x, g.y, round(math.degrees(g.heading))) for g, *_ in hops(leg, max_distance, NEAR)]
 
 
 def test_plain_corners_are_left_to_nav2_and_the_robot_is_not_turned_at_the_end():

@@ -14,6 +14,7 @@ from mrta_ros.model.errors import InputError
 from mrta_ros.model.geometry import duration, length
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import FROM_TOPIC, Point, SpeedMask, Zone
+from mrta_ros.model.via_points import VIA_POINT_MARGIN, outside_bend
 from support.grids import (
     box,
     cluttered,
@@ -138,6 +139,33 @@ def test_bends_far_from_any_zone_are_not_required():
     assert (len(path), required(path)) == (3, [])
 
 
+def aims(path):
+    """Where a driver that finds its own way is sent."""
+    bends = zip(path, path[1:], path[2:], strict=False)
+    return [outside_bend(a[:2], b[:2], c[:2]) for a, b, c in bends if b.required]
+
+
+def test_a_slanting_edge_takes_few_via_points_and_all_are_clear_of_it():
+    edge = Zone("edge", "keepout", ((2, -1), (10, -1), (10, 5), (2, 2)))
+    field = grid_of(np.zeros((160, 240), int), 0.05)
+    mission = mission_at((1.9, 1.9), [(11, 4)], [robot(radius=0.2)], zones=(edge,))
+    points = aims(way_out(travel_on(field, mission))[2])
+    assert 1 <= len(points) <= 4
+    assert not Outline(edge.polygon).contains_points(points, radius=2 * VIA_POINT_MARGIN).any()
+
+
+@pytest.mark.parametrize("beyond", ["wall", "zone", "edge of the map"])
+def test_a_via_point_stays_on_the_path_where_there_is_no_room_beside_it(beyond):
+    cells = np.zeros((63 if beyond == "edge of the map" else 100, 200), bool)
+    cells[63:] = beyond == "wall"
+    zones = [Zone("spill", "keepout", box(3, -1, 7, 3))]
+    zones += [Zone("flare", "keepout", box(0, 3.15, 10, 5))] * (beyond == "zone")
+    mission = mission_at((1, 1), [(9, 1)], zones=tuple(zones))
+    path = way_out(travel_on(grid_of(cells, 0.05), mission))[2]
+    assert len(required(path)) == 2
+    assert aims(path) == required(path)
+
+
 @given(st.integers(0, 10**6), st.sampled_from([4, 8]))
 def test_paths_through_zones_match_their_costs_and_are_clear(seed, connectivity):
     random = np.random.default_rng(seed)
@@ -160,6 +188,9 @@ def test_paths_through_zones_match_their_costs_and_are_clear(seed, connectivity)
             assert duration(path) == pytest.approx(mobility.time(*leg))
             assert length(path) == pytest.approx(mobility.energy(*leg))
             assert all(b.speed == pytest.approx(1.5) or b.speed < 0.71 for _, b in pairwise(path))
+            for aim in set(aims(path)) - set(required(path)):
+                assert not blocked[grid.cell_at(*aim)]
+                assert not any(Outline(polygon).contains_point(aim) for polygon in polygons)
             assert leg[0] == mobility.start or travel.is_clear("r", path)
     for node in range(mobility.start):
         has_way = math.isfinite(

@@ -20,10 +20,17 @@ from mrta_ros.model.geometry import Pose, distance
 from mrta_ros.model.mission import Flight, Point, Robot, Site, Zone
 from mrta_ros.nodes.convert.common import header, pose_to_msg, stamp_to_msg
 from mrta_ros.nodes.convert.grid import grid_to_msg
+from support.grids import box
 from support.local_fleet import gas_mission
+from support.nav2_double.motion import GOAL_TOLERANCE, Crate
 from support.nav2_double.robot import Nav2Double, NavigateToPose
 
-NAV2 = {"driver": "nav2", "pose__source": "odometry", "pose__timeout": 5.0}
+NAV2 = {
+    "driver": "nav2",
+    "pose__source": "odometry",
+    "pose__timeout": 5.0,
+    "nav2__blocked_wait": 0.0,
+}
 HOME = (0, 0)
 
 
@@ -34,13 +41,10 @@ def robot(fleet, name="r1", script=(), double=None, **parameters):
     return nav2
 
 
-def box(left, bottom, right, top):
-    return (left, bottom), (right, bottom), (right, top), (left, top)
-
-
 def start_on_open_ground(fleet, zone, place):
-    grid = OccupancyGrid(header=header(0.0, "map"), data=[0] * 121)
-    grid.info.resolution, grid.info.width, grid.info.height = 1.0, 11, 11
+    """A map of 11 m by 11 m, with cells as fine as those of Nav2's maps."""
+    grid = OccupancyGrid(header=header(0.0, "map"), data=[0] * 220**2)
+    grid.info.resolution, grid.info.width, grid.info.height = 0.05, 220, 220
     grid.info.origin = pose_to_msg(Pose(-5.5, -5.5))
     fleet.graph.publish("map", grid)
     fleet.start(gas_mission(place, map="topic", zones=(zone,)))
@@ -67,7 +71,7 @@ def test_le_havre_is_done_with_one_goal_for_each_stop(fleet):
     for name, nav2 in doubles.items():
         stops = {task.site for task in tasks if task.robot == name}
         assert nav2.endings == ["succeeded"] * (len(stops) + bool(stops))
-        assert distance(nav2.pose, mission.depot) < 0.01
+        assert distance(nav2.pose, mission.depot) < GOAL_TOLERANCE + 0.01
 
 
 def test_robot_waits_visibly_for_a_server_that_is_absent_and_then_inactive(fleet):
@@ -81,12 +85,17 @@ def test_robot_waits_visibly_for_a_server_that_is_absent_and_then_inactive(fleet
     assert states(fleet.finish()) == {"a": "done"}
 
 
-def test_rejections_are_waited_out_where_the_lifecycle_state_is_unknown(fleet):
-    nav2 = robot(fleet, script=["reject"] * 2, double={"lifecycle": False}, max_retries=0)
-    fleet.start(gas_mission((3, 0)))
-    fleet.wait_for_state("waiting", "rejects the goal")
-    assert states(fleet.finish()) == {"a": "done"}
-    assert len(nav2.requests) == 4
+@pytest.mark.parametrize("localiser", ["amcl", "odometry"])
+def test_missing_initial_pose_is_named_and_not_the_inactive_navigator(fleet, localiser):
+    double = {"initial_pose": False, "localiser": localiser}
+    source = "pose" if localiser == "amcl" else localiser
+    nav2 = robot(fleet, double=double, pose__source=source, nav2__server_timeout=0.1)
+    fleet.start(gas_mission((3, 0)), startup_timeout=1.0)
+    reason = fleet.finish()["a"].reason
+    assert not any("inactive" in status.detail for status in fleet.statuses())
+    assert "no pose" in reason
+    nav2.set_initial_pose()
+    assert states(fleet.finish_with(1)) == {"a": "done"}
 
 
 def test_server_that_stays_absent_takes_the_robot_out_of_service_until_it_appears(fleet):
@@ -101,24 +110,31 @@ def test_server_that_stays_absent_takes_the_robot_out_of_service_until_it_appear
 
 
 def test_failures_within_the_retries_cost_nothing(fleet):
-    nav2 = robot(fleet, script=["abort", "no_path", "odd_code"])
+    nav2 = robot(fleet, script=["no_path", "no_path", "odd_code"])
     fleet.start(gas_mission((3, 0)))
     assert states(fleet.finish()) == {"a": "done"}
     assert nav2.targets == [(3, 0)] * 3 + [HOME]
 
 
+@pytest.mark.parametrize("lifecycle", [True, False])
+def test_robots_own_troubles_use_up_no_retry(fleet, lifecycle):
+    troubles = ["no_tf", "reject", "abort", "no_transform"]
+    nav2 = robot(fleet, script=troubles, double={"lifecycle": lifecycle}, max_retries=0)
+    fleet.start(gas_mission((3, 0)))
+    assert states(fleet.finish()) == {"a": "done"}
+    assert len(nav2.requests) == len(troubles) + 2
+
+
 @pytest.mark.parametrize(
     ("conduct", "reason"),
     [
-        ("reject", "Nav2 rejected the goal"),
-        ("abort", "Nav2 aborted the goal"),
         ("no_path", "the planner found no path (error 208)"),
         ("fall_short", "Nav2 reported success 1.00 m from the stop"),
-        ("stall", "Nav2 got no nearer in 0.3 s"),
+        ("spin", "Nav2 got no nearer in 1 s"),
     ],
 )
 def test_stop_is_given_back_with_its_reason_after_the_retries(fleet, conduct, reason):
-    stall = {"nav2__stall_timeout": 0.3} if conduct == "stall" else {}
+    stall = {"nav2__stall_timeout": 1.0} if conduct == "spin" else {}
     nav2 = robot(fleet, script=[conduct] * 2, max_retries=1, **stall)
     fleet.start(gas_mission((2, 0)))
     task = fleet.finish()["a"]
@@ -127,6 +143,14 @@ def test_stop_is_given_back_with_its_reason_after_the_retries(fleet, conduct, re
     assert reason in task.reason
     assert [r.pose.pose.position.x for r in nav2.requests].count(2) == 2
     assert all(nav2.endings), "a goal was left running"
+
+
+def test_site_under_a_crate_is_given_back_after_about_one_lap(fleet):
+    nav2 = robot(fleet, double={"speed": 5.0})
+    nav2.crates.append(Crate(3, 0, 0.8))
+    fleet.start(gas_mission((3, 0)))
+    assert "something may stand on it" in fleet.finish()["a"].reason
+    assert sum(distance(a, b) for a, b in pairwise(nav2.trail)) < 25
 
 
 def test_another_robot_takes_a_stop_that_was_given_back(fleet):
@@ -173,6 +197,37 @@ def test_goal_is_sent_again_to_a_server_that_died_in_the_middle_of_it(fleet):
     assert nav2.endings == ["died", "succeeded", "succeeded"]
 
 
+def start_and_kill_the_navigator(fleet):
+    nav2 = robot(fleet, script=["crawl"])
+    fleet.start(gas_mission((200, 0)))
+    fleet.wait_for(lambda: nav2.pose.x > 1, "start")
+    nav2.die()
+    return nav2
+
+
+def test_controller_that_drives_on_without_its_navigator_is_stopped(fleet):
+    nav2 = start_and_kill_the_navigator(fleet)
+    fleet.wait_for(lambda: nav2.controller.target is None, "cancel at the controller", timeout=30)
+    assert nav2.pose.x < 100
+
+
+def test_no_halt_is_claimed_and_no_goal_sent_while_the_controller_drives_on(fleet):
+    nav2 = start_and_kill_the_navigator(fleet)
+    nav2.controller.heeds_cancel = False
+    fleet.wait_for(lambda: "nothing serves" in fleet.statuses()[-1].detail, "news of the death")
+    nav2.serve()
+    fleet.wait_for(lambda: "has not stopped" in fleet.statuses()[-1].detail, "news of the runaway")
+    assert len(nav2.requests) == 1
+
+
+def test_path_that_an_operator_gives_the_controller_is_not_cancelled(fleet):
+    nav2 = fleet.add(Nav2Double, "r1", speed=2.0)
+    nav2.controller.follow(Pose(0.0, 3.0))
+    fleet.executor(**NAV2)
+    fleet.wait_for(lambda: nav2.controller.target is None, "end of the path")
+    assert nav2.pose.y == pytest.approx(3 - GOAL_TOLERANCE)
+
+
 @pytest.mark.parametrize("conduct", ["freeze", "deaf"])
 def test_server_that_hangs_is_the_robots_fault_and_not_the_stops(fleet, conduct):
     """DDS takes a process that was killed for alive for a while, so a death looks like a freeze."""
@@ -189,13 +244,14 @@ def test_server_that_hangs_is_the_robots_fault_and_not_the_stops(fleet, conduct)
     assert states(fleet.finish_with(1)) == {"a": "done"}
 
 
-def test_deactivation_in_the_middle_of_a_goal_is_waited_out(fleet):
-    nav2 = robot(fleet, script=["stall"], max_retries=1)
+def test_lifecycle_pauses_in_the_middle_of_a_leg_use_up_no_retry(fleet):
+    nav2 = robot(fleet, script=["stall"] * 3, max_retries=0)
     fleet.start(gas_mission((3, 0)))
-    fleet.wait_for(lambda: nav2.job, "goal")
-    nav2.active = False
-    fleet.wait_for_state("waiting", "is inactive")
-    nav2.active = True
+    for _ in range(3):
+        fleet.wait_for(lambda: nav2.job, "goal")
+        nav2.active = False
+        fleet.wait_for_state("waiting", "is inactive")
+        nav2.active = True
     assert states(fleet.finish()) == {"a": "done"}
 
 
@@ -301,7 +357,7 @@ def test_via_points_keep_a_long_leg_within_a_rolling_costmap(fleet):
     nav2.costmap_radius = 4.5
     fleet.start(gas_mission((9, 0)))
     assert states(fleet.finish()) == {"a": "done"}
-    assert [x for x, _ in nav2.targets] == [3, 6, 9, 6, 3, 0]
+    assert [x for x, _ in nav2.targets] == pytest.approx([3, 6, 9, 6, 3, 0], abs=GOAL_TOLERANCE)
 
 
 def test_via_points_hold_a_robot_out_of_a_zone_that_nav2_does_not_know(fleet):
@@ -317,7 +373,7 @@ def test_via_points_hold_a_robot_to_a_one_way_lane(fleet):
     start_on_open_ground(fleet, lane, (5, 0))
     assert states(fleet.finish()) == {"a": "done"}
     steps = [b.x - a.x for a, b in pairwise(nav2.trail) if 1.5 < b.x < 3.5 and abs(b.y) < 1.5]
-    assert min(steps) > 0
+    assert min(steps) >= 0
 
 
 def test_retry_skips_no_via_point_although_the_robot_has_strayed_near_a_later_one(fleet):
@@ -327,7 +383,7 @@ def test_retry_skips_no_via_point_although_the_robot_has_strayed_near_a_later_on
     nav2.pose = Pose(1.2, 1.0)
     heard = fleet.statuses()
     fleet.wait_for(lambda: any(s.pose and s.pose[0].position.x > 1 for s in heard), "new pose")
-    nav2.job.conduct = "abort"
+    nav2.job.conduct = "no_tf"
     assert states(fleet.finish()) == {"a": "done"}
     assert nav2.targets[1] == nav2.targets[0]
 
@@ -341,7 +397,7 @@ def test_amcl_that_is_silent_while_the_robot_stands_is_no_fault(fleet):
 
 
 def test_amcl_is_asked_for_a_pose_where_its_last_one_is_short_of_the_stop(fleet):
-    amcl = {"localiser": "amcl", "speed": 1.0}
+    amcl = {"localiser": "amcl", "speed": 1.0, "tolerance": 0.0}
     nav2 = robot(fleet, double=amcl, pose__source="pose", goal_tolerance=0.02, max_retries=0)
     fleet.start(gas_mission((0.45, 0)))
     assert states(fleet.finish()) == {"a": "done"}
@@ -371,7 +427,7 @@ def test_lost_pose_stops_the_robot_until_it_is_back(fleet):
 
 
 def test_energy_is_estimated_from_distance_without_a_battery_state(fleet):
-    robot(fleet)
+    robot(fleet, double={"tolerance": 0.0})
     fleet.start(gas_mission((5, 0), robots=[Robot("r1", ("gas",), speed=10.0, battery=25.0)]))
     fleet.finish()
     heard = fleet.statuses()

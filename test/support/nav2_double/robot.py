@@ -1,7 +1,9 @@
 """A test double for a robot under Nav2. It is not Nav2: it has no map, and drives straight.
 
 It keeps Nav2's habits: the action is there, and rejects goals, before the navigator is active; a
-new goal aborts the old one; a goal can be aborted with error code 0; feedback flows while it runs.
+new goal aborts the old one; a goal can be aborted with error code 0; feedback flows while it runs;
+it arrives 25 cm short; it circles a crate on its goal; it is inactive until it has an initial pose;
+and its controller drives on when the navigator dies.
 """
 
 import math
@@ -22,7 +24,9 @@ from std_srvs.srv import Empty
 from mrta_ros.model.geometry import Pose, bearing, distance
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import pose_from_msg, pose_to_msg, yaw_to_msg
+from support.nav2_double.controller import ControllerDouble
 from support.nav2_double.interface import provide_nav2_msgs
+from support.nav2_double.motion import GOAL_TOLERANCE, towards
 
 provide_nav2_msgs()
 
@@ -31,6 +35,7 @@ from nav2_msgs.action import NavigateToPose  # noqa: E402
 PERIOD = 0.03
 # AMCL reports only after this much motion.
 AMCL_STEP = 0.25
+ERROR_CODES = {"abort": 0, "no_tf": 102, "no_transform": 202, "off_costmap": 204, "no_path": 208}
 
 
 @dataclass
@@ -50,9 +55,10 @@ class Job:
 class Nav2Double(Node):
     """`script` holds the conduct for each coming goal. When it is empty, `usual` holds.
 
-    A conduct is one of obey, reject, abort (with error code 0), no_path, fall_short (succeeds 1 m
-    early), stall (never ends), crawl, swerve (takes another way), odd_code (succeeds with an error
-    code), forget (its result has expired), freeze (falls silent), slow_cancel, and deaf.
+    A conduct is one of obey, reject, an abort of `ERROR_CODES`, fall_short (succeeds 1 m early),
+    stall (stands for ever), spin (turns for ever), crawl, swerve (takes another way), odd_code
+    (succeeds with an error code), forget (its result has expired), freeze (falls silent),
+    slow_cancel, and deaf.
     """
 
     def __init__(
@@ -63,12 +69,16 @@ class Nav2Double(Node):
         localiser="odometry",
         serving=True,
         lifecycle=True,
+        tolerance=GOAL_TOLERANCE,
+        initial_pose=True,
         **node_options,
     ):
         super().__init__("bt_navigator", start_parameter_services=False, **node_options)
         self.pose, self.speed = Pose(*map(float, at)), speed
         self.script, self.usual = deque(), "obey"
-        self.active, self.localised = True, True
+        self.active = self.localised = initial_pose
+        self.tolerance, self.crates = tolerance, []
+        self.controller = ControllerDouble(self)
         self.costmap_radius = math.inf
         self.requests, self.jobs, self.trail = [], [], [self.pose]
         self._has_lifecycle, self._server, self._states = lifecycle, None, None
@@ -106,12 +116,15 @@ class Nav2Double(Node):
             self._states = self.create_service(GetState, "~/get_state", self._on_get_state)
 
     def die(self):
-        """The navigator goes without a word about its goal. The localiser lives on."""
+        """The navigator goes without a word about its goal. The rest lives on."""
         if self.job:
             self.job.ending = "died"
         self._server.destroy()
         if self._states:
             self.destroy_service(self._states)
+
+    def set_initial_pose(self):
+        self.active = self.localised = True
 
     def _on_get_state(self, _, response):
         response.current_state = (
@@ -145,6 +158,7 @@ class Nav2Double(Node):
         if conduct == "forget":
             unknown = NavigateToPose.Impl.GetResultService.Response()
             self._server._result_futures[bytes(handle.goal_id.uuid)].set_result(unknown)
+        self.controller.follow(target)
         handle.execute()
 
     def _on_cancel(self, handle):
@@ -160,6 +174,7 @@ class Nav2Double(Node):
     def _end(self, job, ending, code=0):
         job.ending, handle = ending, job.handle
         ends = {"succeeded": handle.succeed, "aborted": handle.abort, "cancelled": handle.canceled}
+        self.controller.end()
         ends[ending]()
         job.done.set_result(NavigateToPose.Result(error_code=code))
 
@@ -168,33 +183,43 @@ class Nav2Double(Node):
         seconds, self._moved_at = min(now - self._moved_at, 3 * PERIOD), now
         if self.job and self.job.conduct != "freeze":
             self._work(self.job, seconds, now)
+        elif self.controller.target and self._drive(self.controller.target, seconds * self._pace):
+            self.controller.end()
         if self.localised:
             self._tell_pose()
 
+    @property
+    def _pace(self):
+        conduct = self.jobs[-1].conduct if self.jobs else "obey"
+        shares = {"crawl": 0.1, "stall": 0, "spin": 0, "slow_cancel": 0, "deaf": 0, "freeze": 0}
+        return self.speed * shares.get(conduct, 1)
+
     def _work(self, job, seconds, now):
-        codes = {"abort": 0, "no_transform": 202, "off_costmap": 204, "no_path": 208}
         job.handle.publish_feedback(NavigateToPose.Feedback())
         job.feedbacks += 1
         if now >= job.cancel_at:
             self._end(job, "cancelled")
-        elif job.conduct in codes or not self.active:
-            self._end(job, "aborted", codes.get(job.conduct, 0))
-        elif job.conduct == "fall_short" and distance(self.pose, job.target) < 1 + 1e-9:
-            self._end(job, "succeeded")
-        elif job.conduct not in ("stall", "slow_cancel", "deaf"):
-            self._move(job, seconds * self.speed * (0.1 if job.conduct == "crawl" else 1))
-            if self.pose == job.target:
-                self._end(job, "succeeded", 105 if job.conduct == "odd_code" else 0)
+        elif job.conduct in ERROR_CODES or not self.active:
+            self._end(job, "aborted", ERROR_CODES.get(job.conduct, 0))
+        elif job.conduct == "spin":
+            self.pose = self.pose._replace(heading=self.pose.heading + 0.5)
+        elif self._drive(self._aim(job), seconds * self._pace, job.conduct == "fall_short"):
+            self._end(job, "succeeded", 105 if job.conduct == "odd_code" else 0)
 
-    def _move(self, job, metres):
-        gap, heading = distance(self.pose, job.target), bearing(self.pose, job.target)
-        if job.conduct == "fall_short":
-            metres = min(metres, gap - 1)
-        if job.conduct == "swerve" and gap > 0.6 * distance(job.start, job.target):
-            heading += 0.9
-        x, y = self.pose.x + metres * math.cos(heading), self.pose.y + metres * math.sin(heading)
-        self.pose = job.target if gap <= metres else Pose(x, y, 0.0, heading)
-        self.trail.append(self.pose)
+    def _aim(self, job):
+        gap = distance(self.pose, job.target)
+        if job.conduct != "swerve" or gap <= 0.6 * distance(job.start, job.target):
+            return job.target
+        heading = bearing(self.pose, job.target) + 0.9
+        return Pose(self.pose.x + gap * math.cos(heading), self.pose.y + gap * math.sin(heading))
+
+    def _drive(self, target, metres, falls_short=False):
+        """Returns whether it has arrived."""
+        tolerance = 1.0 if falls_short else self.tolerance
+        self.pose, arrived = towards(self.pose, target, metres, self.crates, tolerance)
+        if self.pose != self.trail[-1]:
+            self.trail.append(self.pose)
+        return arrived
 
     def _stamped(self, message, frame="map"):
         message.header.frame_id, message.header.stamp = frame, self.get_clock().now().to_msg()

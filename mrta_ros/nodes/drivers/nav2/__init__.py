@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from mrta_ros.fleet.robot.hardware import Driver
+from mrta_ros.fleet.robot.nav2.driver import Nav2Driver, Nav2Settings
 from mrta_ros.nodes.drivers.names import checked_name
-from mrta_ros.nodes.drivers.nav2.driver import Nav2Driver, Nav2Settings
-from mrta_ros.nodes.drivers.nav2.navigator import Navigator
+from mrta_ros.nodes.drivers.nav2.navigator import PoseNavigator
 from mrta_ros.nodes.drivers.optional import require
 from mrta_ros.nodes.drivers.sensing import Sensing
 from mrta_ros.nodes.parameters import Parameter, declare
@@ -45,13 +45,19 @@ PARAMETERS = (
         "Seconds without getting nearer after which an overdue goal is cancelled.",
         (0.1, _DAY),
     ),
+    Parameter(
+        "nav2.blocked_wait",
+        15.0,
+        "Seconds that the robot waits for an obstacle to leave its stop before each retry.",
+        (0, _DAY),
+    ),
 )
 
 
 def create(node: FleetNode) -> Driver:
     actions = require("nav2_msgs.action", "driver", "nav2", "choose another driver")
     values = declare(node, PARAMETERS)
-    navigator = Navigator(
+    navigator = PoseNavigator(
         node,
         actions.NavigateToPose,
         checked_name(node, "nav2.action", values["nav2.action"]),
@@ -64,5 +70,6 @@ def create(node: FleetNode) -> Driver:
         max_goal_distance=values["nav2.max_goal_distance"],
         server_timeout=values["nav2.server_timeout"],
         stall_timeout=values["nav2.stall_timeout"],
+        blocked_wait=values["nav2.blocked_wait"],
     )
     return Nav2Driver(navigator, Sensing(node), settings)

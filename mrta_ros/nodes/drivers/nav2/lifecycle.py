@@ -11,13 +11,15 @@ from rclpy.task import Future
 from mrta_ros.nodes.running import FleetNode
 
 _MOST_UNANSWERED = 32
+_NEVER_ACTIVE = "; Nav2 needs an initial pose to start, and a restart if that came too late"
 
 
 class Lifecycle:
-    """`trouble` is empty while the node is `active`, and also where there is no such node."""
+    """`trouble` is empty while the node is active, and also where there is no such node."""
 
     def __init__(self, node: FleetNode, name: str, timeout: float) -> None:
-        self.active, self.trouble = False, ""
+        self.trouble = ""
+        self._has_been_active = False
         self._name, self._timeout = name, timeout
         self._client = node.create_client(GetState, f"{name}/get_state")
         self._questions: deque[Future] = deque()
@@ -27,10 +29,10 @@ class Lifecycle:
     def poll(self, now: float) -> None:
         self._now = now
         if not self._client.service_is_ready():
-            self._state, self.active, self.trouble = None, False, ""
+            self._state, self._has_been_active, self.trouble = None, False, ""
             return
         if self._state is None or now - self._answered_at > self._timeout:
-            self.active, self.trouble = False, f"{self._name} does not answer"
+            self.trouble = f"{self._name} does not answer"
         # It is asked again without waiting, as a service can drop its answer to a new client.
         if len(self._questions) == _MOST_UNANSWERED:
             self._client.remove_pending_request(self._questions.popleft())
@@ -40,5 +42,7 @@ class Lifecycle:
     def _on_answer(self, answer: Future) -> None:
         self._state = state = answer.result().current_state
         self._answered_at = self._now
-        self.active = state.id == State.PRIMARY_STATE_ACTIVE
-        self.trouble = "" if self.active else f"{self._name} is {state.label}, not active"
+        active = state.id == State.PRIMARY_STATE_ACTIVE
+        self._has_been_active |= active
+        hint = "" if self._has_been_active else _NEVER_ACTIVE
+        self.trouble = "" if active else f"{self._name} is {state.label}, not active{hint}"

@@ -1,73 +1,32 @@
-"""The NavigateToPose server: whether it can take a goal, and what became of the one it took.
+"""Nav2's NavigateToPose action, and the servers under it that really move the robot.
 
-Only a goal's status, under its own id, says how it ended. Nav2 can abort with error code 0, and
-it aborts a preempted goal just as it does a failed one.
+A navigator that dies, or that fails to pass a cancel on, leaves its controller driving to the end
+of the last path. So what it has started there for a goal of ours is cancelled there too.
 """
 
 from __future__ import annotations
 
-import os
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, Literal
+import math
+import posixpath
+from typing import Any
 
-from action_msgs.msg import GoalInfo, GoalStatus, GoalStatusArray
-from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped
-from rclpy.action import ActionClient
-from rclpy.qos import qos_profile_action_status_default
-from rclpy.task import Future
 
+from mrta_ros.fleet.robot.nav2.goal import POLL_PERIOD, Goal
 from mrta_ros.model.geometry import Pose
 from mrta_ros.nodes.convert.common import header, pose_to_msg
-from mrta_ros.nodes.drivers.nav2.lifecycle import Lifecycle
+from mrta_ros.nodes.drivers.nav2.action_link import ActionLink
+from mrta_ros.nodes.drivers.nav2.server_goals import ServerGoals
 from mrta_ros.nodes.running import FleetNode
 
-POLL_PERIOD = 0.25
-
-# Every executor's goal ids begin with this, so that it can tell a dead executor's goal, which it
-# cancels, from an operator's, which it waits for.
-_EXECUTORS_MARK = b"mrta"
-
-Ending = Literal["succeeded", "aborted", "cancelled", "rejected", "lost"]
-
-_ENDINGS: dict[int, Ending] = {
-    GoalStatus.STATUS_SUCCEEDED: "succeeded",
-    GoalStatus.STATUS_ABORTED: "aborted",
-    GoalStatus.STATUS_CANCELED: "cancelled",
-}
-# Jazzy gives only the number, and Humble not even that.
-_ERRORS = {
-    102: "the controller has no transform",
-    104: "the controller's patience ran out",
-    105: "the robot made no progress",
-    106: "the controller found no valid command",
-    202: "the planner has no transform",
-    203: "the robot is outside the global costmap",
-    204: "the goal is outside the global costmap; has it got the map? If it rolls, "
-    "set nav2.max_goal_distance",
-    205: "the robot stands on an obstacle",
-    206: "the goal is on an obstacle",
-    207: "the planner timed out",
-    208: "the planner found no path",
-}
+# In the namespace of the navigator's action.
+_MOTION_ACTIONS = ("follow_path", "spin", "backup", "drive_on_heading")
+# A motion that the navigator asked for just before our goal ended can start this much later.
+_LATE_SECONDS = 1.0
 
 
-@dataclass
-class Goal:
-    id: bytes
-    heard_at: float
-    accepted: bool = False
-    has_feedback: bool = False
-    abandoned: bool = False
-    ending: Ending | None = None
-    # The status topic can tell the ending before the result, or without one.
-    listed_ending: Ending | None = None
-    error: str = ""
-
-
-class Navigator:
-    """Has one goal at a time. No call blocks."""
+class PoseNavigator:
+    """A `Navigator`."""
 
     def __init__(
         self,
@@ -78,169 +37,68 @@ class Navigator:
         behavior_tree: str,
         response_timeout: float,
     ) -> None:
-        self.lifecycle = Lifecycle(node, lifecycle_node, response_timeout)
-        self._node, self._action_type, self._action = node, action_type, action
-        self._behavior_tree, self._response_timeout = behavior_tree, response_timeout
-        self._client = ActionClient(node, action_type, action)
-        # The action client can follow and cancel only goals whose acceptance it has heard.
-        self._canceller = node.create_client(CancelGoal, f"{action}/_action/cancel_goal")
-        self._status_topic = f"{action}/_action/status"
-        node.create_subscription(
-            GoalStatusArray, self._status_topic, self._on_status, qos_profile_action_status_default
-        )
-        self._mark = _EXECUTORS_MARK + os.urandom(4)
-        self._goal: Goal | None = None
-        self._running: set[bytes] = set()
-        self._orphans: set[bytes] | None = None
-        self._cancellations: dict[bytes, Future] = {}
-        self._servers: set[bytes] = set()
-        self._present = False
-        self._now, self._polled_at = 0.0, -POLL_PERIOD
+        self._node, self._action_type, self._behavior_tree = node, action_type, behavior_tree
+        self._link = ActionLink(node, action_type, action, lifecycle_node, response_timeout)
+        names = (posixpath.join(posixpath.dirname(action), name) for name in _MOTION_ACTIONS)
+        # For each server, the ids of the goals that it runs because of ours.
+        self._motions: dict[ServerGoals, set[bytes]] = {
+            ServerGoals(node, name, self._stop_unwanted_motion): set() for name in names
+        }
+        self._now, self._polled_at, self._at_work_at = 0.0, -math.inf, -math.inf
 
     @property
     def trouble(self) -> str:
-        """Why it cannot take a goal now."""
-        if not self._present:
-            return f"nothing serves {self._action}"
-        if self.lifecycle.trouble:
-            return self.lifecycle.trouble
-        if self.has_another_goal:
-            return f"{self._action} is busy with somebody else's goal"
-        # A goal that is sent while the last one is being cancelled can be aborted with it.
-        return f"{self._action} has not cancelled its last goal" if self._unwanted() else ""
+        unwanted = [f"{server.action} has not stopped the robot" for server, _ in self._unwanted()]
+        return self._link.trouble or next(iter(unwanted), "")
 
     @property
     def has_another_goal(self) -> bool:
-        return bool(self._running - self._ours())
+        return self._link.has_another_goal
 
     @property
     def idle(self) -> bool:
-        """Whether none of this executor's goals can still move the robot."""
-        return not self._unwanted() and (self._goal is None or self._goal.ending is not None)
+        return self._link.idle and not self._unwanted()
 
     def tick(self, now: float) -> None:
         self._now = now
-        if now - self._polled_at < POLL_PERIOD:
-            return
-        self._polled_at = now
-        self._present = self._client.server_is_ready()
-        self.lifecycle.poll(now)
-        publishers = self._node.get_publishers_info_by_topic(self._status_topic)
-        before, self._servers = self._servers, {bytes(each.endpoint_gid) for each in publishers}
-        if before - self._servers:
-            self._running.clear()
-        if self._goal is not None and self._goal.ending is None:
-            self._watch(self._goal)
-        self._cancel_unwanted()
+        if now - self._polled_at >= POLL_PERIOD:
+            self._polled_at = now
+            self._note_our_motion()
+            self._link.poll(now)
+            for server in self._motions:
+                server.poll()
+            self._stop_unwanted_motion()
 
     def send(self, pose: Pose) -> Goal:
-        self._goal = goal = Goal(self._mark + os.urandom(8), self._now)
         # Stamp 0 means the latest transform: it neither ages nor depends on whose clock it is.
         target = PoseStamped(header=header(0.0, self._node.frame), pose=pose_to_msg(pose))
-        self._client.send_goal_async(
-            self._action_type.Goal(pose=target, behavior_tree=self._behavior_tree),
-            feedback_callback=partial(self._on_feedback, goal),
-            goal_uuid=_goal_info(goal.id).goal_id,
-        ).add_done_callback(partial(self._on_answer, goal))
-        return goal
+        request = self._action_type.Goal(pose=target, behavior_tree=self._behavior_tree)
+        return self._link.send(request)
 
     def cancel(self) -> None:
-        if self._goal is not None:
-            self._goal.abandoned = True
-        self._cancel_unwanted()
+        # Both at once: for some seconds, a navigator that was killed looks like a live one.
+        self._link.cancel()
+        self._stop_unwanted_motion()
 
-    def _watch(self, goal: Goal) -> None:
-        silence = self._now - goal.heard_at
-        overdue = silence > self._response_timeout
-        if goal.listed_ending is not None:
-            goal.ending = goal.listed_ending if silence > POLL_PERIOD else None
-        elif not self._present:
-            goal.ending, goal.error = "lost", "its server has gone"
-        elif overdue and not goal.accepted:
-            goal.ending, goal.error = "lost", f"no answer in {self._response_timeout:g} s"
-        elif overdue and goal.has_feedback:
-            goal.ending, goal.error = "lost", f"no feedback for {self._response_timeout:g} s"
+    def _note_our_motion(self) -> None:
+        if self._link.has_another_goal:
+            self._at_work_at = -math.inf
+        elif self._link.is_at_work:
+            self._at_work_at = self._now
+        for server, ours in self._motions.items():
+            if self._link.has_another_goal:
+                ours.clear()
+            elif self._now - self._at_work_at <= _LATE_SECONDS:
+                ours |= server.running
+            ours &= server.running
 
-    def _ours(self) -> set[bytes]:
-        """The running goals of this executor, and of one that was killed before it started."""
-        orphans = self._orphans or set()
-        return {each for each in self._running if each.startswith(self._mark) or each in orphans}
+    def _unwanted(self) -> list[tuple[ServerGoals, bytes]]:
+        if self._link.wants_motion or self._link.has_another_goal:
+            return []
+        motions = self._motions.items()
+        return [(server, goal) for server, ours in motions for goal in ours & server.running]
 
-    def _unwanted(self) -> set[bytes]:
-        """Our goals that may be running, and should not be."""
-        ours, goal = self._ours(), self._goal
-        if goal is None or goal.ending == "lost":
-            return ours
-        if goal.abandoned and goal.ending is None:
-            return ours | {goal.id}
-        return ours - {goal.id}
-
-    def _cancel_unwanted(self) -> None:
-        goal = self._goal
-        for goal_id in self._unwanted():
-            # A cancel that overtook its goal would be refused. The acceptance leads here again.
-            if goal is None or goal_id != goal.id or goal.accepted:
-                self._cancel(goal_id)
-
-    def _cancel(self, goal_id: bytes) -> None:
-        if (earlier := self._cancellations.get(goal_id)) is not None:
-            self._canceller.remove_pending_request(earlier)
-        request = CancelGoal.Request(goal_info=_goal_info(goal_id))
-        self._cancellations[goal_id] = answer = self._canceller.call_async(request)
-        answer.add_done_callback(partial(self._on_cancel_answer, goal_id))
-
-    def _on_cancel_answer(self, goal_id: bytes, answer: Future) -> None:
-        self._cancellations.pop(goal_id, None)
-        # Not ERROR_GOAL_TERMINATED, which is also the answer for a goal that is still stopping.
-        if answer.result().return_code == CancelGoal.Response.ERROR_UNKNOWN_GOAL_ID:
-            self._running.discard(goal_id)
-            if self._goal is not None and self._goal.id == goal_id:
-                self._goal.ending = self._goal.ending or "cancelled"
-
-    def _on_answer(self, goal: Goal, answer: Future) -> None:
-        handle = answer.result()
-        if handle.accepted:
-            handle.get_result_async().add_done_callback(partial(self._on_result, goal))
-            self._on_accepted(goal)
-        else:
-            goal.ending = "rejected"
-
-    def _on_accepted(self, goal: Goal) -> None:
-        if not goal.accepted:
-            goal.accepted, goal.heard_at = True, self._now
-            self._cancel_unwanted()
-
-    def _on_feedback(self, goal: Goal, _: Any) -> None:
-        if goal.listed_ending is None:
-            goal.has_feedback, goal.heard_at = True, self._now
-
-    def _on_result(self, goal: Goal, answer: Future) -> None:
-        response = answer.result()
-        ending = _ENDINGS.get(response.status)
-        # Without one, the server has forgotten the result: the status topic, or silence, decides.
-        if ending is not None:
-            goal.ending, goal.error = ending, _error_of(response.result)
-            self._running.discard(goal.id)
-
-    def _on_status(self, message: GoalStatusArray) -> None:
-        listed = {bytes(each.goal_info.goal_id.uuid): each.status for each in message.status_list}
-        self._running = {goal_id for goal_id, status in listed.items() if status not in _ENDINGS}
-        if self._orphans is None:
-            # Only in the first list, or two live executors would cancel each other's for ever.
-            self._orphans = {each for each in self._running if each.startswith(_EXECUTORS_MARK)}
-        goal = self._goal
-        if goal is not None and goal.id in listed and goal.listed_ending is None:
-            goal.listed_ending, goal.heard_at = _ENDINGS.get(listed[goal.id]), self._now
-            self._on_accepted(goal)
-
-
-def _goal_info(goal_id: bytes) -> GoalInfo:
-    info = GoalInfo()
-    info.goal_id.uuid = list(goal_id)
-    return info
-
-
-def _error_of(result: Any) -> str:
-    code = getattr(result, "error_code", 0)
-    text: str = getattr(result, "error_msg", "") or _ERRORS.get(code, "")
-    return f"{text} (error {code})".strip() if code else text
+    def _stop_unwanted_motion(self) -> None:
+        self._note_our_motion()
+        for server, goal_id in self._unwanted():
+            server.cancel(goal_id)
