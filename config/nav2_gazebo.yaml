@@ -1,8 +1,11 @@
-# Nav2 (Jazzy) for the UGVs of `mrta world`. The same file serves every robot's namespace.
+# Nav2 for the UGVs of `mrta world`. The same file serves every robot's namespace.
 #
 # Gazebo gives each robot's true pose as the transform from map to base_link, so there is no AMCL
 # and no odom frame. The launch file gives the speed, and remaps /scan to the robot's own: a
 # relative name would be looked for under the costmap's namespace.
+#
+# The planner and the behaviours are Nav2's defaults, and are not named here on purpose: Humble
+# spells those plugins with a slash, and later releases with two colons.
 
 /**/bt_navigator:
   ros__parameters:
@@ -18,9 +21,7 @@
 
 /**/planner_server:
   ros__parameters:
-    planner_plugins: [GridBased]
-    GridBased:
-      plugin: nav2_navfn_planner::NavfnPlanner
+    GridBased:  # NavFn
       # While another robot is on the site, this one must wait, and not succeed beside it.
       tolerance: 0.1
 
@@ -56,13 +57,6 @@
     global_frame: map
     local_frame: map
     robot_base_frame: base_link
-    behavior_plugins: [spin, backup, wait]
-    spin:
-      plugin: nav2_behaviors::Spin
-    backup:
-      plugin: nav2_behaviors::BackUp
-    wait:
-      plugin: nav2_behaviors::Wait
 
 /**/global_costmap:
   ros__parameters:
