@@ -31,4 +31,6 @@ Waypoint[] ahead                  # What is left of the leg being driven
 uint32 stops_left
 string needs_route                # Why it gave up its route; empty if it has not
 
-TaskResult[] results              # Every attempt in this mission so far, oldest first
+# The attempts in this mission, oldest first. Beyond 16 kB it has the newest ones, and takes the
+# older ones in turn until an allocator has acknowledged them.
+TaskResult[] results
