@@ -211,12 +211,24 @@ def test_controller_that_drives_on_without_its_navigator_is_stopped(fleet):
     assert nav2.pose.x < 100
 
 
-def test_no_halt_is_claimed_and_no_goal_sent_while_the_controller_drives_on(fleet):
+def test_robot_is_not_called_paused_until_its_controller_has_stopped(fleet):
     nav2 = start_and_kill_the_navigator(fleet)
     nav2.controller.heeds_cancel = False
-    fleet.wait_for(lambda: "nothing serves" in fleet.statuses()[-1].detail, "news of the death")
+    fleet.graph.call(Trigger, "pause")
+    x = nav2.pose.x
+    fleet.wait_for(lambda: nav2.pose.x > x + 1, "runaway")
+    assert "paused" not in {status.state for status in fleet.statuses()}
+    nav2.controller.heeds_cancel = True
+    fleet.wait_for_state("paused")
+    assert nav2.controller.target is None
+
+
+def test_no_goal_is_sent_while_the_controller_drives_on(fleet):
+    nav2 = start_and_kill_the_navigator(fleet)
+    nav2.controller.heeds_cancel, nav2.speed = False, 0.1
+    fleet.wait_for_state("waiting", "nothing serves")
     nav2.serve()
-    fleet.wait_for(lambda: "has not stopped" in fleet.statuses()[-1].detail, "news of the runaway")
+    fleet.wait_for_state("waiting", "follow_path has not stopped the robot")
     assert len(nav2.requests) == 1
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 from mrta_ros.fleet.robot.hardware import DriveStatus, Telemetry
 from mrta_ros.fleet.robot.nav2.blame import (
@@ -18,6 +17,7 @@ from mrta_ros.fleet.robot.nav2.blame import (
 from mrta_ros.fleet.robot.nav2.goal import POLL_PERIOD, Goal, Navigator
 from mrta_ros.fleet.robot.nav2.hops import Hop, clear_of_zones, hops, is_rest_of, past_obstacle
 from mrta_ros.fleet.robot.nav2.progress import Progress
+from mrta_ros.fleet.robot.sensing.estimator import StateEstimator
 from mrta_ros.model.geometry import Pose, distance
 from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Stop
@@ -46,18 +46,6 @@ class Nav2Settings:
     blocked_wait: float
 
 
-class Sensing(Protocol):
-    """The robot's pose, distance driven and charge."""
-
-    def configure(self, robot: Robot) -> None: ...
-
-    def sense(self, now: float, *, moving: bool) -> Telemetry: ...
-
-    def on_stop(self) -> None: ...
-
-    def refresh(self) -> None: ...
-
-
 @dataclass
 class _Attempt:
     goal: Goal
@@ -68,7 +56,9 @@ class _Attempt:
 class Nav2Driver:
     """A `Driver`. `blame` decides whether a failure is the robot's or the stop's."""
 
-    def __init__(self, navigator: Navigator, sensing: Sensing, settings: Nav2Settings) -> None:
+    def __init__(
+        self, navigator: Navigator, sensing: StateEstimator, settings: Nav2Settings
+    ) -> None:
         self._navigator, self._sensing, self._settings = navigator, sensing, settings
         self._near = settings.goal_tolerance / 2
         self._doubt = Doubt(_DOUBT_TIMEOUTS * settings.server_timeout)
