@@ -19,6 +19,13 @@ def test_it_writes_a_world_whose_mission_can_be_planned_and_may_be_run_again(mrt
     assert mrta("check", "new/world/mission.yaml").out == "OK: 3 robots, 12 sites, 33 tasks.\n"
 
 
+def test_the_robots_have_lidars_unless_told_not_to(mrta, tmp_path):
+    for flags in [], ["--no-lidar"]:
+        assert mrta("world", "le_havre", "--output", ".", "--scale", "1/30", *flags).status == 0
+        world, bridge = ((tmp_path / name).read_text() for name in ("world.sdf", "bridge.yaml"))
+        assert {"Sensors" in world, "gpu_lidar" in world, "scan" in bridge} == {not flags}
+
+
 def test_it_needs_no_ros(tmp_path):
     code = (
         "import sys; from mrta_ros.cli.main import main; sys.exit(main() or 'rclpy' in sys.modules)"

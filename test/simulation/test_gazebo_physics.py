@@ -14,7 +14,7 @@ from mrta_ros.simulation.gazebo import write_world
 
 dart = pytest.importorskip("dartpy", reason="needs dartpy, the DART physics engine")
 
-CYCLE = 0.048
+CYCLE = 0.06
 
 
 class Simulation:

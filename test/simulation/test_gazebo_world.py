@@ -196,6 +196,20 @@ def test_the_bridge_has_one_clock_and_the_topics_that_the_world_uses(le_havre):
     ]
 
 
+def test_the_world_is_cheap_to_simulate_and_its_clock_to_follow(le_havre):
+    physics = ElementTree.parse(le_havre.world).find("world/physics")
+    assert physics.findtext("dart/collision_detector") == "bullet"
+    assert 1 / float(physics.findtext("max_step_size")) <= 50
+
+
+def test_a_robot_whose_name_sdf_reserves_gets_another_for_its_model_and_keeps_its_topics(tmp_path):
+    names = ("world", "mission", "__model__", "r1")
+    world = write(tmp_path, replace(YARD, robots=tuple(Robot(n, ("gas",)) for n in names))).world
+    assert list(spawns(world)) == ["robot-world", "robot-mission", "robot-__model__", "r1"]
+    odometry = [each.text for each in ElementTree.parse(world).iter("odom_topic")]
+    assert odometry == [f"/{name}/odom" for name in names]
+
+
 def test_a_speed_that_no_ugv_has_is_cut_and_a_scale_is_suggested(tmp_path):
     warnings = []
     written = write(tmp_path, LE_HAVRE, warn=warnings.append)

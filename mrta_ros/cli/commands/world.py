@@ -29,6 +29,11 @@ def add_parser(subparsers: Subparsers) -> None:
         help="multiply lengths and speeds by this, such as 0.5 or 1/30; times and energies stay "
         "the same (default: 1)",
     )
+    parser.add_argument(
+        "--no-lidar",
+        action="store_true",
+        help="give the robots no lidars, so that Gazebo needs no renderer",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -40,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(Fault("--output", f"{args.output!r} is not a folder", "name a folder"))
     file, layers = load_inputs(args.mission)
     try:
-        written = write_world(file.mission, layers, folder, scale, warn)
+        written = write_world(file.mission, layers, folder, scale, warn, lidar=not args.no_lidar)
     except InputError as error:
         raise located_error(file, error) from None
     print(f"World:    {written.world}")

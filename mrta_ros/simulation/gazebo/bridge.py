@@ -7,7 +7,7 @@ from collections.abc import Iterable
 Entry = dict[str, str | bool]
 
 
-def bridge_entries(robots: Iterable[str]) -> list[Entry]:
+def bridge_entries(robots: Iterable[str], *, lidar: bool) -> list[Entry]:
     # A second /clock, as from one bridge for each robot, makes time jump back.
     entries = [_entry("/clock", "rosgraph_msgs/msg/Clock", "Clock")]
     for name in robots:
@@ -15,9 +15,10 @@ def bridge_entries(robots: Iterable[str]) -> list[Entry]:
             _entry(f"/{name}/cmd_vel", "geometry_msgs/msg/Twist", "Twist", "ROS_TO_GZ"),
             _entry(f"/{name}/odom", "nav_msgs/msg/Odometry", "Odometry"),
             _entry(f"/{name}/tf", "tf2_msgs/msg/TFMessage", "Pose_V"),
-            # A lidar that nobody listens to is not rendered.
-            _entry(f"/{name}/scan", "sensor_msgs/msg/LaserScan", "LaserScan") | {"lazy": True},
         ]
+        if lidar:
+            scan = _entry(f"/{name}/scan", "sensor_msgs/msg/LaserScan", "LaserScan")
+            entries.append(scan | {"lazy": True})  # One that nobody listens to is not rendered.
     return entries
 
 

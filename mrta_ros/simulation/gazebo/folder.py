@@ -33,16 +33,22 @@ class WorldFolder:
 
 
 def write_world(
-    mission: Mission, layers: MapLayers, folder: Path, scale: float, warn: Warn
+    mission: Mission,
+    layers: MapLayers,
+    folder: Path,
+    scale: float,
+    warn: Warn,
+    *,
+    lidar: bool = True,
 ) -> WorldFolder:
     """Raises `InputError`, before it writes anything, if no world can be made there."""
     mission, layers = staged(mission, layers, scale, warn)
     mission = _with_local_maps(mission)
-    world = world_sdf(mission, layers.occupancy, warn)
+    world = world_sdf(mission, layers.occupancy, warn, lidar=lidar)
     robots = [robot.name for robot in mission.robots if robot.flight is None]
     texts = {
         "world.sdf": f'<?xml version="1.0"?>\n<!-- {_SIGNATURE} -->\n{world}',
-        "bridge.yaml": _yaml(bridge_entries(robots), flow=False),
+        "bridge.yaml": _yaml(bridge_entries(robots, lidar=lidar), flow=False),
         "mission.yaml": _yaml(mission_to_dict(mission)),
     }
     grids = {

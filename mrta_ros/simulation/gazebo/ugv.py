@@ -1,4 +1,4 @@
-"""The world's robot: a round body on two driven wheels and two casters, with a lidar."""
+"""The world's robot: a round body on two driven wheels and two casters, perhaps with a lidar."""
 
 from __future__ import annotations
 
@@ -35,11 +35,14 @@ _CASTER_RADIUS, _CASTER_REACH = 0.03, 0.16
 _DARK: Final = (0.1, 0.1, 0.1)
 
 
-def model(name: str, pose: Pose, colour: Colour) -> Element:
-    """Its frame is on the ground, midway between the wheels."""
+def model(name: str, pose: Pose, colour: Colour, *, lidar: bool) -> Element:
+    """It is named after its robot, and its frame is on the ground, midway between the wheels."""
+    body = _body(colour)
+    if lidar:
+        body.append(_lidar(name))
     return element(
         "model",
-        _body(name, colour),
+        body,
         *_wheel("left", _TRACK / 2),
         *_wheel("right", -_TRACK / 2),
         _drive(name),
@@ -58,7 +61,7 @@ def model(name: str, pose: Pose, colour: Colour) -> Element:
     )
 
 
-def _body(name: str, colour: Colour) -> Element:
+def _body(colour: Colour) -> Element:
     drum = geometry("cylinder", radius=RADIUS, length=_BODY_HEIGHT)
     middle, top = at(z=_BODY_CLEARANCE + _BODY_HEIGHT / 2), _BODY_CLEARANCE + _BODY_HEIGHT
     across = _BODY_MASS * (3 * RADIUS**2 + _BODY_HEIGHT**2) / 12
@@ -73,7 +76,6 @@ def _body(name: str, colour: Colour) -> Element:
         collision("front_caster", ball, front, friction=0),
         visual("body", drum, middle, colour),
         visual("nose", geometry("box", size=(0.16, 0.05, 0.02)), at(0.1, z=top + 0.01), (1, 1, 1)),
-        _lidar(name),
         name=_BASE,
     )
 

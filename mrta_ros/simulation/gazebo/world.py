@@ -36,31 +36,35 @@ _MANY_SHAPES: Final = 5_000
 # Gazebo compares the names within a link pair by pair.
 _SHAPES_PER_LINK: Final = 200
 
+_WORLD_NAME: Final = "mission"
+# Gazebo publishes /clock at every step, and each tick wakes every ROS node.
+_STEP_SECONDS: Final = 0.02
+
 _MARGIN: Final = 3.0
 _OBSTACLE_HEIGHT, _LOW_HEIGHT = 1.5, 0.4
 _GROUND, _OBSTACLE, _UNKNOWN = (0.62, 0.64, 0.6), (0.92, 0.92, 0.9), (0.35, 0.37, 0.4)
 _SITE: Final = (0.95, 0.85, 0.1)
 
 
-def world_sdf(mission: Mission, grid: Grid | None, warn: Warn) -> str:
+def world_sdf(mission: Mission, grid: Grid | None, warn: Warn, *, lidar: bool) -> str:
     """The world of a staged mission. Hyphens keep the scenery's names apart from the robots'."""
     left, bottom, right, top = bounds(mission, grid)
     middle = ((left + right) / 2, (bottom + top) / 2)
     world = element(
         "world",
-        typed("ignored", element("physics", name="steps", max_step_size=0.004, real_time_factor=1)),
+        _physics(),
         # A world that names one system gets none of the default ones.
         system("physics", "Physics"),
         system("user-commands", "UserCommands"),
         system("scene-broadcaster", "SceneBroadcaster"),
-        system("sensors", "Sensors", render_engine="ogre2"),
+        *([system("sensors", "Sensors", render_engine="ogre2")] if lidar else []),
         element("scene", ambient=(0.6, 0.6, 0.6, 1), background=(0.75, 0.85, 0.95, 1), grid=False),
         _sun(),
         _ground(middle, (right - left + 2 * _MARGIN, top - bottom + 2 * _MARGIN)),
         *(_obstacles(mission, grid, warn) if grid else ()),
         _markers(mission),
-        *_robots(mission, middle),
-        name="mission",
+        *_robots(mission, middle, lidar=lidar),
+        name=_WORLD_NAME,
     )
     root = Element("sdf", version="1.6")
     root.append(world)
@@ -80,6 +84,13 @@ def bounds(mission: Mission, grid: Grid | None) -> tuple[float, float, float, fl
     xs, ys = zip(*points, strict=True)
     margin = 0.0 if grid else _MARGIN
     return min(xs) - margin, min(ys) - margin, max(xs) + margin, max(ys) + margin
+
+
+def _physics() -> Element:
+    # Among many boxes, Bullet's collision detector is much faster than the default, ODE's.
+    dart = element("dart", collision_detector="bullet")
+    steps = element("physics", dart, name="steps", max_step_size=_STEP_SECONDS, real_time_factor=1)
+    return typed("ignored", steps)
 
 
 def _sun() -> Element:
@@ -158,9 +169,17 @@ def _markers(mission: Mission) -> Element:
     return element("model", *links, name="the-markers", static=True)
 
 
-def _robots(mission: Mission, middle: tuple[float, float]) -> Iterator[Element]:
+def _robots(mission: Mission, middle: tuple[float, float], *, lidar: bool) -> Iterator[Element]:
     for index, robot in enumerate(mission.robots):
         if robot.flight is None:
             x, y, _ = mission.start_of(robot)
             heading = math.atan2(middle[1] - y, middle[0] - x)
-            yield ugv.model(robot.name, Pose(x, y, 0.0, heading), robot_rgb(index))
+            model = ugv.model(robot.name, Pose(x, y, 0.0, heading), robot_rgb(index), lidar=lidar)
+            if _is_reserved(robot.name):
+                model.set("name", f"robot-{robot.name}")
+            yield model
+
+
+def _is_reserved(name: str) -> bool:
+    """Whether a model cannot have it: SDF keeps `world` and `__NAME__`, and one is the world's."""
+    return name in ("world", _WORLD_NAME) or (name.startswith("__") and name.endswith("__"))
