@@ -1,18 +1,10 @@
 """A bad argument ends `ros2 launch` with a message that says what to give instead."""
 
-import subprocess
 from pathlib import Path
 
 import pytest
 
-
-def refusal(*arguments, cwd):
-    command = ("ros2", "launch", "mrta_ros", *arguments)
-    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=60)
-    output = result.stdout + result.stderr
-    assert result.returncode == 1, output
-    assert "Traceback" not in output
-    return output
+from support.launched import refusal
 
 
 def test_all_bad_arguments_are_named_before_any_node_starts(tmp_path):
@@ -65,3 +57,10 @@ def test_map_topic_is_refused_for_a_mission_that_would_ignore_it(tmp_path):
     arguments = (f"mission:={mission}", "map_topic:=/r1/map", "journal:=none")
     output = refusal("base_station.launch.py", *arguments, cwd=tmp_path)
     assert "add `map: topic` to the mission" in output
+
+
+def test_robot_whose_name_ros_cannot_parse_is_refused_and_a_lost_driver_is_named(tmp_path):
+    (tmp_path / "mine.yaml").write_text("/**: {ros__parameters: {driver: cmd_vel}}")
+    output = refusal("robot.launch.py", "robot:=r__1", "params_file:=mine.yaml", cwd=tmp_path)
+    assert "robot r__1: ROS cannot start a node in a namespace with two underscores" in output
+    assert "sets driver to cmd_vel, but the launch argument (nav2) wins" in output

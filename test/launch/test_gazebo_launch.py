@@ -1,25 +1,25 @@
 """le_havre_gazebo.launch.py under `ros2 launch`, with test doubles for Gazebo and Nav2."""
 
 import os
-import shlex
-import signal
-import subprocess
+import shutil
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import psutil
 import pytest
 import rclpy
 from ament_index_python.packages import get_packages_with_prefixes
+from geometry_msgs.msg import Twist
 from nav_msgs.msg import OccupancyGrid
 
 from mrta_ros import msg
 from mrta_ros.nodes import topics
 from support.driven_world import DrivenWorld
+from support.launched import node_like, refusal, running
 from support.ros_graph import Graph
 
-LAUNCH = ("ros2", "launch", "mrta_ros", "le_havre_gazebo.launch.py")
+LAUNCH = ("le_havre_gazebo.launch.py", "gui:=false")
 PROGRAMS = {
-    "ros_gz_sim": "gz",
     "ros_gz_bridge": "parameter_bridge",
     "nav2_controller": "controller_server",
     "nav2_planner": "planner_server",
@@ -29,78 +29,106 @@ PROGRAMS = {
     "nav2_navfn_planner": "unused",
     "nav2_regulated_pure_pursuit_controller": "unused",
 }
-# Each double notes its arguments and stays.
+# Each double notes its partition and its arguments, and stays.
 PROGRAM = """#!/bin/sh
+echo "$GZ_PARTITION" > "$DOUBLES/${0##*/}.$$.partition"
 printf '%s\\n' "$@" > "$DOUBLES/$$" && mv "$DOUBLES/$$" "$DOUBLES/${0##*/}.$$.args"
 exec sleep 600
 """
-GZ_SIM_LAUNCH = """
-from launch import LaunchDescription
-from launch.substitutions import LaunchConfiguration
-from launch_ros.actions import Node
 
-def generate_launch_description():
-    arguments = [LaunchConfiguration("gz_args")]
-    return LaunchDescription([Node(package="ros_gz_sim", executable="gz", arguments=arguments)])
-"""
+
+@pytest.fixture
+def doubles(tmp_path, monkeypatch):
+    """The folder in which the doubles are installed, and leave their notes."""
+    (index := tmp_path / "share/ament_index/resource_index/packages").mkdir(parents=True)
+    for package in PROGRAMS:
+        (index / package).touch()
+    for name in ("bin/gz", *(f"lib/{package}/{program}" for package, program in PROGRAMS.items())):
+        (file := tmp_path / name).parent.mkdir(parents=True)
+        file.write_text(PROGRAM)
+        file.chmod(0o755)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"), prepend=os.pathsep)
+    monkeypatch.setenv("DOUBLES", str(tmp_path))
+    return tmp_path
 
 
 @contextmanager
-def launched(prefix, *arguments):
+def launched(doubles, *arguments):
     """Yields a probe, and a function that waits for the arguments of a double's processes."""
-    (index := prefix / "share/ament_index/resource_index/packages").mkdir(parents=True)
-    for package, program in PROGRAMS.items():
-        (index / package).touch()
-        (prefix / "lib" / package).mkdir(parents=True)
-        (file := prefix / "lib" / package / program).write_text(PROGRAM)
-        file.chmod(0o755)
-    (prefix / "share/ros_gz_sim/launch").mkdir(parents=True)
-    (prefix / "share/ros_gz_sim/launch/gz_sim.launch.py").write_text(GZ_SIM_LAUNCH)
-    search_path = f"{prefix}:{os.environ['AMENT_PREFIX_PATH']}"
-    environment = {**os.environ, "AMENT_PREFIX_PATH": search_path, "DOUBLES": str(prefix)}
 
     def started(program, count=1):
-        graph.wait_for(lambda: len(list(prefix.glob(f"{program}.*.args"))) == count, program, 60)
-        return [file.read_text().splitlines() for file in prefix.glob(f"{program}.*.args")]
+        graph.wait_for(lambda: len(list(doubles.glob(f"{program}.*.args"))) == count, program, 60)
+        return [file.read_text().splitlines() for file in doubles.glob(f"{program}.*.args")]
 
-    with closing(Graph(log_folder=None)) as graph, (prefix / "log").open("w") as log:
-        process = subprocess.Popen(
-            [*LAUNCH, "gui:=false", *arguments], env=environment, cwd=prefix, stdout=log, stderr=log
-        )
-        try:
-            yield graph, started
-        finally:
-            process.send_signal(signal.SIGINT)
-            process.wait(timeout=60)
-    assert "Traceback" not in (prefix / "log").read_text()
+    with closing(Graph(log_folder=None)) as graph, running(*LAUNCH, *arguments, cwd=doubles):
+        yield graph, started
 
 
-@contextmanager
-def node_like(graph, name, namespace, arguments):
-    """A node that gets the parameters and remappings that one of this name would."""
-    node = rclpy.create_node(
-        name,
-        context=graph.context,
-        cli_args=["--ros-args", "-r", f"__ns:={namespace}", "--", *arguments],
-        automatically_declare_parameters_from_overrides=True,
-    )
-    yield node
-    node.destroy_node()
+def pids(doubles, program):
+    return [int(file.suffixes[0][1:]) for file in doubles.glob(f"{program}.*.args")]
 
 
-@pytest.mark.skipif("ros_gz_sim" in get_packages_with_prefixes(), reason="Gazebo is installed")
+@pytest.mark.skipif("ros_gz_bridge" in get_packages_with_prefixes(), reason="Gazebo is installed")
 def test_it_says_what_to_install_before_any_node_starts(tmp_path):
-    result = subprocess.run([*LAUNCH, "gui:=false"], cwd=tmp_path, capture_output=True, text=True)
-    assert result.returncode == 1
-    assert "Gazebo: is not installed (missing: ros_gz_sim" in result.stdout + result.stderr
-    assert "process started" not in result.stdout
+    output = refusal(*LAUNCH, cwd=tmp_path)
+    assert "Gazebo: is not installed (missing: " in output
+    assert "process started" not in output
 
 
-def test_the_fleet_drives_in_the_world_that_gazebo_is_given(tmp_path):
-    with launched(tmp_path) as (graph, started):
-        *options, sdf_file = shlex.split(started("gz")[0][0])
-        assert options == ["-r", "-s", "--headless-rendering"]
-        with node_like(graph, "ros_gz_bridge", "/", started("parameter_bridge")[0]) as bridge:
+def test_it_does_not_start_where_a_real_base_would_get_its_commands(doubles):
+    with closing(Graph(log_folder=None)) as graph:
+        graph.node.create_subscription(Twist, "/r2/cmd_vel", print, 1)
+        output = refusal(*LAUNCH, cwd=doubles)
+    assert "probe listens to /r2/cmd_vel" in output
+    assert "process started" not in output
+
+
+def test_gazebo_has_its_own_partition_and_ends_with_a_launch_that_ends_by_itself(
+    doubles, monkeypatch
+):
+    monkeypatch.setenv("DISPLAY", ":0")
+    monkeypatch.setenv("GZ_PARTITION", "shared")
+    (doubles / "bad.yaml").write_text("/allocator: {ros__parameters: {seed: soon}}")
+    output = refusal(*LAUNCH, "gui:=true", "params_file:=bad.yaml", cwd=doubles)
+
+    assert "allocator: refused its parameters" in output
+    assert [psutil.pid_exists(pid) for pid in pids(doubles, "gz")] == [False, False]
+    (partition,) = {file.read_text().strip() for file in doubles.glob("*.partition")}
+    assert partition != "shared"
+    assert f"GZ_PARTITION={partition}" in output
+
+
+def test_the_launch_fails_when_gazebo_does(doubles):
+    (doubles / "bin/gz").write_text("#!/bin/sh\nsleep 1; exit 3")
+    assert "ended with exit status 3" in refusal(*LAUNCH, cwd=doubles)
+
+
+@pytest.mark.skipif(not shutil.which("setpriv"), reason="needs setpriv")
+def test_gazebo_ends_with_a_launch_that_is_killed(doubles):
+    with launched(doubles) as (graph, started):
+        started("gz")
+        gazebo = psutil.Process(*pids(doubles, "gz"))
+        launch = gazebo.parent()
+        others = [child for child in launch.children() if child != gazebo]
+        for process in (launch, *others):
+            process.kill()
+
+        def has_ended():
+            try:
+                return gazebo.status() == psutil.STATUS_ZOMBIE
+            except psutil.NoSuchProcess:
+                return True
+
+        graph.wait_for(has_ended, "end of Gazebo")
+
+
+def test_the_fleet_drives_in_the_world_that_gazebo_is_given(doubles):
+    with launched(doubles) as (graph, started):
+        *options, sdf_file = started("gz")[0]
+        assert options == ["sim", "-s", "-r"]
+        assert "sensor" not in Path(sdf_file).read_text().lower(), "it would need a renderer"
+        with node_like("ros_gz_bridge", "/", started("parameter_bridge")[0]) as bridge:
             config = Path(bridge.get_parameter("config_file").value)
         assert config == Path(sdf_file).with_name("bridge.yaml")
 
@@ -116,15 +144,16 @@ def test_the_fleet_drives_in_the_world_that_gazebo_is_given(tmp_path):
     assert not config.parent.exists()
 
 
-def test_each_nav2_has_its_own_tree_and_lidar_and_all_share_one_map(tmp_path):
+def test_each_nav2_has_its_own_tree_and_lidar_and_all_share_one_map(doubles):
     """navigation2#2793 and #3935: the costmaps of namespaced robots never got the map."""
     pytest.importorskip("nav2_msgs")
-    with launched(tmp_path, "nav2:=true") as (graph, started):
+    with launched(doubles, "nav2:=true") as (graph, started):
+        assert "--headless-rendering" in started("gz")[0]
         assert len(started("lifecycle_manager", 3)) == 3
         map_topics = set()
         for arguments in started("planner_server", 3):
             (robot,) = (each[len("__ns:=") :] for each in arguments if each.startswith("__ns:="))
-            with node_like(graph, "global_costmap", f"{robot}/global_costmap", arguments) as node:
+            with node_like("global_costmap", f"{robot}/global_costmap", arguments) as node:
                 scan = node.get_parameter("obstacle_layer.lidar.topic").value
                 assert node.resolve_topic_name(scan) == f"{robot}/scan"
                 assert node.resolve_topic_name("/tf") == f"{robot}/tf"

@@ -1,8 +1,6 @@
-"""The bags that `mrta simulate --record` writes, and the launch files' `ros2 bag` commands."""
+"""The bags that `mrta simulate --record` writes."""
 
-import re
 import sys
-from pathlib import Path
 
 import pytest
 import yaml
@@ -17,8 +15,8 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from mrta_ros import msg
 from mrta_ros.model.errors import InputError
 from mrta_ros.nodes import topics
-from mrta_ros.nodes.bags.commands import play_command, record_command
-from support.bags import copy_bag, messages, mrta
+from mrta_ros.nodes.bags.commands import record_command
+from support.bags import messages, mrta
 
 
 @pytest.fixture(scope="module")
@@ -114,37 +112,3 @@ def test_without_rosbags_it_says_what_to_install(tmp_path, monkeypatch):
     for command in (("simulate", "le_havre", "--record"), ("replay",)):
         done = mrta(*command, tmp_path / "b")
         assert (done.status, "pip install 'rosbags" in done.err) == (2, True)
-
-
-def option(command, name):
-    return command[command.index(name) + 1]
-
-
-def test_ros2_bag_record_is_given_the_same_topics_with_deep_latched_queues(bag):
-    command = record_command(["r1", "r2", "r3"], "", "/yard", True, map_topic="/survey")
-    pattern = option(command, "--regex")
-    for topic in (*offered(bag), "/newcomer/status"):
-        assert re.search(pattern, f"/yard{topic}")
-        assert not re.search(pattern, f"/dock{topic}")
-    assert re.search(pattern, "/survey")
-    assert not re.search(pattern, "/yard/r1/scan")
-    overrides = yaml.safe_load(Path(option(command, "--qos-profile-overrides-path")).read_text())
-    for topic in ("/survey", "/yard/plan", "/yard/allocator_trace", "/yard/r3/status"):
-        assert (overrides[topic]["durability"], overrides[topic]["depth"]) == (
-            "transient_local",
-            1000,
-        )
-    assert "/yard/r1/odom" not in overrides
-    assert "--use-sim-time" in command
-
-
-def test_ros2_bag_play_publishes_nothing_where_a_fleet_listens(bag, tmp_path):
-    moved = copy_bag(bag, tmp_path / "moved", lambda topic: [f"/yard{topic}"])
-    for replan, route in ((False, "/replay/r1/route"), (True, "/replay/recorded/r1/route")):
-        command = play_command(str(moved), 2.0, replan)
-        rules = dict(rule.split(":=") for rule in command[command.index("--remap") + 1 :])
-        assert rules.keys() == {"/clock", *offered(moved)}
-        assert all(name.startswith("/replay/") for name in rules.values())
-        assert (rules["/yard/mission"], rules["/yard/r1/route"]) == ("/replay/mission", route)
-    with pytest.raises(InputError, match="reindex"):
-        play_command(str(tmp_path), 1.0, False)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -13,62 +13,91 @@ from launch.actions import ExecuteProcess
 from launch_ros.actions import Node
 
 from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.mission import Mission
 from mrta_ros.nodes import topics
-from mrta_ros.nodes.bags.commands import REPLAY_NAMESPACE, play_command
+from mrta_ros.nodes.bags.commands import (
+    REPLAY_NAMESPACE,
+    REPLAY_REMAPPINGS,
+    play_command,
+    replay_names,
+)
 from mrta_ros.nodes.convert.mission import mission_from_msg
 from mrta_ros.nodes.launching.arguments import FLAG, PACKAGE, Argument, Arguments, config_file
+from mrta_ros.nodes.launching.live_fleet import refuse_if_in_use
+from mrta_ros.nodes.launching.parameter_files import Value, parameter_files
 from mrta_ros.views.rviz_config import fitted_config
 
 PLAYBACK_ARGUMENTS = {
     "bag": Argument("The bag's folder.", default=None),
     "rate": Argument("How many times faster than recorded it plays.", "1"),
     "replan": Argument("Whether an allocator plans anew from the bag's inputs.", "false", FLAG),
+    "map_topic": Argument("Which of the bag's topics was the allocator's map, if it has several."),
 }
 
 
 def playback(arguments: Arguments) -> list[Action]:
     bag, replan, rviz = arguments["bag"], arguments["replan"] == "true", arguments["rviz"] == "true"
-    command = play_command(bag, _rate(arguments["rate"]), replan)
+    rate, names = _rate(arguments["rate"]), replay_names(bag, replan, arguments["map_topic"])
+    if replan:
+        _require_inputs(bag, names.values())
     if absent := {"ros2bag", *["rviz2"] * rviz} - get_packages_with_prefixes().keys():
         remedy = "install it, as with apt install ros-$ROS_DISTRO-{}"
         raise InputError(Fault(name, "is not installed", remedy.format(name)) for name in absent)
-    files = [config_file("mrta.yaml")]
-    if arguments["params_file"]:
-        files.append(Path(arguments["params_file"]).expanduser())
+
+    def ours(name: str, **overrides: Value) -> Action:
+        overrides["use_sim_time"] = True
+        files = parameter_files("mrta.yaml", arguments["params_file"], overrides)
+        return _node(PACKAGE, name, parameters=files)
+
     actions = [
-        ExecuteProcess(cmd=command, name="player", output="screen"),
-        _node(PACKAGE, "monitor", [*files, {"click_adds_site": False}]),
+        ExecuteProcess(cmd=play_command(bag, rate, names), name="player", output="screen"),
+        ours("monitor", click_adds_site=False),
     ]
     if replan:
         # The parameter file may name the journal of a fleet that is running.
-        actions.append(_node(PACKAGE, "allocator", [*files, {"journal": ""}]))
+        actions.append(ours("allocator", journal=""))
     if rviz:
-        actions.append(_node("rviz2", "rviz2", arguments=["-d", str(_rviz_config(bag))]))
+        config = config_file("mrta.rviz")
+        if mission := _first_mission(bag):
+            config = fitted_config(config, mission)
+        options = {"arguments": ["-d", str(config)], "parameters": [{"use_sim_time": True}]}
+        actions.append(_node("rviz2", "rviz2", **options))
+    refuse_if_in_use(REPLAY_NAMESPACE, clock=f"{REPLAY_NAMESPACE}/clock")
     return actions
 
 
-def _node(package: str, name: str, parameters: Sequence[Any] = (), **more: Any) -> Action:
+def _node(package: str, name: str, **options: Any) -> Action:
     return Node(
         package=package,
         executable=name,
         namespace=REPLAY_NAMESPACE,
-        parameters=[*parameters, {"use_sim_time": True}],
-        remappings=[("/clock", f"{REPLAY_NAMESPACE}/clock")],
+        remappings=REPLAY_REMAPPINGS,
         output="screen",
-        **more,
+        **options,
     )
 
 
-def _rviz_config(bag: str) -> Path:
-    """With the camera on the bag's mission, if rosbags is there to read it."""
-    stock = config_file("mrta.rviz")
+def _require_inputs(bag: str, played: Collection[str]) -> None:
+    """The allocator would wait for ever for a mission, or for a grid that the mission names."""
+    needed = [topics.MISSION]
+    if mission := _first_mission(bag):
+        grids = (mission.map, mission.keepout_mask, mission.speed_mask)
+        needed += [name for name, grid in zip(topics.LAYERS.values(), grids, strict=True) if grid]
+    if missing := [name for name in needed if name not in played]:
+        problem = f"has no {' and no '.join(missing)} to plan from"
+        remedy = "leave out replan:=true, or record again with record:=true"
+        raise InputError(Fault("", problem, remedy, file=bag))
+
+
+def _first_mission(bag: str) -> Mission | None:
+    """None if it cannot be read, or if rosbags is not there to read it."""
     try:
         from mrta_ros.nodes.bags.bag import Bag
 
         missions = Bag(Path(bag).expanduser(), {}, warn=lambda _: None).entries(topics.MISSION)
-        return fitted_config(stock, mission_from_msg(missions[0].decode()))
+        return mission_from_msg(missions[0].decode())
     except (ImportError, InputError):
-        return stock
+        return None
 
 
 def _rate(text: str) -> float:

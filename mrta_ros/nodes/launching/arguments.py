@@ -64,6 +64,9 @@ _ARGUMENTS = {
     ),
 }
 
+# Parameters that config/mrta.yaml lacks, because the arguments of these names have defaults.
+_ALWAYS_SET = ("driver", "use_sim_time")
+
 FLEET_ARGUMENTS = ("objective", "solver", "params_file", "record", "bag", "rviz")
 """What every launch file with a base station takes."""
 
@@ -120,6 +123,8 @@ def _checked(given: Arguments, declared: Mapping[str, Argument]) -> Arguments:
         faults += _parameter_file_faults(values["params_file"])
     if faults:
         raise InputError(faults)
+    if values.get("params_file"):
+        _warn_of_overridden_parameters(values)
     return values
 
 
@@ -143,27 +148,41 @@ def _parameter_file_faults(file: str) -> list[Fault]:
 
 def _warn_of_misspelt_parameters(path: Path) -> None:
     """ROS ignores them. Not an error: the file may have other nodes' parameters too."""
-    known = sorted({"driver", "use_sim_time", *_parameter_names(config_file("mrta.yaml"))})
-    for name in _parameter_names(path):
+    stock = (name for name, _ in _parameters(config_file("mrta.yaml")))
+    known = sorted({*_ALWAYS_SET, *stock})
+    for name, _ in _parameters(path):
         if name not in known and (meant := nearest(name, known)):
             get_logger(PACKAGE).warning(
                 f"{path} has the parameter '{name}'. Did you mean '{meant}'?"
             )
 
 
-def _parameter_names(path: Path) -> list[str]:
-    def dotted(tree: object, prefix: str) -> Iterator[str]:
+def _warn_of_overridden_parameters(arguments: Arguments) -> None:
+    """An argument wins over the file even when it is left at its default, which may surprise."""
+    path = Path(arguments["params_file"]).expanduser()
+    for name, value in dict.fromkeys(_parameters(path)):
+        default = _ARGUMENTS[name].default if name in _ALWAYS_SET else None
+        if default and arguments.get(name) == default != value.lower():
+            get_logger(PACKAGE).warning(
+                f"{path} sets {name} to {value}, but the launch argument ({default}) wins. "
+                f"Give {name}:={value} if you mean that."
+            )
+
+
+def _parameters(path: Path) -> list[tuple[str, str]]:
+    """The name and the text of each parameter in a file, for whichever node."""
+
+    def dotted(tree: object, prefix: str) -> Iterator[tuple[str, str]]:
         if not isinstance(tree, dict):
-            yield prefix
+            yield prefix.partition(".ros__parameters.")[2], str(tree)
             return
         for key, branch in tree.items():
             yield from dotted(branch, f"{prefix}.{key}")
 
     try:
-        leaves = dotted(yaml.load(path.read_bytes(), yaml.BaseLoader), "")
+        return list(dotted(yaml.load(path.read_bytes(), yaml.BaseLoader), ""))
     except yaml.YAMLError:
         return []  # ROS has read it, and has the last word.
-    return [leaf.partition(".ros__parameters.")[2] for leaf in leaves]
 
 
 def _warn_of_unused(context: LaunchContext, declared: Mapping[str, Argument]) -> None:

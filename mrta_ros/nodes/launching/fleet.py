@@ -11,7 +11,6 @@ from launch import Action, LaunchContext
 from launch.actions import ExecuteProcess, LogInfo
 from launch.events.process import ProcessExited
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
 from mrta_ros.formats.mission_file import load_mission
 from mrta_ros.model.errors import Fault, InputError
@@ -26,6 +25,8 @@ from mrta_ros.nodes.launching.arguments import (
     config_file,
     describe,
 )
+from mrta_ros.nodes.launching.live_fleet import refuse_if_in_use
+from mrta_ros.nodes.launching.parameter_files import Value, parameter_files
 from mrta_ros.views.rviz_config import fitted_config
 
 __all__ = [
@@ -38,7 +39,6 @@ __all__ = [
     "simulated_fleet",
 ]
 
-_Value = str | bool | float
 _Remappings = Sequence[tuple[str, str]]
 
 _BAD_INPUT = 2
@@ -49,7 +49,9 @@ _MAP = topics.LAYERS["occupancy"]
 def simulated_fleet(arguments: Arguments) -> list[Action]:
     """The base station, and a simulated robot for each that the mission has."""
     robots = [executor(arguments, robot.name, "sim") for robot in _mission(arguments).robots]
-    return [*base_station(arguments), *robots]
+    actions = [*base_station(arguments), *robots]
+    refuse_if_in_use(arguments.get("ros_namespace", ""))
+    return actions
 
 
 def base_station(arguments: Arguments) -> list[Action]:
@@ -63,8 +65,10 @@ def base_station(arguments: Arguments) -> list[Action]:
         problem = f"mission '{mission.id}' has no map, and would be planned in straight lines"
         raise InputError(Fault("argument map_topic", problem, "add `map: topic` to the mission"))
     to_map = [(_MAP, map_topic)] if map_topic else []
-    planning = {"solver": arguments["solver"], "journal": journal}
-    publishing = {name: arguments.get(name, "") for name in ("mission", "objective", "mission_id")}
+    planning = _given({"solver": arguments["solver"]})
+    if "journal" in arguments:
+        planning["journal"] = journal
+    publishing = _given({n: arguments.get(n, "") for n in ("mission", "objective", "mission_id")})
     actions = [
         *_recorder(arguments, mission),
         _node("allocator", arguments, planning, remappings=to_map, respawn=bool(journal)),
@@ -84,10 +88,18 @@ def base_station(arguments: Arguments) -> list[Action]:
 
 
 def executor(
-    arguments: Arguments, robot: str, driver: str, *, respawn: bool = False, **parameters: _Value
+    arguments: Arguments, robot: str, driver: str, *, respawn: bool = False, **parameters: Value
 ) -> Action:
-    values = {"driver": driver, **parameters}
+    """A parameter that is empty leaves the choice to the parameter files."""
+    if "__" in robot:
+        problem = "ROS cannot start a node in a namespace with two underscores in a row"
+        raise InputError(Fault(f"robot {robot}", problem, "rename the robot"))
+    values = _given({"driver": driver, **parameters})
     return _node("executor", arguments, values, namespace=robot, respawn=respawn)
+
+
+def _given(parameters: Mapping[str, Value]) -> dict[str, Value]:
+    return {name: value for name, value in parameters.items() if value != ""}
 
 
 def _mission(arguments: Arguments) -> Mission:
@@ -149,33 +161,23 @@ def _uses_sim_time(arguments: Arguments) -> bool:
 def _node(
     name: str,
     arguments: Arguments,
-    parameters: Mapping[str, _Value],
+    parameters: Mapping[str, Value],
     *,
     namespace: str | None = None,
     remappings: _Remappings = (),
     respawn: bool = False,
 ) -> Action:
-    """A parameter that is empty leaves the choice to the parameter files."""
-
     def stop_all_on_bad_input(event: ProcessExited, _: LaunchContext) -> None:
         # Any other death is a fault that the rest of the fleet is made to outlive.
         if event.returncode == _BAD_INPUT:
             raise InputError(Fault(name, "refused its parameters", "see its error above"))
 
-    files = [config_file("mrta.yaml")]
-    if arguments["params_file"]:
-        files.append(Path(arguments["params_file"]).expanduser())
-    # Without a stated type, launch would read a file named 007 as a number.
-    values = {
-        key: ParameterValue(value, value_type=type(value))
-        for key, value in parameters.items()
-        if value != ""
-    }
+    values = {**parameters, "use_sim_time": _uses_sim_time(arguments)}
     return Node(
         package=PACKAGE,
         executable=name,
         namespace=namespace,
-        parameters=[*files, {**values, "use_sim_time": _uses_sim_time(arguments)}],
+        parameters=parameter_files("mrta.yaml", arguments["params_file"], values),
         remappings=remappings,
         output="screen",
         on_exit=stop_all_on_bad_input,

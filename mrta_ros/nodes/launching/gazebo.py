@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import atexit
 import os
-import shlex
 import shutil
 import tempfile
+import uuid
 from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import get_package_share_path, get_packages_with_prefixes
-from launch import Action
-from launch.actions import GroupAction, IncludeLaunchDescription
+from ament_index_python.packages import get_packages_with_prefixes
+from launch import Action, LaunchContext
+from launch.actions import ExecuteProcess, LogInfo, Shutdown
+from launch.events.process import ProcessExited
 from launch.logging import get_logger
 from launch_ros.actions import Node
 
@@ -20,8 +21,10 @@ from mrta_ros.formats.map_files import load_layers
 from mrta_ros.formats.mission_file import load_mission
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.mission import Robot
-from mrta_ros.nodes.launching.arguments import FLAG, PACKAGE, Argument, Arguments, config_file
+from mrta_ros.nodes.launching.arguments import FLAG, PACKAGE, Argument, Arguments
 from mrta_ros.nodes.launching.fleet import base_station, executor
+from mrta_ros.nodes.launching.live_fleet import refuse_if_in_use
+from mrta_ros.nodes.launching.parameter_files import parameter_files
 from mrta_ros.simulation.gazebo import WorldFolder, parse_scale, write_world
 
 GAZEBO_ARGUMENTS = {
@@ -29,10 +32,14 @@ GAZEBO_ARGUMENTS = {
     "nav2": Argument(
         "Whether a Nav2 drives each robot, and not the cmd_vel driver.", "false", FLAG
     ),
+    "lidar": Argument(
+        "Whether the robots have lidars, which need a renderer. By default only with Nav2.",
+        choices=FLAG,
+    ),
     "scale": Argument("What lengths and speeds are multiplied by, such as 0.5 or 1/30.", "1"),
 }
 
-_GAZEBO_PACKAGES: tuple[str, ...] = ("ros_gz_sim", "ros_gz_bridge")
+_GAZEBO_PARTS: tuple[str, ...] = ("gz", "ros_gz_bridge")
 _NAV2_SERVERS = {
     "controller_server": "nav2_controller",
     "planner_server": "nav2_planner",
@@ -45,19 +52,22 @@ _NAV2_PACKAGES = (
     "nav2_navfn_planner",
     "nav2_regulated_pure_pursuit_controller",
 )
-_SIM_TIME = {"use_sim_time": True}
+_SIM_TIME: dict[str, Any] = {"use_sim_time": True}
 _TRUE_POSE: dict[str, Any] = {"pose.source": "odometry"}
 # Several Nav2s and Gazebo start at once on one machine.
 _SLOW_START: dict[str, Any] = {"nav2.server_timeout": 120.0}
 
 
 def gazebo_fleet(arguments: Arguments) -> list[Action]:
-    nav2 = arguments["nav2"] == "true"
+    nav2, gui = arguments["nav2"] == "true", arguments["gui"] == "true"
     if faults := _setting_faults(arguments):
         raise InputError(faults)
-    world = _world(arguments)
+    lidar = (arguments.get("lidar") or arguments["nav2"]) == "true"
+    if nav2 and not lidar:
+        get_logger(PACKAGE).warning("Without lidars, Nav2 cannot see the other robots.")
+    world = _world(arguments, lidar=lidar)
     arguments = {**arguments, "mission": str(world.mission_file), "use_sim_time": "true"}
-    actions = [*_gazebo(world, gui=arguments["gui"] == "true"), *base_station(arguments)]
+    actions = [*_gazebo(world, gui=gui, lidar=lidar), *base_station(arguments)]
     if nav2:
         actions.append(_nav2_map(world))
     for robot in world.mission.robots:
@@ -68,12 +78,15 @@ def gazebo_fleet(arguments: Arguments) -> list[Action]:
             actions += _nav2(robot, arguments["params_file"])
         else:
             actions.append(executor(arguments, robot.name, "cmd_vel", **_TRUE_POSE))
+    driven = [f"/{robot.name}/cmd_vel" for robot in world.mission.robots if robot.flight is None]
+    refuse_if_in_use("/", clock="/clock", velocity_topics=driven)
     return actions
 
 
 def _setting_faults(arguments: Arguments) -> list[Fault]:
-    installed, distro = get_packages_with_prefixes(), os.environ.get("ROS_DISTRO") or "jazzy"
-    needs = [("Gazebo", _GAZEBO_PACKAGES, "ros-gz", "run the mission without it: 'mrta simulate'")]
+    installed = {*get_packages_with_prefixes(), *(["gz"] if shutil.which("gz") else [])}
+    distro = os.environ.get("ROS_DISTRO") or "jazzy"
+    needs = [("Gazebo", _GAZEBO_PARTS, "ros-gz", "run the mission without it: 'mrta simulate'")]
     if arguments["nav2"] == "true":
         needs.append(("Nav2", _NAV2_PACKAGES, "navigation2", "leave out nav2:=true"))
     faults = [
@@ -93,28 +106,51 @@ def _setting_faults(arguments: Arguments) -> list[Fault]:
     return faults
 
 
-def _world(arguments: Arguments) -> WorldFolder:
+def _world(arguments: Arguments, *, lidar: bool) -> WorldFolder:
     warn, scale = get_logger(PACKAGE).warning, parse_scale(arguments["scale"])
     mission = load_mission(arguments["mission"], warn)
     folder = Path(tempfile.mkdtemp(prefix="mrta_world_"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return write_world(mission, load_layers(mission, warn), folder, scale, warn)
+    return write_world(mission, load_layers(mission, warn), folder, scale, warn, lidar=lidar)
 
 
-def _gazebo(world: WorldFolder, *, gui: bool) -> list[Action]:
-    # The lidars need a renderer even where there is no window.
-    options = ["-r", *([] if gui else ["-s", "--headless-rendering"]), str(world.world)]
-    simulator = IncludeLaunchDescription(
-        str(get_package_share_path("ros_gz_sim") / "launch" / "gz_sim.launch.py"),
-        launch_arguments={"gz_args": shlex.join(options), "on_exit_shutdown": "true"}.items(),
-    )
-    bridge = Node(
-        package="ros_gz_bridge",
-        executable="parameter_bridge",
-        parameters=[{"config_file": str(world.bridge)}],
-        output="screen",
-    )
-    return [GroupAction([simulator]), bridge]
+def _gazebo(world: WorldFolder, *, gui: bool, lidar: bool) -> list[Action]:
+    """The server, its window and the bridge. The launch ends when any of them does.
+
+    Each is a child of the launch, so that its signals reach them. ros_gz_sim's launch file puts a
+    shell in between, and a plain `gz sim` forks the server and the window.
+    """
+    # Gazebo's topics know no ROS domain: all worlds of one partition hear one another.
+    partition = f"mrta_{uuid.uuid4().hex[:8]}"
+    common = {"additional_env": {"GZ_PARTITION": partition}, "on_exit": _end, "output": "screen"}
+    # Where it can, the kernel ends Gazebo even if the launch is killed outright.
+    guard = ["setpriv", "--pdeathsig", "KILL"] if shutil.which("setpriv") else []
+    rendering = ["--headless-rendering"] if lidar and not gui else []
+    options = {"gazebo": ["-s", "-r", *rendering, str(world.world)]}
+    if gui:
+        options["gazebo_gui"] = ["-g"]
+    return [
+        LogInfo(msg=f"To use Gazebo's tools on this world: export GZ_PARTITION={partition}"),
+        *(
+            ExecuteProcess(cmd=[*guard, "gz", "sim", *words], name=name, **common)
+            for name, words in options.items()
+        ),
+        Node(
+            package="ros_gz_bridge",
+            executable="parameter_bridge",
+            parameters=[{"config_file": str(world.bridge)}],
+            **common,
+        ),
+    ]
+
+
+def _end(event: ProcessExited, context: LaunchContext) -> Action | None:
+    if context.is_shutdown:
+        return None
+    if event.returncode:
+        problem = f"ended with exit status {event.returncode}"
+        raise InputError(Fault(event.process_name, problem, "see its output above"))
+    return Shutdown(reason=f"{event.process_name} was closed")
 
 
 def _nav2_map(world: WorldFolder) -> Action:
@@ -130,17 +166,17 @@ def _nav2_map(world: WorldFolder) -> Action:
 
 def _nav2(robot: Robot, params_file: str) -> list[Action]:
     """Only the servers that NavigateToPose needs: nav2_bringup's list changes with each release."""
-    files = [
-        config_file("nav2_gazebo.yaml"),
-        *([Path(params_file).expanduser()] if params_file else []),
-    ]
     speed = {"FollowPath.desired_linear_vel": float(robot.speed)}
     servers = [
         Node(
             package=package,
             executable=server,
             namespace=robot.name,
-            parameters=[*files, _SIM_TIME | (speed if server == "controller_server" else {})],
+            parameters=parameter_files(
+                "nav2_gazebo.yaml",
+                params_file,
+                _SIM_TIME | (speed if server == "controller_server" else {}),
+            ),
             remappings=[
                 (f"/{topic}", f"/{robot.name}/{topic}") for topic in ("tf", "tf_static", "scan")
             ],
