@@ -14,7 +14,7 @@ from mrta_ros.model.mission import Mission, Robot, Task
 from mrta_ros.model.plan import Plan, Route
 from mrta_ros.model.problem import ENERGY_TOLERANCE, Problem, Solution, Trip, Vehicle, Visit
 from mrta_ros.model.situation import RobotSituation, Situation
-from mrta_ros.planning.reach import Reach, reach_of
+from mrta_ros.planning.reach import Reachability, reach_of
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class AvailableRobot:
     robot: Robot
     state: RobotSituation
     vehicle: Vehicle
-    reach: Reach
+    reach: Reachability
 
 
 class Formulation:

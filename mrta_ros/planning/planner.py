@@ -21,7 +21,7 @@ from mrta_ros.solvers import Result, SearchOptions, measure, repair, solve
 
 @dataclass(frozen=True)
 class WarmStart:
-    """An earlier plan. It is only mended, unless the search saves more than `min_gain` of it."""
+    """An earlier plan. A repaired copy is used unless the search beats it by over `min_gain`."""
 
     plan: Plan
     min_gain: float = 0.0

@@ -11,7 +11,7 @@ from mrta_ros.model.problem import ENERGY_TOLERANCE, Vehicle
 
 
 @dataclass(frozen=True)
-class Reach:
+class Reachability:
     """For each site: the least energy of a trip there and home, what the robot has for it, and
     whether that is enough."""
 
@@ -23,7 +23,7 @@ class Reach:
         return np.isfinite(self.needed) & (self.needed <= self.available * (1 + ENERGY_TOLERANCE))
 
 
-def reach_of(vehicle: Vehicle, sites: int, *, detours_may_save: bool) -> Reach:
+def reach_of(vehicle: Vehicle, sites: int, *, detours_may_save: bool) -> Reachability:
     """With `detours_may_save`, a way through other sites may take less energy than the direct one.
 
     That holds for slow zones and users' matrices, and must be ruled out before a task is called
@@ -35,7 +35,7 @@ def reach_of(vehicle: Vehicle, sites: int, *, detours_may_save: bool) -> Reach:
     return reach
 
 
-def _reach(vehicle: Vehicle, sites: int, *, with_detours: bool) -> Reach:
+def _reach(vehicle: Vehicle, sites: int, *, with_detours: bool) -> Reachability:
     mobility = vehicle.mobility
 
     def least(table: NDArray[np.float64], node: int) -> NDArray[np.float64]:
@@ -44,10 +44,10 @@ def _reach(vehicle: Vehicle, sites: int, *, with_detours: bool) -> Reach:
 
     energy = mobility.table.energy
     back = least(energy.T, mobility.end)
-    now = Reach(least(energy, mobility.start) + back, np.full(sites, vehicle.energy))
+    now = Reachability(least(energy, mobility.start) + back, np.full(sites, vehicle.energy))
     if vehicle.recharge_time is None:
         return now
-    return Reach(
+    return Reachability(
         np.where(now.possible, now.needed, least(energy, mobility.end) + back),
         np.where(now.possible, now.available, vehicle.capacity),
     )

@@ -23,13 +23,13 @@ def with_ways_home(formulation: Formulation, route: Route) -> Route:
     """The route with the way home from each site, for a robot that must turn back by itself."""
     mobility = formulation.travel.mobility(route.robot)
     legs = [(formulation.nodes[stop.site], mobility.end) for stop in route.stops]
-    ways = iter(zip(legs, formulation.travel.paths(route.robot, legs), strict=True))
+    paths = iter(zip(legs, formulation.travel.paths(route.robot, legs), strict=True))
 
     def completed(stop: Stop) -> Stop:
         if stop.kind != "site":
             return stop
-        leg, way = next(ways)
-        return replace(stop, way_home=way, energy_home=mobility.energy(*leg))
+        leg, path = next(paths)
+        return replace(stop, way_home=path, energy_home=mobility.energy(*leg))
 
     return Route(route.robot, tuple(map(completed, route.itinerary)))
 

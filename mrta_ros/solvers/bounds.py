@@ -21,7 +21,7 @@ from mrta_ros.solvers.tasks import measurement_bits
 _MOST_TREES: Final = 8
 
 
-class Group(NamedTuple):
+class SensorGroup(NamedTuple):
     """Sites that each need a visit by one of these vehicles."""
 
     sites: NDArray[np.intp]
@@ -34,13 +34,15 @@ class Bounds:
     The trees take time, so a solver works through `groups` with `tree` and `learn_tree`.
     """
 
-    def __init__(self, problem: Problem, instance: kernel.Instance, ways: LeastCosts) -> None:
-        self._problem, self._instance, self._ways = problem, instance, ways
+    def __init__(
+        self, problem: Problem, instance: kernel.Instance, least_costs: LeastCosts
+    ) -> None:
+        self._problem, self._instance, self._least_costs = problem, instance, least_costs
         self.groups = _groups(problem)
         self._trees: list[tuple[float, list[int]]] = []
         self._proven = 0.0
         self._proven_up_to = 0.0
-        idle, solo = _solo_costs(problem, ways)
+        idle, solo = _solo_costs(problem, least_costs)
         if problem.objective == "minmax":
             self._idle = float(idle.max(initial=0.0))
         else:
@@ -74,9 +76,9 @@ class Bounds:
         if bound > self._proven:
             self._proven, self._proven_up_to = bound, lost
 
-    def tree(self, group: Group, stop: kernel.StopFlag) -> float:
+    def tree(self, group: SensorGroup, stop: kernel.StopFlag) -> float:
         """The least that the group's vehicles cost if they do all that is doable."""
-        problem, ways = self._problem, self._ways
+        problem, least_costs = self._problem, self._least_costs
         fleet = {k: problem.vehicles[k] for k in group.vehicles}
         scale = {k: length_scale(problem, vehicle) for k, vehicle in fleet.items()}
         if min(scale.values()) <= 0:
@@ -85,8 +87,10 @@ class Bounds:
         table = {k: id(length_table(problem, vehicle)) for k, vehicle in fleet.items()}
         cheapest = {table[k]: k for k in sorted(fleet, key=lambda k: -scale[k])}
         least = {k: scale[cheapest[table[k]]] for k in fleet}
-        leave = [ways.out(k, at) * least[k] for k, v in fleet.items() for at, _ in trip_kinds(v)]
-        arrive = [ways.home(k) * least[k] for k in fleet]
+        leave = [
+            least_costs.out(k, at) * least[k] for k, v in fleet.items() for at, _ in trip_kinds(v)
+        ]
+        arrive = [least_costs.home(k) * least[k] for k in fleet]
 
         recharging = any(vehicle.recharge_time is not None for vehicle in fleet.values())
         trips = np.arange(len(group.sites) if recharging else len(fleet))
@@ -110,7 +114,7 @@ class Bounds:
             divisors=divisors,
         )
 
-    def learn_tree(self, group: Group, bound: float) -> None:
+    def learn_tree(self, group: SensorGroup, bound: float) -> None:
         self.learn(bound)
         if self._problem.objective == "minsum" and len(group.vehicles) < len(self._problem.able):
             # The groups' costs add up, but count a robot once for each group that it is in.
@@ -119,14 +123,14 @@ class Bounds:
             self.learn(sum(cost for cost, _ in self._trees) / int(counted))
 
 
-def _groups(problem: Problem) -> list[Group]:
+def _groups(problem: Problem) -> list[SensorGroup]:
     """One for all sensors together, and one for each, those with most sites a robot first."""
     bits = measurement_bits(problem)
-    groups: dict[tuple[bytes, bytes], Group] = {}
+    groups: dict[tuple[bytes, bytes], SensorGroup] = {}
     for mask in [np.bitwise_or.reduce(bits), *bits] if len(bits) else []:
         able = (problem.able & mask) != 0
         sites, vehicles = able.any(axis=0), able.any(axis=1)
-        group = Group(np.flatnonzero(sites), np.flatnonzero(vehicles).tolist())
+        group = SensorGroup(np.flatnonzero(sites), np.flatnonzero(vehicles).tolist())
         groups.setdefault((sites.tobytes(), vehicles.tobytes()), group)
     found = list(groups.values())
     found[1:] = sorted(found[1:], key=lambda group: len(group.vehicles) / len(group.sites))
@@ -134,7 +138,7 @@ def _groups(problem: Problem) -> list[Group]:
 
 
 def _solo_costs(
-    problem: Problem, ways: LeastCosts
+    problem: Problem, least_costs: LeastCosts
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The least that each vehicle costs at all, and if it visits each site."""
     idle = np.zeros(len(problem.vehicles))
@@ -145,11 +149,11 @@ def _solo_costs(
         scale = length_scale(problem, vehicle)
         visited = problem.able[k] != 0
         stay = problem.dwell[visited] if minmax else 0.0
-        costs = ways.through(k, start)[visited] * scale + stay
+        costs = least_costs.through(k, start)[visited] * scale + stay
         idle[k] = min(length_table(problem, vehicle)[start, end] * scale, costs.min(initial=np.inf))
         if vehicle.recharge_time is not None:
             pause = vehicle.recharge_time if minmax else 0.0
-            again = ways.through(k, end)[visited] * scale + stay
+            again = least_costs.through(k, end)[visited] * scale + stay
             costs = np.minimum(costs, idle[k] + pause + again)
         solo[k, visited] = costs
         if minmax:

@@ -75,10 +75,10 @@ def solve(
     if faults := limits.faults(name, problem):
         raise InputError(faults)
 
-    narrowed, instance, ways = _prepare(problem)
+    narrowed, instance, least_costs = _prepare(problem)
     start = Individual.of(instance.repair(encode(problem, initial or ())))
     threads = int(options.threads or _cores())
-    bounds = Bounds(narrowed, instance, ways)
+    bounds = Bounds(narrowed, instance, least_costs)
     warm = initial is not None
     job = Job(narrowed, instance, bounds, start, warm, options, threads, began, cancel, on_progress)
     job.report(start, 0)
@@ -113,12 +113,12 @@ def repair(problem: Problem, solution: Solution) -> Solution:
 def _prepare(problem: Problem) -> tuple[Problem, kernel.Instance, LeastCosts]:
     """Rule out the visits that no battery allows, so that no solver chases them."""
     instance = compile_problem(problem)
-    ways = LeastCosts(problem, instance)
-    able = within_reach(problem, ways)
+    least_costs = LeastCosts(problem, instance)
+    able = within_reach(problem, least_costs)
     narrowed = replace(problem, able=able, needs=np.bitwise_or.reduce(able, axis=0))
     if not np.array_equal(narrowed.able, problem.able & problem.needs):
         instance = compile_problem(narrowed)
-    return narrowed, instance, ways
+    return narrowed, instance, least_costs
 
 
 def _search_with_trees(job: Job, search: Callable[[Job], Outcome]) -> Outcome:

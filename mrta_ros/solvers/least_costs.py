@@ -56,13 +56,13 @@ def trip_kinds(vehicle: Vehicle) -> list[tuple[int, float]]:
     return [first] if vehicle.recharge_time is None else [first, later]
 
 
-def within_reach(problem: Problem, ways: LeastCosts) -> NDArray[np.uint64]:
+def within_reach(problem: Problem, least_costs: LeastCosts) -> NDArray[np.uint64]:
     """`problem.able`, less the sites that no trip of the vehicle can include."""
     able = problem.able & problem.needs
     for k, vehicle in enumerate(problem.vehicles):
         reached = np.zeros(len(problem.needs), np.bool_)
         for origin, battery in trip_kinds(vehicle):
-            drain = ways.through(k, origin, energy=True)
+            drain = least_costs.through(k, origin, energy=True)
             reached |= np.isfinite(drain) & (drain <= drain_limit(vehicle, battery))
         able[k, ~reached] = 0
     return able

@@ -1,4 +1,4 @@
-"""Where on its terrain a robot stands for each place of the mission."""
+"""Snapping: the open cell that a robot uses for each place of the mission."""
 
 from __future__ import annotations
 
@@ -36,11 +36,11 @@ class SnappedPoint(NamedTuple):
 
 
 Snaps = LruCache[tuple[Point, int, float], SnappedPoint | None]
-"""The nearest stand to a point, in a region and within a distance."""
+"""The nearest open cell to a point, in a region and within a distance."""
 
 
 class Snapper:
-    """Finds the stands of one mission's nodes. A region is a number from `Terrain.regions`."""
+    """Snaps one mission's nodes to open cells. A region is a number from `Terrain.regions`."""
 
     def __init__(self, terrain: Terrain, nodes: Nodes, tolerance: float, snaps: Snaps) -> None:
         self.terrain, self.nodes, self.tolerance = terrain, nodes, tolerance
@@ -59,8 +59,8 @@ class Snapper:
             self._home_regions[home] = self._best_region_near(self.nodes[home].position)
         return self._home_regions[home]
 
-    def region_of(self, stand: SnappedPoint) -> int:
-        return int(self.terrain.regions.flat[stand.cell])
+    def region_of(self, snapped: SnappedPoint) -> int:
+        return int(self.terrain.regions.flat[snapped.cell])
 
     def of(self, index: int, region: int | None) -> SnappedPoint | None:
         node = self.nodes[index]
@@ -74,7 +74,7 @@ class Snapper:
         return self._snaps.value(key, lambda: next(self.near(*key), None), len(self.nodes))
 
     def near(self, point: Point, region: int | None, limit: float) -> Iterator[SnappedPoint]:
-        """The stands within `limit` metres of a point, the nearest first."""
+        """The open cells within `limit` metres of a point, the nearest first."""
         terrain, grid = self.terrain, self.terrain.grid
         height, width = grid.cells.shape
         x, y = to_cells(grid, point[:2])
@@ -98,13 +98,15 @@ class Snapper:
             shifts = np.hypot(across, z - wanted)
             ring = np.flatnonzero((shifts > done) & (shifts <= reach))
             for i in ring[np.argsort(shifts[ring], kind="stable")]:
-                yield self._stand(int(rows[i]), int(columns[i]), float(z[i]), float(shifts[i]))
+                yield self._point_in_cell(
+                    int(rows[i]), int(columns[i]), float(z[i]), float(shifts[i])
+                )
             done, reach = reach, 4 * reach
 
     def height_of(self, point: Point) -> float:
         return point.z if self.terrain.rules.air else 0.0
 
-    def _stand(self, row: int, column: int, z: float, shift: float = 0.0) -> SnappedPoint:
+    def _point_in_cell(self, row: int, column: int, z: float, shift: float = 0.0) -> SnappedPoint:
         grid = self.terrain.grid
         point = Point(*grid.centre_of(row, column), z)
         return SnappedPoint(
@@ -116,7 +118,7 @@ class Snapper:
         cell = cell_under(terrain.grid, point.x, point.y)
         if cell is None or z > terrain.ceiling + SAME_HEIGHT:
             return None
-        return self._stand(*cell, z) if terrain.floor[cell] <= terrain.level_at(z) else None
+        return self._point_in_cell(*cell, z) if terrain.floor[cell] <= terrain.level_at(z) else None
 
     def _escape(self, node: Node, region: int) -> SnappedPoint | None:
         """A robot is where it is: it may leave a margin or a zone, but enters nothing else."""
@@ -127,10 +129,10 @@ class Snapper:
         if cell is None or terrain.solid(np.array(cell[:1]), np.array(cell[1:]), level)[0]:
             # It cannot really be here, so only an error of position is made up for.
             limit = self.tolerance + (len(terrain.rules.outline) + 1) * grid.resolution
-        for stand in islice(self.near(here, region, limit), _ESCAPES_TRIED):
-            rows, columns, _ = cells_along(grid, [here[:2], stand.point[:2]])
-            if terrain.only_leaves(rows, columns, stand.level):
-                return stand._replace(point=stand.point._replace(z=here.z), escape_from=here)
+        for snapped in islice(self.near(here, region, limit), _ESCAPES_TRIED):
+            rows, columns, _ = cells_along(grid, [here[:2], snapped.point[:2]])
+            if terrain.only_leaves(rows, columns, snapped.level):
+                return snapped._replace(point=snapped.point._replace(z=here.z), escape_from=here)
         return None
 
     def _best_region_near(self, point: Point) -> int:

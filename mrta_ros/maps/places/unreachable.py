@@ -17,10 +17,10 @@ from mrta_ros.model.mission import Robot, Zone
 _CELLS_SEARCHED: Final = 200
 
 
-def obstruction(stands: Snapper, node: Node) -> str:
+def obstruction(snapper: Snapper, node: Node) -> str:
     """What is wrong with a place that is not on an open cell, to follow "is"."""
-    terrain, grid = stands.terrain, stands.terrain.grid
-    cell, z = cell_under(grid, *node.position[:2]), stands.height_of(node.position)
+    terrain, grid = snapper.terrain, snapper.terrain.grid
+    cell, z = cell_under(grid, *node.position[:2]), snapper.height_of(node.position)
     if cell is None:
         return f"off the map, which covers {extent(grid)}"
     if z > terrain.ceiling:
@@ -52,20 +52,20 @@ def _covers(zone: Zone, grid: Grid, row: int, column: int) -> bool:
     return bool(inside[row - rows.start, column - columns.start])
 
 
-def why_blocked(stands: Snapper, node: Node, region: int | None) -> str:
-    text = f"{node.located} is {obstruction(stands, node)}"
-    if cell_under(stands.terrain.grid, *node.position[:2]) is None:
+def why_blocked(snapper: Snapper, node: Node, region: int | None) -> str:
+    text = f"{node.located} is {obstruction(snapper, node)}"
+    if cell_under(snapper.terrain.grid, *node.position[:2]) is None:
         return text
     if node.kind == "start":
         return f"{text}, with no straight way out towards the robot's home"
-    nearest, figures = _nearest(stands, node, region or None)
+    nearest, figures = _nearest(snapper, node, region or None)
     if nearest is None:
         return f"{text}; {figures}"
-    return f"{text}; {figures}, beyond the snap_tolerance of {stands.tolerance:g} m"
+    return f"{text}; {figures}, beyond the snap_tolerance of {snapper.tolerance:g} m"
 
 
-def why_cut_off(stands: Snapper, robot: Robot, node: Node, origin: Node, region: int) -> str:
-    terrain = stands.terrain
+def why_cut_off(snapper: Snapper, robot: Robot, node: Node, origin: Node, region: int) -> str:
+    terrain = snapper.terrain
     causes = ["obstacles"]
     if not terrain.rules.allow_unknown and terrain.grid.cells.min() == UNKNOWN:
         causes.append("unknown space")
@@ -74,14 +74,14 @@ def why_cut_off(stands: Snapper, robot: Robot, node: Node, origin: Node, region:
     limits = [f"a radius of {robot.radius:g} m"] if terrain.rules.outline != (0,) else []
     limits += [f"a ceiling of {terrain.ceiling:g} m"] if terrain.rules.air else []
     given = f", given {' and '.join(limits)}" if limits else ""
-    _, figures = _nearest(stands, node, region)
+    _, figures = _nearest(snapper, node, region)
     return f"{' or '.join(causes)} cut {node.located} off from {origin.located}{given}; {figures}"
 
 
-def _nearest(stands: Snapper, node: Node, region: int | None) -> tuple[SnappedPoint | None, str]:
-    terrain = stands.terrain
-    limit = max(stands.tolerance, _CELLS_SEARCHED * terrain.grid.resolution)
-    found = next(stands.near(node.position, region, limit), None)
+def _nearest(snapper: Snapper, node: Node, region: int | None) -> tuple[SnappedPoint | None, str]:
+    terrain = snapper.terrain
+    limit = max(snapper.tolerance, _CELLS_SEARCHED * terrain.grid.resolution)
+    found = next(snapper.near(node.position, region, limit), None)
     cell = "open cell" if region is None else "cell that the robot can reach"
     if found is None:
         return None, f"no {cell} is within {limit:g} m"

@@ -72,12 +72,12 @@ class ShortestPaths:
         # Times and, where they differ, lengths: [kind, from slot, to slot]. NaN is not yet known.
         self._known = np.empty((1 + graph.weighted, 0, 0))
 
-    def costs(self, cells: Sequence[int], watch: SearchMonitor) -> tuple[Floats, Floats]:
+    def costs(self, cells: Sequence[int], monitor: SearchMonitor) -> tuple[Floats, Floats]:
         """New tables of time and length, in cells; one array where the two are equal."""
         slots = self._slots_for(cells)
-        self._run(list(self._jobs(np.unique(slots))), watch)
-        watch.report(1.0)
-        watch.parts_done += 1
+        self._run(list(self._jobs(np.unique(slots))), monitor)
+        monitor.report(1.0)
+        monitor.parts_done += 1
         tables = [known[np.ix_(slots, slots)] for known in self._known]
         return tables[0], tables[-1]
 
@@ -126,7 +126,7 @@ class ShortestPaths:
                 if not directed:
                     unknown[:, root] = False
 
-    def _run(self, jobs: list[_Job], watch: SearchMonitor) -> None:
+    def _run(self, jobs: list[_Job], monitor: SearchMonitor) -> None:
         if not jobs:
             return
         affordable = max(1, _THREADS_BYTES // max(1, self.graph.search_bytes))
@@ -134,7 +134,7 @@ class ShortestPaths:
         waiting, finished, stop = iter(jobs), [], threading.Event()
 
         def poll() -> None:
-            watch.poll()
+            monitor.poll()
             if stop.is_set():
                 raise Cancelled
 
@@ -145,7 +145,7 @@ class ShortestPaths:
                 self._search(searcher, job, poll)
                 finished.append(job.root)
                 if reports:
-                    watch.report(len(finished) / len(jobs))
+                    monitor.report(len(finished) / len(jobs))
 
         # The calling thread works too, so that it is the one to report, and to see Ctrl-C.
         try:
@@ -158,7 +158,7 @@ class ShortestPaths:
                 finally:
                     stop.set()
         finally:
-            watch.searches += len(finished)
+            monitor.searches += len(finished)
 
     def _search(self, searcher: Searcher, job: _Job, poll: Callable[[], None]) -> None:
         root, ends, backwards = job

@@ -56,15 +56,15 @@ def path_corners(terrain: Terrain, cells: list[int]) -> list[PathCorner]:
     # A place along the path counts its cells, so the edge after cell i is at i + 0.5.
     required = {float(step): corner in needed for corner, step in enumerate(at_corners)}
     required |= {step + 0.5: bool(of_zones[step]) for step in np.flatnonzero(changes | of_zones)}
-    course = []
+    path = []
     for place in sorted(required):
         step = int(place)
         up, along = moves[step] / 2 if place > step else (0, 0)
         x, y = grid.centre_of(float(rows[step] + up), float(columns[step] + along))
-        course.append(PathCorner(x, y, float(slowness[step]), required[place]))
+        path.append(PathCorner(x, y, float(slowness[step]), required[place]))
     if needed and filters.zoned is not None:
-        return _with_via_points(terrain, filters.zoned, course)
-    return course
+        return _with_via_points(terrain, filters.zoned, path)
+    return path
 
 
 def _required_corners(

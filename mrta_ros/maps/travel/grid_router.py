@@ -52,31 +52,31 @@ class GridRouter:
     """For robots with the same terrain, the same region and the same ratio of speeds."""
 
     def __init__(
-        self, stands: Snapper, region: int | None, robots: Sequence[Robot], cache: TerrainCache
+        self, snapper: Snapper, region: int | None, robots: Sequence[Robot], cache: TerrainCache
     ) -> None:
-        self._stands, self._region, self._cache = stands, region, cache
-        self._terrain, self._nodes = stands.terrain, stands.nodes
+        self._snapper, self._region, self._cache = snapper, region, cache
+        self._terrain, self._nodes = snapper.terrain, snapper.nodes
         self._climb_ratio = climb_ratio(robots[0])
         ends = sorted({node for robot in robots for node in self._nodes.ends_of(robot)})
-        found = ((i, stands.of(i, region)) for i in (*range(self._nodes.site_count), *ends))
-        self.stands = {node: stand for node, stand in found if stand is not None}
+        found = ((i, snapper.of(i, region)) for i in (*range(self._nodes.site_count), *ends))
+        self.points = {node: snapped for node, snapped in found if snapped is not None}
         self._levels = np.zeros((len(self._nodes),) * 2, np.uint8)  # on which each leg is flown
         self._reasons: dict[tuple[int, int, float], str] = {}
 
-    def search(self, watch: SearchMonitor) -> None:
-        """Fill the table, in one part of the watched work for each level."""
-        time, length = self._costs_on(0, watch)
+    def search(self, monitor: SearchMonitor) -> None:
+        """Fill the table, reporting each level to the monitor as one part of the work."""
+        time, length = self._costs_on(0, monitor)
         for level in range(1, len(self._terrain.heights)):
-            higher_time, higher_length = self._costs_on(level, watch)
+            higher_time, higher_length = self._costs_on(level, monitor)
             quicker = higher_time < time * (1 - 1e-12)
             self._levels[quicker] = level
             time[quicker], length[quicker] = higher_time[quicker], higher_length[quicker]
-        for node, stand in self.stands.items():
-            if stand.escape_from is not None:
-                way_out = math.dist(stand.escape_from[:2], stand.point[:2])
+        for node, snapped in self.points.items():
+            if snapped.escape_from is not None:
+                way_out = math.dist(snapped.escape_from[:2], snapped.point[:2])
                 add_around(length, node, way_out)
                 if time is not length:
-                    add_around(time, node, way_out * self._slowness_at(stand))
+                    add_around(time, node, way_out * self._slowness_at(snapped))
         self._table = CostTable(time, length)
 
     def mobility(self, robot: Robot) -> Mobility:
@@ -87,8 +87,8 @@ class GridRouter:
         climb_speed = robot.flight.climb_speed if robot.flight else robot.speed
         trips = [
             _Trip(
-                self.stands[origin],
-                self.stands[goal],
+                self.points[origin],
+                self.points[goal],
                 int(self._levels[origin, goal]),
                 robot.speed,
                 climb_speed,
@@ -100,7 +100,7 @@ class GridRouter:
 
     def why_unreachable(self, robot: Robot, node: int) -> str:
         start, home = self._nodes.ends_of(robot)
-        culprit = next((i for i in (home, start, node) if i not in self.stands), None)
+        culprit = next((i for i in (home, start, node) if i not in self.points), None)
         if culprit is None and math.isinf(self._table.time[start, home]):
             node = home
         # The planner asks once for each task and robot, and the answer takes a look around.
@@ -109,7 +109,7 @@ class GridRouter:
             if culprit is None:
                 self._reasons[key] = self._why_no_way(robot, node)
             else:
-                self._reasons[key] = why_blocked(self._stands, self._nodes[culprit], self._region)
+                self._reasons[key] = why_blocked(self._snapper, self._nodes[culprit], self._region)
         return self._reasons[key]
 
     def is_clear(self, robot: Robot, path: Waypoints) -> bool:
@@ -127,16 +127,16 @@ class GridRouter:
                 found[trip] = waypoints(corners, trip.heading)
         return [found[trip] for trip in trips]
 
-    def _costs_on(self, level: int, watch: SearchMonitor) -> tuple[Floats, Floats]:
+    def _costs_on(self, level: int, monitor: SearchMonitor) -> tuple[Floats, Floats]:
         """In metres, and in metres at full speed for time."""
-        usable = {node: stand for node, stand in self.stands.items() if stand.level <= level}
+        usable = {node: snapped for node, snapped in self.points.items() if snapped.level <= level}
         searches = self._terrain.searches(level)
-        found = searches.costs([stand.cell for stand in usable.values()], watch)
+        found = searches.costs([snapped.cell for snapped in usable.values()], monitor)
         time, length = found
         for table in found[: 1 + (time is not length)]:
             table *= self._terrain.grid.resolution
         if self._terrain.rules.air:
-            z = np.array([stand.point.z for stand in usable.values()])
+            z = np.array([snapped.point.z for snapped in usable.values()])
             cruise = self._cruise(z[:, None], z, level)
             vertical = np.abs(cruise - z[:, None]) + np.abs(cruise - z)
             np.fill_diagonal(vertical, 0.0)
@@ -158,11 +158,11 @@ class GridRouter:
         whole[np.ix_(indices, indices)] = table
         return whole
 
-    def _slowness_at(self, stand: SnappedPoint) -> float:
-        rows, columns = np.divmod([stand.cell], self._terrain.grid.cells.shape[1])
+    def _slowness_at(self, snapped: SnappedPoint) -> float:
+        rows, columns = np.divmod([snapped.cell], self._terrain.grid.cells.shape[1])
         return float(self._terrain.slowness_at(rows, columns)[0])
 
-    def _corners(self, trip: _Trip, course: list[PathCorner]) -> Iterator[Corner]:
+    def _corners(self, trip: _Trip, corners: list[PathCorner]) -> Iterator[Corner]:
         origin, goal, level, speed, climb_speed, _ = trip
         first, last = origin.escape_from or origin.point, goal.escape_from or goal.point
         flies = self._terrain.rules.air is not None
@@ -174,7 +174,7 @@ class GridRouter:
         yield Corner(first.x, first.y, z, climb_speed, flies)
         if origin.escape_from is not None:
             yield Corner(*origin.point[:2], z, speed / self._slowness_at(origin), flies)
-        for x, y, slowness, required in course[1:]:
+        for x, y, slowness, required in corners[1:]:
             yield Corner(x, y, z, speed / slowness, required or flies)
         if goal.escape_from is not None:
             yield Corner(last.x, last.y, z, speed / self._slowness_at(goal), flies)
@@ -182,9 +182,9 @@ class GridRouter:
 
     def _why_no_way(self, robot: Robot, node: int) -> str:
         start, home = self._nodes.ends_of(robot)
-        region = self._stands.region_of(self.stands[start])
-        if self._stands.region_of(self.stands[node]) != region:
-            return why_cut_off(self._stands, robot, self._nodes[node], self._nodes[start], region)
+        region = self._snapper.region_of(self.points[start])
+        if self._snapper.region_of(self.points[node]) != region:
+            return why_cut_off(self._snapper, robot, self._nodes[node], self._nodes[start], region)
         origin, goal = (start, node) if math.isinf(self._table.time[start, node]) else (node, home)
         zones = [f"'{zone.name}'" for zone in self._terrain.rules.zones if zone.kind == "one_way"]
         return (

@@ -98,11 +98,13 @@ class TravelPlanner:
             self._terrains = {}
             routers = _straight_routers(mission, nodes, notes)
         else:
-            watch = SearchMonitor(cancel, on_progress)
+            monitor = SearchMonitor(cancel, on_progress)
             try:
-                routers = self._grid_routers(mission, layers.occupancy, layers, nodes, notes, watch)
+                routers = self._grid_routers(
+                    mission, layers.occupancy, layers, nodes, notes, monitor
+                )
             finally:
-                self.searches += watch.searches
+                self.searches += monitor.searches
         routers = routers | _matrix_routers(mission, layers, nodes, routers, notes)
         return Travel(mission, routers, notes.texts())
 
@@ -113,26 +115,26 @@ class TravelPlanner:
         layers: MapLayers,
         nodes: Nodes,
         notes: _Notes,
-        watch: SearchMonitor,
+        monitor: SearchMonitor,
     ) -> dict[str, Router]:
         kinds = _grouped(mission.robots, lambda robot: rules_for(robot, mission, grid, layers))
         self._terrains = {rules: kept for rules, kept in self._terrains.items() if rules in kinds}
         routers: dict[str, GridRouter] = {}
-        watch.report(0.0)
+        monitor.report(0.0)
         for rules, robots in kinds.items():
-            watch.poll()
+            monitor.poll()
             if rules not in self._terrains:
                 self._terrains[rules] = TerrainCache(Terrain(rules))
             cache = self._terrains[rules]
             terrain = cache.terrain
             for name in terrain.filters.idle:
                 notes.add(f"{name} covers no cell of the map, so it has no effect")
-            stands = Snapper(terrain, nodes, mission.snap_tolerance, cache.snaps)
-            for router, alike in _routers_on(stands, robots, cache, notes):
+            snapper = Snapper(terrain, nodes, mission.snap_tolerance, cache.snaps)
+            for router, alike in _routers_on(snapper, robots, cache, notes):
                 routers |= {robot.name: router for robot in alike}
-                watch.parts += len(terrain.heights)
+                monitor.parts += len(terrain.heights)
         for router in dict.fromkeys(routers.values()):
-            router.search(watch)
+            router.search(monitor)
         return dict(routers)
 
 
@@ -185,18 +187,20 @@ def _layer_faults(mission: Mission, layers: MapLayers) -> list[Fault]:
 
 
 def _routers_on(
-    stands: Snapper, robots: list[Robot], cache: TerrainCache, notes: _Notes
+    snapper: Snapper, robots: list[Robot], cache: TerrainCache, notes: _Notes
 ) -> Iterator[tuple[GridRouter, list[Robot]]]:
-    nodes = stands.nodes
-    kinds = _grouped(robots, lambda r: (stands.region_for(*nodes.ends_of(r)), climb_ratio(r)))
+    nodes = snapper.nodes
+    kinds = _grouped(robots, lambda r: (snapper.region_for(*nodes.ends_of(r)), climb_ratio(r)))
     for (region, _), alike in kinds.items():
-        router = GridRouter(stands, region, alike, cache)
+        router = GridRouter(snapper, region, alike, cache)
         given_starts = {robot.start for robot in alike}
-        for index, stand in router.stands.items():
+        for index, snapped in router.points.items():
             node = nodes[index]
             # A robot under way often brushes a margin, which is no news.
-            if stand.shift and (node.kind != "start" or node.position in given_starts):
-                notes.add_shift(node, obstruction(stands, node), stand.shift, stand.point, alike)
+            if snapped.shift and (node.kind != "start" or node.position in given_starts):
+                notes.add_shift(
+                    node, obstruction(snapper, node), snapped.shift, snapped.point, alike
+                )
         yield router, alike
 
 

@@ -41,7 +41,7 @@ class Offspring(NamedTuple):
     annealing: Annealing
     record: float
 
-    def grow(self, job: Job, stop: kernel.StopFlag) -> Individual | None:
+    def improve(self, job: Job, stop: kernel.StopFlag) -> Individual | None:
         child = self.annealing.run(job.instance, self.genome, stop)
         if not child or job.problem.objective == "minsum" or child.score.cost > self.record:
             return child
@@ -64,7 +64,7 @@ class Breeder:
     def steps_a_site(self) -> float:
         return self.steps / len(self._sites)
 
-    def conceive(self) -> Offspring:
+    def next_offspring(self) -> Offspring:
         random, best = self._random, self._population.best
         steps = self._next_steps()
         self.steps += steps

@@ -11,7 +11,7 @@ from mrta_ros.model.problem import Problem
 from mrta_ros.solvers.genome import Genome, Individual
 
 _SIZE: Final = 12
-_KINSHIP: Final = 0.75
+_MAX_SIMILARITY: Final = 0.75
 """Solutions that share more than this of their legs compete for one place."""
 
 
@@ -32,17 +32,17 @@ class Population:
         return self._members[0].individual
 
     def admit(self, child: Individual) -> None:
-        """The child displaces its kin if it beats them all, and is dropped if it does not."""
+        """The child replaces the solutions similar to it if it beats them all, or is dropped."""
         legs = self._legs(child.genome)
-        strangers = []
+        dissimilar = []
         for member in self._members:
-            if len(legs & member.legs) < _KINSHIP * max(len(legs), len(member.legs)):
-                strangers.append(member)
+            if len(legs & member.legs) < _MAX_SIMILARITY * max(len(legs), len(member.legs)):
+                dissimilar.append(member)
             elif not child.score.beats(member.individual.score):
                 return
-        rank = sum(not child.score.beats(member.individual.score) for member in strangers)
-        strangers.insert(rank, _Member(child, legs))
-        self._members = strangers[:_SIZE]
+        rank = sum(not child.score.beats(member.individual.score) for member in dissimilar)
+        dissimilar.insert(rank, _Member(child, legs))
+        self._members = dissimilar[:_SIZE]
 
     def select(self, random: Random, breadth: float) -> tuple[Individual, Individual]:
         """Two parents, which differ if they can. The first's mean rank is about `breadth`."""

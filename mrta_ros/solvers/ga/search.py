@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from typing import Final, NamedTuple
 
 from mrta_ros import _solvers_kernel as kernel
-from mrta_ros.solvers.bounds import Group
+from mrta_ros.solvers.bounds import SensorGroup
 from mrta_ros.solvers.ga.breeding import Breeder, Offspring
 from mrta_ros.solvers.ga.population import Population
 from mrta_ros.solvers.genome import Individual
@@ -25,8 +25,8 @@ _PATIENCE: Final = 15_000
 """Steps without a notable gain, for each root of the number of sites, that end a search."""
 
 
-class _Tree(NamedTuple):
-    group: Group
+class _TreeBound(NamedTuple):
+    group: SensorGroup
     bound: float
 
 
@@ -37,22 +37,22 @@ def search(job: Job) -> Outcome:
     after each. So the outcome does not depend on which thread is quicker.
     """
     population = Population(job.problem, job.start)
-    breeder, ending = Breeder(job, population), _Ending(job)
-    running: deque[Future[Individual | _Tree | None]] = deque()
+    breeder, criterion = Breeder(job, population), _StoppingCriterion(job)
+    running: deque[Future[Individual | _TreeBound | None]] = deque()
     done = trees = 0
     with workers(job.threads) as (pool, stop):
-        while job.may_run(done) and not ending.reached(population.best.score, breeder.steps):
+        while job.may_run(done) and not criterion.reached(population.best.score, breeder.steps):
             while len(running) < job.threads:
                 due = int(breeder.steps_a_site / _STEPS_A_SITE_BETWEEN_TREES)
                 if trees < min(due, len(job.bounds.groups)):
                     running.append(pool.submit(_work, job, job.bounds.groups[trees], stop))
                     trees += 1
                 else:
-                    running.append(pool.submit(_work, job, breeder.conceive(), stop))
+                    running.append(pool.submit(_work, job, breeder.next_offspring(), stop))
             if not job.wait_for(running[0], population.best, done):
                 break
             result = running.popleft().result()
-            if isinstance(result, _Tree):
+            if isinstance(result, _TreeBound):
                 job.bounds.learn_tree(*result)
             elif result is not None:
                 population.admit(result)
@@ -60,13 +60,15 @@ def search(job: Job) -> Outcome:
     return Outcome(population.best.genome, done)
 
 
-def _work(job: Job, item: Offspring | Group, stop: kernel.StopFlag) -> Individual | _Tree | None:
+def _work(
+    job: Job, item: Offspring | SensorGroup, stop: kernel.StopFlag
+) -> Individual | _TreeBound | None:
     if isinstance(item, Offspring):
-        return item.grow(job, stop)
-    return _Tree(item, job.bounds.tree(item, stop))
+        return item.improve(job, stop)
+    return _TreeBound(item, job.bounds.tree(item, stop))
 
 
-class _Ending:
+class _StoppingCriterion:
     """Tells when the search has met its bound or, if nothing else limits it, has stalled."""
 
     def __init__(self, job: Job) -> None:

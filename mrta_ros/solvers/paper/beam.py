@@ -39,11 +39,11 @@ class Node(NamedTuple):
 
 def search(job: Job) -> Outcome:
     """An iteration is one pass through the tree, with both widths drawn at random."""
-    tree, random = _Tree(job), Random(int(job.options.seed))
+    beam, random = _BeamSearch(job), Random(int(job.options.seed))
     best: Individual | None = None
     done = improved = 0
     while job.may_run(done) and not (job.open_ended and done - improved >= _PATIENCE):
-        found = tree.descend(random.randint(*_WIDTHS), random.randint(*_WIDTHS))
+        found = beam.descend(random.randint(*_WIDTHS), random.randint(*_WIDTHS))
         if found is None:
             break
         done += 1
@@ -53,7 +53,7 @@ def search(job: Job) -> Outcome:
     return job.conclude(best, done)
 
 
-class _Tree:
+class _BeamSearch:
     def __init__(self, job: Job) -> None:
         self._job = job
         problem, fleet = job.problem, job.problem.vehicles

@@ -37,17 +37,17 @@ def timelines(content: ReportContent) -> Markup:
     lanes = [
         tag(
             "div.lane",
-            tag("button.who", _swatch(index), actor.name, title=f"Single out {actor.name}"),
+            tag("button.who", _swatch(index), robot.name, title=f"Single out {robot.name}"),
             _chart(
-                content, f"Timeline of {actor.name}", 20, _bars(content, actor, visits[actor.name])
+                content, f"Timeline of {robot.name}", 20, _bars(content, robot, visits[robot.name])
             ),
             tag("span.now"),
             data_robot=index,
             style=f"--colour:{robot_colour(index)}",
         )
-        for index, actor in enumerate(content.robots)
+        for index, robot in enumerate(content.robots)
     ]
-    states = {phase.state for actor in content.robots for phase in actor.trace.phases}
+    states = {phase.state for robot in content.robots for phase in robot.trace.phases}
     styles = dict.fromkeys(style for state, style in _STYLES.items() if state in states)
     keys = [key(style, _STYLE_NAMES.get(style, style)) for style in styles]
     keys += [key("visit", "site done")] * bool(visits)
@@ -57,9 +57,9 @@ def timelines(content: ReportContent) -> Markup:
 
 def batteries(content: ReportContent) -> Markup:
     curves = [
-        _curve(content, index, actor)
-        for index, actor in enumerate(content.robots)
-        if 0 < actor.battery < math.inf and actor.trace.samples
+        _curve(content, index, robot)
+        for index, robot in enumerate(content.robots)
+        if 0 < robot.battery < math.inf and robot.trace.samples
     ]
     if not curves:
         return tag("p.quiet", "No robot has a limit to its battery.")
@@ -101,8 +101,8 @@ def _chart(content: ReportContent, label: str, height: int, shapes: list[Markup]
     return tag("div.chart", picture, tag("div.cursor"))
 
 
-def _bars(content: ReportContent, actor: ReportedRobot, visits: dict[float, str]) -> list[Markup]:
-    phases, bars = actor.trace.phases, []
+def _bars(content: ReportContent, robot: ReportedRobot, visits: dict[float, str]) -> list[Markup]:
+    phases, bars = robot.trace.phases, []
     ends = [phase.start for phase in phases[1:]] + [content.end]
     for phase, end in zip(phases, ends, strict=False):
         if style := _STYLES.get(phase.state):
@@ -117,15 +117,15 @@ def _bars(content: ReportContent, actor: ReportedRobot, visits: dict[float, str]
     return bars
 
 
-def _curve(content: ReportContent, index: int, actor: ReportedRobot) -> Markup:
-    samples = actor.trace.samples
-    points = [f"{_x(content, s.time)},{100 - charge(actor, s.energy):.1f}" for s in samples]
+def _curve(content: ReportContent, index: int, robot: ReportedRobot) -> Markup:
+    samples = robot.trace.samples
+    points = [f"{_x(content, s.time)},{100 - charge(robot, s.energy):.1f}" for s in samples]
     if content.is_forecast:
-        points.append(f"{_WIDTH},{100 - charge(actor, samples[-1].energy):.1f}")
-    lowest = min(charge(actor, sample.energy) for sample in samples)
+        points.append(f"{_WIDTH},{100 - charge(robot, samples[-1].energy):.1f}")
+    lowest = min(charge(robot, sample.energy) for sample in samples)
     return tag(
         "polyline",
-        tag("title", f"{actor.name}: {lowest:.0f}% at the lowest"),
+        tag("title", f"{robot.name}: {lowest:.0f}% at the lowest"),
         points=" ".join(dict.fromkeys(points)),
         stroke=robot_colour(index),
         stroke_dasharray=_dashes(index, 2),

@@ -32,7 +32,7 @@ _SPEED_INKS: Final = ((0, 0, 0, 0), (242, 183, 5, 46))
 def scene(content: ReportContent) -> dict[str, Any]:
     mission = content.mission
     homes = {mission.depot, *map(mission.home_of, mission.robots)} if mission else set()
-    index_of = {actor.name: index for index, actor in enumerate(content.robots)}
+    index_of = {robot.name: index for index, robot in enumerate(content.robots)}
     return {
         "seconds": content.elapsed(content.end),
         "forecast": content.is_forecast,
@@ -44,7 +44,7 @@ def scene(content: ReportContent) -> dict[str, Any]:
             for zone in (mission.zones if mission else ())
         ],
         "sites": _sites(content),
-        "robots": [_robot(content, index, actor) for index, actor in enumerate(content.robots)],
+        "robots": [_robot(content, index, robot) for index, robot in enumerate(content.robots)],
         "plans": [
             {
                 "time": content.elapsed(event.time),
@@ -78,26 +78,26 @@ def _sites(content: ReportContent) -> list[dict[str, Any]]:
     ]
 
 
-def _robot(content: ReportContent, index: int, actor: ReportedRobot) -> dict[str, Any]:
-    samples, phases = actor.trace.samples, actor.trace.phases
-    has_gauge = 0 < actor.battery < math.inf
+def _robot(content: ReportContent, index: int, robot: ReportedRobot) -> dict[str, Any]:
+    samples, phases = robot.trace.samples, robot.trace.phases
+    has_gauge = 0 < robot.battery < math.inf
     return {
-        "name": actor.name,
+        "name": robot.name,
         "colour": robot_colour(index),
         "dashes": robot_dashes(index),
         "times": [content.elapsed(sample.time) for sample in samples],
         "track": _flat((sample.x, sample.y) for sample in samples),
         "heights": [round(s.z, 2) for s in samples] if any(s.z for s in samples) else None,
         "headings": [round(sample.heading, 2) for sample in samples],
-        "charge": [round(charge(actor, s.energy), 1) for s in samples] if has_gauge else None,
+        "charge": [round(charge(robot, s.energy), 1) for s in samples] if has_gauge else None,
         "phaseTimes": [content.elapsed(phase.start) for phase in phases],
         "phases": [phase[1:] for phase in phases],
     }
 
 
-def charge(actor: ReportedRobot, energy: float) -> float:
+def charge(robot: ReportedRobot, energy: float) -> float:
     """In percent of a battery that has a limit."""
-    return min(100.0, max(0.0, 100 * energy / actor.battery))
+    return min(100.0, max(0.0, 100 * energy / robot.battery))
 
 
 def _images(content: ReportContent) -> list[dict[str, Any]]:
