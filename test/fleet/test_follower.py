@@ -49,8 +49,9 @@ class Runner:
             if driving.state == "arrived":
                 assert math.dist(self.body.pose[:2], self.leg.path[-1][:2]) < 0.15
                 self.leg, self.free_at = None, now + self.leg.dwell
-            elif driving.state == "failed":
+            elif driving.state != "driving":
                 self.leg, self.legs, self.failure = None, [], driving.detail
+                self.ending = driving.state
         self.body.step(CYCLE)
         self.trail.append(self.body.pose)
         self.speeds.append(self.body.speed)
@@ -215,3 +216,81 @@ def test_it_never_leaves_its_path_before_it_knows_the_map():
     (runner, _), _ = run([[leg((0, 0), (8, 0))], [leg((4, 0))]], ground=ground, stall_timeout=5)
     assert "waiting for r1" in runner.failure
     assert max(abs(pose.y) for pose in runner.trail) < 0.1
+
+
+def drive_east(disturb, runner=None, seconds=30.0):
+    """One robot on a straight leg. `disturb` gets its body and its pose before each step."""
+    runner = runner or Runner(
+        [leg((0, 0), (20, 0))], ObstacleMap(MapLayers()), 0, FollowerSettings()
+    )
+    commands = []
+    for cycle in range(round(seconds / CYCLE)):
+        before = runner.body.pose
+        runner.step(cycle * CYCLE)
+        commands.append(runner.body.command)
+        disturb(runner.body, before)
+        if runner.leg is None:
+            break
+    return runner, np.array(commands)
+
+
+def moved_once(dx, dy):
+    moves = [(dx, dy)]
+
+    def disturb(body, _):
+        if body.pose.x > 5 and moves:
+            moves.pop()
+            body.pose = body.pose._replace(x=body.pose.x + dx, y=body.pose.y + dy)
+
+    return disturb
+
+
+@pytest.mark.parametrize("move", [(0, 2), (-5, 0), (3, -1)], ids=["aside", "reset", "ahead"])
+def test_a_robot_that_is_moved_stops_at_once(move):
+    runner, commands = drive_east(moved_once(*move))
+    assert runner.ending == "off_path"
+    assert math.dist(runner.body.pose[:2], (5 + move[0], move[1])) < 0.3
+    assert not commands[-1].any()
+
+
+def test_it_steers_back_after_a_small_correction_of_its_pose():
+    runner, _ = drive_east(moved_once(0, 0.3))
+    assert not runner.failure and runner.body.pose.x > 19.8
+
+
+def test_it_soon_stops_pushing_against_an_obstacle():
+    pushes = []
+
+    def wall(body, _):
+        if body.pose.x > 5:
+            body.pose = body.pose._replace(x=5.0)
+            pushes.append(CYCLE)
+
+    runner, _ = drive_east(wall)
+    assert (runner.ending, runner.failure) == ("failed", "it pushed against something in its way")
+    assert sum(pushes) < 7
+
+
+def test_wheels_that_do_not_turn_are_the_robots_trouble_and_it_drives_on_once_they_do():
+    def emergency_stop(body, before):
+        body.pose = before
+
+    runner, _ = drive_east(emergency_stop)
+    assert runner.ending == "robot_failed"
+
+    runner.legs, runner.ending = [leg((0, 0), (5, 0))], None
+    _, commands = drive_east(emergency_stop, runner)
+    assert runner.ending == "robot_failed"
+    assert not commands[:, 0].any()
+
+    runner.legs = [leg((0, 0), (5, 0))]
+    drive_east(lambda *_: None, runner)
+    assert runner.body.pose.x > 4.8
+
+
+def test_a_base_that_is_much_slower_than_its_commands_is_not_held_up():
+    def speed_limit(body, _):
+        body.speed = 0.02  # It gathers 0.1 m/s more in the next step.
+
+    runner, _ = drive_east(speed_limit)
+    assert not runner.failure and runner.body.pose.x > 3

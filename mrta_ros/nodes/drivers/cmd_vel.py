@@ -58,6 +58,18 @@ PARAMETERS = (
         (1, _DAY),
     ),
     Parameter(
+        "cmd_vel.push_timeout",
+        FollowerSettings.push_timeout,
+        "Seconds for which it is told to move but does not, after which it stops pushing.",
+        (0.5, _DAY),
+    ),
+    Parameter(
+        "cmd_vel.max_deviation",
+        FollowerSettings.max_deviation,
+        "Metres from its path at which it stops and asks for a new route.",
+        (0.2, 100),
+    ),
+    Parameter(
         "cmd_vel.pose_timeout",
         0.5,
         "Seconds without a new pose after which it commands a stop.",
@@ -67,6 +79,7 @@ PARAMETERS = (
 
 # A stop is repeated for a while, in case one is lost. Then the topic is free for a joystick.
 _STOP_SECONDS = 0.5
+_FEWEST_STOPS, _MOST_STOPS = 3, 30
 _GRAPH_PERIOD = 1.0
 _FAULT_SECONDS = 15.0
 
@@ -85,6 +98,7 @@ class Wheels:
         self._looked_at = -math.inf
         # An executor that was killed may have left the robot moving.
         self._stopping_since: float | None = math.inf
+        self._stops_sent = 0
 
     @property
     def absence(self) -> str:
@@ -96,20 +110,32 @@ class Wheels:
         self._publish(command)
 
     def stop(self) -> None:
-        self._stopping_since = math.inf
-        self._publish(Command())
+        self._stopping_since, self._stops_sent = math.inf, 0
+        self._repeat_stop()
 
     def stopped(self) -> bool:
-        return bool(self._publisher.wait_for_all_acked(Duration(seconds=0.05)))
+        """Repeats the stop until it is acknowledged, and a few times in any case, because a
+        best-effort subscriber counts as having acknowledged what it has lost."""
+        if self._stopping_since is None:
+            return True
+        acknowledged = self._publisher.wait_for_all_acked(Duration())
+        if self._stops_sent >= (_FEWEST_STOPS if acknowledged else _MOST_STOPS):
+            return True
+        self._repeat_stop()
+        return False
 
     def tend(self, now: float) -> None:
         if abs(now - self._looked_at) >= _GRAPH_PERIOD:
             self._looked_at, self.mismatch = now, self._mismatch()
         if self._stopping_since is not None and not self.absence:
-            self._publish(Command())
+            self._repeat_stop()
             self._stopping_since = min(self._stopping_since, now)
             if now - self._stopping_since >= _STOP_SECONDS:
                 self._stopping_since = None
+
+    def _repeat_stop(self) -> None:
+        self._stops_sent += 1
+        self._publish(Command())
 
     def _mismatch(self) -> str:
         """DDS drops commands of the wrong type without a word, and the robot just stands."""

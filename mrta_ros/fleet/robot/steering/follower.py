@@ -9,6 +9,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from mrta_ros.fleet.robot.hardware import DriveStatus
+from mrta_ros.fleet.robot.steering.motion_check import MotionCheck
 from mrta_ros.fleet.robot.steering.neighbours import Neighbour, Neighbours
 from mrta_ros.fleet.robot.steering.obstacle_map import ObstacleMap
 from mrta_ros.fleet.robot.steering.passing import Passing
@@ -29,6 +30,7 @@ _HEADING_TOLERANCE: Final = 0.05
 _CORNER_SPEED: Final = 0.25
 _CREEPING: Final = 0.05
 _HEADWAY: Final = 0.1
+_TEST_TURN: Final = 1.0
 
 
 class Command(NamedTuple):
@@ -45,6 +47,8 @@ class FollowerSettings:
     acceleration: float = 1.5
     tolerance: float = 0.1
     stall_timeout: float = 60.0
+    push_timeout: float = 3.0
+    max_deviation: float = 0.5
 
 
 class Follower:
@@ -58,6 +62,10 @@ class Follower:
         self._leg: Stop | None = None
         self._passing: Passing | None = None
         self._speed = 0.0
+        self._command = Command()
+        self._motion: MotionCheck | None = None
+        # It did not move when told to. Until it has turned on the spot, it does not push again.
+        self._held_up = self._held_up_on_this_leg = False
         self._at_the_end = False
         self._shortest = math.inf
         self._steered_at = self._reviewed_at = self._moved_at = self._gained_at = 0.0
@@ -72,10 +80,11 @@ class Follower:
 
     def brake(self) -> None:
         """The robot was stopped in mid-leg, and must gather speed again."""
-        self._speed = 0.0
+        self._speed, self._command, self._motion = 0.0, Command(), None
 
     def halt(self) -> None:
-        self._leg, self._passing, self._speed = None, None, 0.0
+        self.brake()
+        self._leg, self._passing, self._held_up_on_this_leg = None, None, False
 
     def intent(self, pose: Pose) -> Floats:
         """What to tell the other robots: see `Neighbour`."""
@@ -91,6 +100,43 @@ class Follower:
         leg, passing = self._leg, self._passing
         assert leg is not None and passing is not None
         seconds, self._steered_at = min(max(now - self._steered_at, 0.0), _REACTION), now
+        deviation = (passing.retreat or passing.way).deviation(np.array(pose[:2]))
+        if deviation > self._settings.max_deviation:
+            # Nobody has checked the straight line from here back to the path.
+            return self._end(DriveStatus("off_path", f"it is {deviation:.1f} m off its path"))
+        motion = self._motion = self._motion or MotionCheck(pose)
+        motion.add(pose, *self._command, seconds)
+        if self._held_up:
+            self._command, status = self._test_wheels(motion)
+            return self._command, status
+        if motion.seconds >= self._settings.push_timeout:
+            self._motion = None
+            if motion.is_held_up:
+                self.brake()
+                self._held_up = self._held_up_on_this_leg = True
+                return Command(), DriveStatus("driving", "it is held up")
+        self._command, status = self._pursue(leg, passing, pose, now, seconds)
+        return self._command, status
+
+    def _test_wheels(self, motion: MotionCheck) -> tuple[Command, DriveStatus]:
+        """A robot that can still turn has met an obstacle. One that cannot, say because its
+        emergency stop is pressed, would fail at every site, and so must not give this one up."""
+        rate = min(_TEST_TURN, self._settings.max_turn_rate)
+        if motion.has_turned:
+            self._held_up = False
+            if self._held_up_on_this_leg:
+                return self._end(DriveStatus("failed", "it pushed against something in its way"))
+            self.brake()
+            return Command(), DriveStatus("driving")
+        if motion.seconds >= max(self._settings.push_timeout, _TEST_TURN / rate):
+            return self._end(
+                DriveStatus("robot_failed", "it neither drives nor turns when told to")
+            )
+        return Command(0.0, rate), DriveStatus("driving", "it is held up")
+
+    def _pursue(
+        self, leg: Stop, passing: Passing, pose: Pose, now: float, seconds: float
+    ) -> tuple[Command, DriveStatus]:
         here = np.array(pose[:2])
         others = self.neighbours.near(here, 2 * passing.horizon, now)
         if abs(now - self._reviewed_at) >= _REVIEW_PERIOD:

@@ -46,6 +46,10 @@ class RemainingPath:
     def within(self, metres: float) -> Floats:
         return self.points[: round(metres / STEP) + 1]
 
+    def deviation(self, here: Floats) -> float:
+        """How far `here` is from the stretch that the robot is meant to be on."""
+        return float(gaps(self.points[: self.aim + 1], here[None]).min())
+
     def advance(self, here: Floats, lookahead: float) -> None:
         """Aim `lookahead` away, or nearer in a bend, and drop the points that are passed."""
         while self.aim < len(self.points) - 1:
