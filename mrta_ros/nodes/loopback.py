@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 
 # Each of these can name peers on other hosts, whatever the discovery range.
 _WAYS_OUT = (
@@ -11,7 +12,9 @@ _WAYS_OUT = (
     "FASTRTPS_DEFAULT_PROFILES_FILE",
     "FASTDDS_DEFAULT_PROFILES_FILE",
     "CYCLONEDDS_URI",
+    "ZENOH_CONFIG_OVERRIDE",
 )
+_ZENOH_SESSION = Path(__file__).with_name("loopback_zenoh.json5")
 
 
 def keep_ros_on_loopback() -> None:
@@ -19,5 +22,8 @@ def keep_ros_on_loopback() -> None:
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     if os.environ.get("ROS_DISTRO") == "humble":
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
+    # rmw_zenoh ignores the range, and joins the local router, which may be linked to a fleet.
+    os.environ["ZENOH_SESSION_CONFIG_URI"] = str(_ZENOH_SESSION)
+    os.environ["ZENOH_ROUTER_CHECK_ATTEMPTS"] = "-1"
     for name in _WAYS_OUT:
         os.environ.pop(name, None)
