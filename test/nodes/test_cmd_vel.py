@@ -88,6 +88,20 @@ def test_it_commands_a_stop_while_its_pose_is_stale_and_when_it_shuts_down(graph
     graph.wait_for(lambda: executor.poll() == 0, "clean exit", timeout=30)
 
 
+def test_a_robot_that_is_carried_off_its_path_gets_a_route_from_there(graph, tmp_path, lane):
+    world, _, _ = start_fleet(graph, tmp_path, lane)
+    body = world.bodies["r1"]
+    world.run_until(lambda: body.pose.x > 3)
+
+    body.pose = body.pose._replace(y=2.0)
+    del world.trails["r1"][:]
+    world.run_until(lambda: body.pose.x > 8)
+
+    # The straight line from there to the site stays far from the old path, at y = 0.
+    assert min(pose.y for pose in world.trails["r1"]) > 1.5
+    assert graph.status.replans == 1
+
+
 def test_a_base_that_takes_the_other_type_is_reported(graph, tmp_path, lane):
     """ROBOTIS-GIT/turtlebot3#1135: Twist was sent to a TwistStamped bridge, and nothing said so."""
     statuses = graph.listen(msg.RobotStatus, "r1/status", 100)
