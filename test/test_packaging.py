@@ -62,6 +62,26 @@ def test_installed_package_has_our_init_and_not_the_empty_one_of_rosidl():
     assert installed == (ROOT / "mrta_ros" / "__init__.py").read_text()
 
 
+def test_our_init_is_installed_whichever_of_the_two_ament_installs_last():
+    """ament/ament_cmake#587 installs rosidl's folder after ours, and older versions before."""
+    messages = pytest.importorskip("mrta_ros.msg")
+    generated = Path(messages.__file__).resolve().parents[1]
+    assert "__all__" in (generated / "__init__.py").read_text()
+
+
+def test_a_build_step_is_named_while_it_prints_nothing():
+    progress = subprocess.Popen(
+        [ROOT / "scripts" / "show-progress", "^Compiling"],
+        stdin=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        env={**os.environ, "SECONDS": "7"},  # Bash's clock, which is due to report at 10.
+    )
+    with progress:
+        progress.stdin.write(b"Compiling a.cpp\nnoise\n")
+        progress.stdin.flush()
+        assert b"Compiling a.cpp" in progress.stderr.readline()
+
+
 def test_installed_version_is_that_of_package_xml():
     stated = ElementTree.parse(ROOT / "package.xml").findtext("version")
     assert importlib.metadata.version("mrta_ros") == stated
