@@ -4,7 +4,7 @@ ACTIVATE := source scripts/activate &&
 # Most of the time of a ROS test is spent waiting.
 WORKERS ?= 2
 
-.PHONY: demo test lint setup environment clean
+.PHONY: demo test test-oldest lint setup environment clean
 
 demo: setup
 	@mkdir -p out
@@ -12,6 +12,10 @@ demo: setup
 
 test: lint setup
 	@$(ACTIVATE) pytest --numprocesses $(WORKERS) --dist worksteal $(PYTEST_ARGS)
+	@$(if $(PYTEST_ARGS),,scripts/test-oldest)
+
+test-oldest:
+	@scripts/test-oldest $(PYTEST_ARGS)
 
 lint: environment
 	@$(ACTIVATE) ruff check . && ruff format --check . && mypy && lint-imports --no-cache --no-logo

@@ -22,6 +22,8 @@ def pytest_configure():
     if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.default_int_handler)
     isolate_ros()
+    # Humble always checks the type of each field of a message, and later distributions if asked.
+    os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
     # Containers often set this, and then every node that a test starts compiles its imports anew.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 

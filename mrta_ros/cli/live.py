@@ -43,7 +43,7 @@ class MissionProgress(Progress):
             disable=not console.is_terminal,
             redirect_stdout=False,
         )
-        self._bar = self.add_task("planning", total=None)
+        self._bar = self.add_task("planning", total=1)
         self._plans_told, self._share_told = 1, 0
 
     def show(self, outcome: Outcome) -> None:

@@ -34,16 +34,15 @@ def planning_progress() -> Iterator[OnProgress | None]:
         refresh_per_second=5,
         disable=not console.is_interactive,
     )
-    tasks = {"costs": display.add_task(_STAGES["costs"], total=None, best="")}
+    tasks = {"costs": display.add_task(_STAGES["costs"], total=1, best="")}
 
     def show(progress: Progress) -> None:
-        # A task for each stage, because a bar that has had an end cannot go back to having none.
+        # A task for each stage, because the clock of one that has been completed stands still.
         if progress.stage not in tasks:
             display.remove_task(tasks.popitem()[1])
-            tasks[progress.stage] = display.add_task(_STAGES[progress.stage], total=None, best="")
-        total = None if progress.fraction is None else 1
+            tasks[progress.stage] = display.add_task(_STAGES[progress.stage], total=1, best="")
         task = tasks[progress.stage]
-        display.update(task, total=total, completed=progress.fraction, best=_best(progress))
+        display.update(task, completed=progress.fraction or 0, best=_best(progress))
 
     with display:
         yield show

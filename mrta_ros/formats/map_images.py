@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, UnidentifiedImageError
 
+from mrta_ros.formats.netpbm import read_netpbm, unusual_header
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.grid_validation import FREE, MAX_CELLS, OCCUPIED, UNKNOWN, size_faults
 
@@ -54,11 +55,13 @@ def read_image(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.bool_] | None]
     try:
         if path.exists() and not path.is_file():
             raise _refusal(path, "is not a file", "name the map's PGM or PNG file")
+        if header := unusual_header(path):
+            _check_size(path, header.size)
+            return _greys(read_netpbm(path, header))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
             with Image.open(path, formats=_FORMATS) as image:
-                for fault in size_faults(*image.size):
-                    raise _refusal(path, f"is too large: {fault.problem}", fault.remedy)
+                _check_size(path, image.size)
                 return _greys(image)
     except InputError:
         raise
@@ -77,6 +80,11 @@ def read_image(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.bool_] | None]
         raise _refusal(path, f"cannot be read ({error})", remedy) from None
 
 
+def _check_size(path: Path, size: tuple[int, int]) -> None:
+    for fault in size_faults(*size):
+        raise _refusal(path, f"is too large: {fault.problem}", fault.remedy)
+
+
 def _refusal(path: Path, problem: str, remedy: str) -> InputError:
     return InputError(Fault("image", f"{path} {problem}", remedy))
 
@@ -86,7 +94,7 @@ def _greys(image: Image.Image) -> tuple[NDArray[np.uint8], NDArray[np.bool_] | N
         deep = np.asarray(image)
         key = image.info.get("transparency")
         return (deep // 257).astype(np.uint8), None if key is None else deep == key
-    if image.mode in ("1", "L") and not image.has_transparency_data:
+    if image.mode in ("1", "L") and "transparency" not in image.info:
         return np.asarray(image.convert("L")), None
     width, height = image.size
     greys, see_through = np.empty((height, width), np.uint8), np.empty((height, width), bool)

@@ -99,6 +99,9 @@ def test_palettes_bitmaps_and_deep_images(saved):
         b"P5 3 1 65535\n" + struct.pack(">3H", 65535, 0, 205 * 257),
         b"P5\n# a comment\n3 1\n100\n" + bytes([100, 0, 50]),
         b"P2 3 1 255\n254 0 205\n",
+        b"P2\n# Created by GIMP\n3 1\n1000\n1000 # white\n0\n500",
+        b"P3 3 1 15\n15 15 15  0 0 0  8 8 8\n",
+        b"P6 3 1 100\n" + bytes([100] * 3 + [0] * 3 + [50] * 3),
     ):
         assert load_map(saved(pgm, image="map.pgm")).cells.tolist() == [[0, 100, -1]]
 
@@ -136,6 +139,11 @@ def test_every_fault_of_a_map_file_is_told_with_its_line(saved):
     [
         (b"", "not a known kind of image"),
         (b"P5 10 10 255\nabc", "cannot be read"),
+        (b"P5 10 10 100\nabc", "cannot be read"),
+        (b"P2 2 2 255\n1 2 3", "3 of 4 values"),
+        (b"P2 2 1 255\n1 x", "not a whole number"),
+        (b"P2 1 1 0\n0", "not from 1 to 65535"),
+        (b"P2 40000 10 255\n", "too large"),
         (b"P5 40000 10 255\n", "too large"),
         (b"P5 11000 11000 255\n", "too large"),
         (b"P5 30000 30000 255\n", "too large"),

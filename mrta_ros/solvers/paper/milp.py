@@ -16,6 +16,7 @@ from typing import IO, Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.solvers.genome import Individual, encode
 from mrta_ros.solvers.job import Job, Outcome
 from mrta_ros.solvers.limits import Limits
@@ -24,6 +25,7 @@ from mrta_ros.solvers.score import measure
 
 LIMITS: Final = Limits(sites=50, robots=10)
 
+_OLDEST_SCIPY: Final = "1.11.0"
 _OPEN_ENDED_SECONDS: Final = 60.0
 _MOST_NODES: Final = 2**31 - 1
 _TOLERANCE: Final = 1e-6
@@ -44,6 +46,7 @@ def search(job: Job) -> Outcome:
     A run that the clock stops cannot be repeated. So under a time limit HiGHS runs with rising node
     limits, and the last run to finish counts.
     """
+    _require_scipy()
     if job.open_ended:
         job = replace(job, options=replace(job.options, time_limit=_OPEN_ENDED_SECONDS))
     if not job.may_run(0):
@@ -53,6 +56,15 @@ def search(job: Job) -> Outcome:
     program = Program(job.problem, complete=job.start.score.lost == 0)
     answer = _last_answer(job, program, [*(n for n in stages if n < most), most])
     return _outcome(job, program, answer) if answer else Outcome(job.start.genome, 0)
+
+
+def _require_scipy() -> None:
+    from scipy import __version__ as version  # slow to import, and only `milp` needs it
+
+    if np.lib.NumpyVersion(version) < _OLDEST_SCIPY:
+        problem = f"milp needs SciPy {_OLDEST_SCIPY} or later, and this is {version}"
+        remedy = "use exact or ga, or install a newer SciPy in a virtual environment"
+        raise InputError(Fault("solver", problem, remedy))
 
 
 def _outcome(job: Job, program: Program, answer: Answer) -> Outcome:

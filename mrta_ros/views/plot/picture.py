@@ -10,6 +10,7 @@ from typing import Any, Final
 
 import matplotlib.style
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.grid import MapLayers
@@ -24,7 +25,6 @@ from mrta_ros.views.plot.zones import draw_zones, label_zones
 from mrta_ros.views.wording import cost_phrase, coverage_phrase
 
 _STYLE: Final[dict[str, Any]] = {
-    "text.parse_math": False,  # A name with two dollar signs is not a formula.
     "svg.fonttype": "none",  # Names stay searchable, and the viewer's fonts cover every script.
     "svg.hashsalt": "mrta_ros",  # The same plan gives the same file.
 }
@@ -58,6 +58,8 @@ def _draw(mission: Mission, layers: MapLayers, plan: Plan) -> Figure:
     title = f"{shortened(mission.id)}: {coverage_phrase(plan)}\n{cost_phrase(plan)}"
     sheet.axes.set_title(title, loc="left", fontsize=sheet.font_size * 1.25)
     _draw_legend(sheet, route_keys + site_keys + map_keys)
+    for text in sheet.figure.findobj(Text):
+        text.set_parse_math(False)  # A name with two dollar signs is not a formula.
     return sheet.figure
 
 
@@ -71,9 +73,9 @@ def _draw_legend(sheet: Sheet, keys: list[Key]) -> None:
     width, height = sheet.size / sheet.font_size
     if width > height * 1.3:
         columns = max(1, int(width / (6 + 0.52 * max(map(len, labels)))))
-        place: dict[str, Any] = {"bbox_to_anchor": (0, -3.8 / height), "ncols": columns}
+        place: dict[str, Any] = {"bbox_to_anchor": (0, -3.8 / height), "ncol": columns}
     else:
-        place = {"bbox_to_anchor": (1, 1), "ncols": math.ceil(len(keys) * 1.8 / height)}
+        place = {"bbox_to_anchor": (1, 1), "ncol": math.ceil(len(keys) * 1.8 / height)}
     sheet.axes.legend(
         handles,
         labels,
