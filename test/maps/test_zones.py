@@ -154,12 +154,13 @@ def test_a_slanting_edge_takes_few_via_points_and_all_are_clear_of_it():
     assert not Outline(edge.polygon).contains_points(points, radius=2 * VIA_POINT_MARGIN).any()
 
 
-@pytest.mark.parametrize("beyond", ["wall", "zone", "edge of the map"])
+@pytest.mark.parametrize("beyond", ["wall", "zone", "zone between the bends", "edge of the map"])
 def test_a_via_point_stays_on_the_path_where_there_is_no_room_beside_it(beyond):
     cells = np.zeros((63 if beyond == "edge of the map" else 100, 200), bool)
     cells[63:] = beyond == "wall"
     zones = [Zone("spill", "keepout", box(3, -1, 7, 3))]
     zones += [Zone("flare", "keepout", box(0, 3.15, 10, 5))] * (beyond == "zone")
+    zones += [Zone("pit", "keepout", box(4.5, 3.3, 5.5, 5))] * (beyond == "zone between the bends")
     mission = mission_at((1, 1), [(9, 1)], zones=tuple(zones))
     path = way_out(travel_on(grid_of(cells, 0.05), mission))[2]
     assert len(required(path)) == 2

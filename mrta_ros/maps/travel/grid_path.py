@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mrta_ros._maps_kernel import Searcher
-from mrta_ros.maps.cells import Floats, Indices, Mask, cell_under, cells_along
+from mrta_ros.maps.cells import Floats, Indices, Mask
 from mrta_ros.maps.terrain.costmap import Terrain
-from mrta_ros.model.via_points import VIA_POINT_MARGIN, XY, outside_bend
+from mrta_ros.maps.travel.via_points import choose_via_points
 
 # How far past a bend its via-point lies, in metres, where there is no room outside the bend.
 _JUST_PAST = 0.01
@@ -99,58 +98,16 @@ def _required_corners(
 def _with_via_points(terrain: Terrain, zoned: Mask, path: list[PathCorner]) -> list[PathCorner]:
     """Make the required bends keep the promise of `model.via_points`, and drop needless ones."""
     places = [(corner.x, corner.y) for corner in path]
-    aims = {i: places[i] for i, c in enumerate(path) if c.required or i in (0, len(path) - 1)}
-    roomy, tight = [], []
-    for i in list(aims)[1:-1]:
-        bend = places[i - 1 : i + 2]
-        if (outside := outside_bend(bend[0], bend[1], bend[2])) == places[i]:
-            continue
-        beyond = outside_bend(bend[0], bend[1], bend[2], 1.5 * VIA_POINT_MARGIN)
-        if _is_open(terrain, places[i], outside) and not _touches(terrain, zoned, bend[1], beyond):
-            roomy.append(i)
-            aims[i] = outside
-        else:
-            tight.append(i)
-
-    # The tight bends go first. Along a slanting edge they alternate with the roomy ones.
-    for bends, margin in ((tight, 0.0), (roomy, 0.75 * VIA_POINT_MARGIN)):
-        for i in bends:
-            start, end = aims[max(j for j in aims if j < i)], aims[min(j for j in aims if j > i)]
-            band = _band_inside(start, aims[i], end, margin)
-            if _is_open(terrain, start, end) and not _touches(terrain, zoned, *band):
-                del aims[i]
-
+    required = [i for i, corner in enumerate(path) if corner.required]
+    kept, tight = choose_via_points(terrain, zoned, places, required)
     result = []
     for i, corner in enumerate(path):
-        result.append(corner._replace(required=corner.required and i in aims and i not in tight))
-        if i in aims and i in tight:
+        result.append(corner._replace(required=i in kept))
+        if i in tight:
             share = min(0.5, _JUST_PAST / math.dist(places[i], places[i + 1]))
             x, y = (a + share * (b - a) for a, b in zip(places[i], places[i + 1], strict=True))
             result.append(PathCorner(x, y, path[i + 1].slowness, required=True))
     return result
-
-
-def _is_open(terrain: Terrain, start: XY, end: XY) -> bool:
-    on_the_map = cell_under(terrain.grid, *end) is not None
-    return on_the_map and not _touches(terrain, terrain.floor, start, end)
-
-
-def _touches(terrain: Terrain, cells: NDArray[Any], *line: XY) -> bool:
-    rows, columns, _ = cells_along(terrain.grid, line)
-    return bool(cells[rows, columns].any())
-
-
-def _band_inside(start: XY, bend: XY, end: XY, width: float) -> list[XY]:
-    """The outline of a band along the shortcut past a bend, on the side away from the bend.
-
-    It stops short of the ends, which may lie at a zone's edge whichever way leads to them.
-    """
-    span = max(math.dist(start, end), 1e-9)
-    dx, dy = (end[0] - start[0]) / span, (end[1] - start[1]) / span
-    width = math.copysign(width, dy * (bend[0] - start[0]) - dx * (bend[1] - start[1]))
-    near = min(VIA_POINT_MARGIN, span / 4)
-    outline = ((near, 0.0), (span - near, 0.0), (span - near, width), (near, width), (near, 0.0))
-    return [(start[0] + on * dx - off * dy, start[1] + on * dy + off * dx) for on, off in outline]
 
 
 def _around(values: Indices, margin: int) -> slice:
