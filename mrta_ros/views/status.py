@@ -29,6 +29,12 @@ def headline(status: MissionStatus) -> str:
     return f"{text}; {status.detail}" if status.detail else text
 
 
+def robot_errors(status: MissionStatus, robot: str = "") -> list[str]:
+    """The errors of one robot or of all, such as being stranded, without those of the inputs."""
+    start = f"robot {robot} " if robot else "robot "
+    return [error for error in status.errors if error.startswith(start)]
+
+
 def undone_lines(status: MissionStatus, most: int | None = None) -> list[str]:
     undone = [(entry.site, entry.measurement, entry.reason) for entry in status.not_done]
     if not undone:

@@ -1,4 +1,4 @@
-"""Seeded schedules of faults, with messages lost, late and repeated: the rules hold in all."""
+"""Seeded schedules of faults, on flawed robots and a flawed network, judged by the true world."""
 
 import math
 import random
@@ -10,6 +10,8 @@ import pytest
 from mrta_ros import Grid, Mission, Point, Robot, Site
 from mrta_ros.fleet.robot.itinerary import fits, trip_energy
 from mrta_ros.model.geometry import distance
+from mrta_ros.simulation.flaws import FLAWS
+from mrta_ros.views.status import robot_errors
 from support.world import World
 
 SCHEDULES, BATCHES = 1000, 10
@@ -17,6 +19,8 @@ SENSORS = ("gas", "air", "heat")
 DEPOT = Point(0.5, 0.5)
 SIDE = 8
 WALL = (slice(2, 7), 4)
+# The executor's goal_tolerance, and what it cannot tell from noise in the pose.
+TOLERANCE, NOISE = 0.5, 0.15
 
 
 def random_site(rng, name):
@@ -59,6 +63,11 @@ class Schedule:
             mission,
             floor() if on_a_map else None,
             journal=folder / f"{seed}.sqlite" if journalled else None,
+            # A robot without flaws is held to exact figures, so most fleets keep one.
+            flaws=lambda name: () if name == "r1" else FLAWS,
+            stepping=rng.random() < 0.5,
+            seed=seed,
+            trouble_timeout=4,
             on_allocator_lost=rng.choice(["continue", "hold", "return_home"]),
             allocator_timeout=2,
             measure_timeout=1,
@@ -72,9 +81,11 @@ class Schedule:
             if rng.random() > loss
         ]
         self.ever_wanted = set(mission.tasks)
+        self.places = {site.name: site.position for site in mission.sites}
         self.recorded = {}
         self.drained = set()
         self.hung = set()
+        self.carried = set()
         self.orders = {}
         self.checked_plans = self.checked_orders = 0
 
@@ -91,16 +102,20 @@ class Schedule:
             robot.connected = True
         calm = 0
         while calm < 8 or world.in_transit:
-            if world.status.state == "paused":
-                world.coordinator.resume(world.now)
+            if world.coordinator.run is not None and world.coordinator.run.paused:
+                world.coordinator.resume(world.allocator_time)
             self.step()
-            calm = calm + 1 if world.status.state == "finished" else 0
+            calm = calm + 1 if self.is_at_rest() else 0
             assert world.now < 400, f"it never ends: {world.status}\n{world.causes[-4:]}"
         self.check_the_end()
 
+    def is_at_rest(self):
+        moving = any(robot.powered and robot.body.speed for robot in self.world.robots.values())
+        return not moving and self.world.status.state == "finished"
+
     def disturb(self, robot):
         rng, world, mission = self.rng, self.world, self.world.mission
-        match rng.randrange(16):
+        match rng.randrange(18):
             case 0:
                 robot.die()
             case 1:
@@ -121,6 +136,7 @@ class Schedule:
             case 8:
                 world.edit(sites=(*mission.sites, random_site(rng, f"t{len(self.ever_wanted)}")))
                 self.ever_wanted.update(world.mission.tasks)
+                self.places |= {site.name: site.position for site in world.mission.sites}
             case 9:
                 world.edit(sites=mission.sites[1:] or mission.sites)
             case 10:
@@ -129,11 +145,22 @@ class Schedule:
                 added = random_robot(rng, f"r{len(world.robots)}")
                 world.edit(robots=(*mission.robots[rng.randint(0, 1) :], added))
             case 12:
-                rng.choice([world.coordinator.pause, world.coordinator.resume])(world.now)
+                rng.choice([world.coordinator.pause, world.coordinator.resume])(
+                    world.allocator_time
+                )
             case 13:
-                rng.choice([world.coordinator.abort, world.coordinator.resume])(world.now)
+                rng.choice([world.coordinator.abort, world.coordinator.resume])(
+                    world.allocator_time
+                )
             case 14 if mission.map:
                 world.send_map(floor(rng.choice([3, 4, 5])))
+            case 15 if robot.body.pose and distance(robot.body.pose, DEPOT) > TOLERANCE:
+                # Not from home, where a robot may be parked or docked as its owner likes.
+                place = random_site(rng, "").position
+                robot.body.carry_to(robot.body.pose._replace(x=place.x, y=place.y))
+                self.carried.add(robot.name)
+            case 16:
+                robot.body.barred ^= {""}
             case _:
                 world.restart_allocator()
                 if world.journal is None:
@@ -156,7 +183,7 @@ class Schedule:
         accounted = {*run.ledger.done, *run.assigned, *(entry.task for entry in run.not_done())}
         assert accounted >= set(run.mission.tasks), "a task was lost"
         for robot in world.robots.values():
-            if robot.name not in self.drained:
+            if robot.name not in self.drained and not robot.flaws:
                 assert not robot.body.ran_flat, f"{robot.name} was sent beyond its energy"
             if world.grid is not None and (pose := robot.body.pose) is not None:
                 row, column = world.grid.cell_at(pose.x, pose.y)
@@ -183,34 +210,48 @@ class Schedule:
             result.task for result in world.coordinator.run.ledger.entries if result.reading.done
         ]
         assert len(done) == len(set(done)), "a task was recorded twice"
-
-        sites = {site.name: site for site in world.mission.sites}
         for task, entry in record.items():
-            if entry.state != "done":
+            if entry.state == "done":
+                self.check_reading(task, entry.result)
+            else:
                 assert entry.state != "waiting"
                 assert entry.reason
-                continue
-            assert any(task in stop.tasks for stop in world.robots[entry.robot].sensors.started)
-            assert (
-                task[0] not in sites
-                or distance(entry.result.position, sites[task[0]].position) < 0.01
-            )
+        for member in world.robots.values():
+            self.check_robot(member, status)
 
-        for robot in world.mission.robots:
-            member = world.robots[robot.name]
-            if not member.powered or member.executor.reported_fault or robot.name in self.drained:
-                continue
-            assert distance(member.body.pose, DEPOT) <= 0.5, f"{robot.name} is not home"
-            said = member.executor.status(world.now)
-            assert all(r.task in self.recorded for r in said.results if r.reading.done)
-            if robot.battery == math.inf and not status.aborted:
-                for entry in status.not_done:
-                    unable = (
-                        entry.measurement not in robot.sensors or entry.site in member.body.barred
-                    )
-                    # A sensor that hangs takes the stop's other measurements with it.
-                    hangs = robot.name in self.hung
-                    assert unable or hangs or entry.measurement in member.sensors.outcomes, entry
+    def check_reading(self, task, result):
+        member = self.world.robots[result.robot]
+        stop, *true_poses = member.sensors.answers[int(result.reading.values[0])]
+        assert task in stop.tasks
+        tolerance = TOLERANCE + NOISE if member.flaws else 0.01
+        for pose in (*true_poses, result.position):
+            assert distance(pose, self.places[task[0]]) < tolerance, f"{task} was taken elsewhere"
+
+    def check_robot(self, member, status):
+        name, body, world = member.name, member.body, self.world
+        summary = next((each for each in status.robots if each.robot == name), None)
+        if not member.powered:
+            assert summary is None or summary.state in ("lost", "absent")
+            return
+        if body.pose is None or name not in world.coordinator.dispatcher.links:
+            return  # It left the mission before its first route, or before the allocator restarted.
+        said = member.executor.status(member.clock.read(world.now))
+        assert all(r.task in self.recorded for r in said.results if r.reading.done)
+        if robot_errors(status, name):
+            hindered = name in self.drained | self.carried or "" in body.barred or member.flaws
+            assert hindered or member.executor.reported_fault or summary is None, status.errors
+            return
+        assert not body.flat, f"{name} is flat, and nobody is told"
+        assert distance(body.pose, DEPOT) <= TOLERANCE + NOISE, f"{name} is stranded unreported"
+        robot = next((each for each in world.mission.robots if each.name == name), None)
+        if robot is None or robot.battery < math.inf or status.aborted:
+            return
+        for entry in status.not_done:
+            unable = entry.measurement not in robot.sensors or entry.site in body.barred
+            # A sensor that hangs takes the stop's other measurements with it.
+            unable |= name in self.hung or entry.measurement in member.sensors.outcomes
+            bad_luck = any(words in entry.reason for words in ("no nearer", "moved", "no pose"))
+            assert unable or (bad_luck and (member.flaws or name in self.carried)), entry
 
 
 @pytest.mark.parametrize("batch", range(BATCHES))

@@ -74,6 +74,32 @@ def test_robots_recharge_to_do_more_than_one_battery_allows(tmp_path):
     assert max(route["energy"] for route in result["plan"]["routes"]) > 70
 
 
+def test_flawed_robots_finish_too_but_later(tmp_path):
+    mission = le_havre_with(tmp_path, battery=400, reserve=20)
+    done = simulate(
+        tmp_path, mission, "--objective=minmax", "--iterations=20", "--flaws=1", "--json"
+    )
+    result = json.loads(done.stdout)
+    assert (done.returncode, result["tasks_done"], result["errors"]) == (0, 33, [])
+    assert result["seconds"] > result["plan"]["cost"] + 2
+
+
+def test_a_robot_that_cannot_get_home_ends_it_with_a_failure(tmp_path):
+    mission = {
+        "depot": [0, 0],
+        "robots": [
+            {"name": "r1", "sensors": ["gas"]},
+            {"name": "r2", "sensors": ["gas"], "start": [30, 0], "battery": 10},
+        ],
+        "sites": [{"name": "tank", "position": [3, 0], "measurements": ["gas"]}],
+    }
+    (tmp_path / "far.json").write_text(json.dumps(mission))
+    done = simulate(tmp_path, "far.json")
+    assert done.returncode == 1, done.stderr
+    assert "Error: robot r2 cannot get home: needs 30 energy" in done.stdout
+    assert "1 of 1 tasks done" in done.stdout
+
+
 def test_an_unknown_robot_cannot_fail(tmp_path):
     done = simulate(tmp_path, "le_havre", "--fail", "r9:1")
     assert done.returncode == 2

@@ -48,6 +48,20 @@ def add_parser(subparsers: Subparsers) -> None:
         help="make a robot stop dead and fall silent at this simulated time; may be repeated",
     )
     parser.add_argument(
+        "--flaws",
+        type=_seed,
+        metavar="SEED",
+        help="give the robots a real one's flaws: a coarse and sometimes silent battery, noisy and "
+        "jumping poses, stalls and refused goals",
+    )
+    parser.add_argument(
+        "--drain",
+        type=_drain,
+        default=1.0,
+        metavar="FACTOR",
+        help="make the robots use this many times the planned energy (default: 1)",
+    )
+    parser.add_argument(
         "--record", metavar="BAG", help="write a rosbag2 into this new folder, for mrta replay"
     )
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
@@ -87,15 +101,33 @@ def run(args: argparse.Namespace) -> int:
     write_files(args, history)
     if interrupted:
         return INTERRUPTED
-    return DONE if status.tasks_done == status.tasks_total else TASKS_UNDONE
+    went_well = status.tasks_done == status.tasks_total and not status.errors
+    return DONE if went_well else TASKS_UNDONE
+
+
+def _seed(text: str) -> int:
+    if not (text.isdecimal() and int(text) < 2**31):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to {2**31 - 1}")
+    return int(text)
+
+
+def _drain(text: str) -> float:
+    factor = _number(text)
+    if not 0 <= factor <= 100:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 100, such as 1.5")
+    return factor
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
 
 
 def _failure(text: str) -> tuple[str, float]:
     name, _, time = text.rpartition(":")
-    try:
-        seconds = float(time)
-    except ValueError:
-        seconds = math.nan
+    seconds = _number(time)
     if not name or not 0 <= seconds < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} is not a robot and a time, such as r2:10")
     return name, seconds
@@ -120,6 +152,9 @@ def _simulate(
 
     search = {name: value for name, value in search_options(args).items() if value is not None}
     search.pop("objective", None)
+    robots: dict[str, Any] = {"sim.drain": args.drain}
+    if args.flaws is not None:
+        robots |= {"sim.flaws": "all", "sim.seed": args.flaws}
     with ctrl_c_sets() as stopping, closing(Sandbox("simulation")) as sandbox, ExitStack() as stack:
         simulation = Simulation(sandbox, args.mission, mission, search)
         if args.record is not None:
@@ -127,7 +162,7 @@ def _simulate(
         if wants_files(args):
             HistoryFeed(history).subscribe(sandbox.observer)
         with MissionProgress() as progress:
-            outcome = simulation.run(failures, progress.show, stopping)
+            outcome = simulation.run(failures, progress.show, stopping, robots)
     if stopping.is_set():
         print("Interrupted.", file=sys.stderr)
     return outcome
@@ -154,6 +189,7 @@ def _as_dict(outcome: Outcome) -> dict[str, Any]:
         "tasks_done": status.tasks_done,
         "replans": status.replans,
         "seconds": round(outcome.seconds, 3),
+        "errors": list(status.errors),
         "not_done": [vars(entry) for entry in status.not_done],
         "robots": [
             {
@@ -184,6 +220,8 @@ def _print(mission: Mission, outcome: Outcome) -> None:
         by_reason.setdefault(entry.reason, []).append(f"{entry.measurement} at {entry.site}")
     for reason, tasks in by_reason.items():
         print(f"Not done: {', '.join(tasks)}\n  {reason}")
+    for error in status.errors:
+        print(f"Error: {error}")
     print(
         f"{status.tasks_done} of {status.tasks_total} tasks done in {outcome.seconds:.1f} "
         f"simulated seconds, with {counted(status.replans, 'replan')}."

@@ -36,7 +36,7 @@ def add_parser(subparsers: Subparsers) -> None:
 def run(args: argparse.Namespace) -> int:
     from rich.console import Console
 
-    from mrta_ros.views.status import status_to_dict, status_view
+    from mrta_ros.views.status import robot_errors, status_to_dict, status_view
 
     with connect(args) as client:
         status = client.await_status()
@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
         with console.capture() as text:  # Rich would answer a closed pipe with exit status 1.
             console.print(status_view(status))
         print("\n".join(line.rstrip() for line in text.get().splitlines()))
-    return TASKS_UNDONE if status.not_done else DONE
+    return TASKS_UNDONE if status.not_done or robot_errors(status) else DONE
 
 
 def _watch(client: FleetClient) -> NoReturn:

@@ -10,14 +10,15 @@ from dataclasses import dataclass, field, replace
 
 from mrta_ros.fleet.base.dispatcher import Dispatcher
 from mrta_ros.fleet.base.inputs import LAYER_NAMES, Inputs, Layer, MessageId, PlanningInput
-from mrta_ros.fleet.base.link import LastKnownState, RobotLink
+from mrta_ros.fleet.base.link import SAME_PLACE, LastKnownState, RobotLink
 from mrta_ros.fleet.base.replan_queue import Effort, ReplanQueue
 from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest, RobotSnapshot
 from mrta_ros.fleet.base.run import Run
 from mrta_ros.fleet.protocol import RobotStatus
 from mrta_ros.model.errors import InputError
+from mrta_ros.model.geometry import distance
 from mrta_ros.model.grid import Grid, MapLayers
-from mrta_ros.model.mission import Mission
+from mrta_ros.model.mission import Mission, Robot
 from mrta_ros.model.record import TaskResult
 from mrta_ros.planning.planner import WarmStart
 from mrta_ros.solvers import SearchOptions
@@ -25,6 +26,8 @@ from mrta_ros.solvers import SearchOptions
 # A costmap changes all the time, and each change costs a search for every site.
 _MAP_REPLAN_PERIOD = 1.0
 _RETRY_SECONDS = 2.0
+# A stranded robot is planned for again when its energy has risen by this share of its battery.
+_ENERGY_GAIN = 0.005
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,7 @@ class Coordinator:
 
     def on_mission(self, mission: Mission, stamp: float, now: float) -> None:
         """Take a mission that has passed validation."""
+        self._follow_clock(now)
         if not self.inputs.is_news(MessageId("mission", mission.id, stamp)):
             return
         if late := self.inputs.outdates(mission, stamp):
@@ -120,6 +124,7 @@ class Coordinator:
     def on_status(self, status: RobotStatus, now: float) -> None:
         if status.robot not in self.dispatcher.links:
             return
+        self._follow_clock(now)
         self.dispatcher.hear(status, now, self.settings.heartbeat_timeout)
         if (run := self._runs.get(status.mission_id)) is not None:
             for result in run.ledger.enter(status.results):
@@ -138,9 +143,12 @@ class Coordinator:
         self._command(paused=False, aborted=False)
         self.dispatcher.set_paused(run, now)
         retrying = not was_paused and run.ledger.forgive_all()
-        if was_aborted or retrying:
+        self.dispatcher.prompt_retries(now)
+        stranded = [link.name for link in self.dispatcher.links.values() if link.stranded]
+        if was_aborted or retrying or stranded:
             self._replan("the operator resumed", now, Effort.THOROUGH)
-        return f"mission '{run.mission.id}' goes on" + ("; failed tasks are retried" * retrying)
+        news = ["failed tasks are retried"] * retrying + [f"{n} is sent home" for n in stranded]
+        return "; ".join([f"mission '{run.mission.id}' goes on", *news])
 
     def abort(self, now: float) -> str:
         run = self._running()
@@ -171,7 +179,9 @@ class Coordinator:
         run = self._runs.setdefault(given.mission.id, Run(given.mission, given.stamp))
         if self.inputs.running is not None and given.layers != self.inputs.running.layers:
             run.ledger.forgive_unreachable()
-        self._planned_with = {r.name: self._snapshot(r.name, run) for r in given.mission.robots}
+        self._planned_with = {
+            r.name: self._snapshot(r, run, given.mission) for r in given.mission.robots
+        }
         return PlanRequest(
             stamp=now,
             causes=tuple(causes),
@@ -276,17 +286,30 @@ class Coordinator:
             return f"has its {', '.join(sorted(mended))} sensor back"
         if link.charged_while_idle() and self.run is not None and self.run.not_done():
             return "has been recharged"
+        if bool(link.homing_failure) != before.failed_to_get_home:
+            return link.stranded if link.homing_failure else "is no longer stranded"
+        if link.stranded and not status.stops_left and (then := before.last_known) is not None:
+            # Its own attempts move it too, so a new place matters only if it had no route.
+            moved = (
+                link.no_way_home and status.pose and distance(status.pose, then.pose) > SAME_PLACE
+            )
+            if moved or status.energy > then.energy + _ENERGY_GAIN * status.battery:
+                return "may be able to get home now"
         return ""
 
-    def _snapshot(self, name: str, run: Run) -> RobotSnapshot:
-        link = self.dispatcher.links[name]
+    def _snapshot(self, robot: Robot, run: Run, mission: Mission) -> RobotSnapshot:
+        link, failures = self.dispatcher.links[robot.name], run.ledger.failures_of(robot.name)
+        if link.homing_failure and robot.recharge_time is not None:
+            # Work that is planned for after a recharge would wait for ever.
+            failures = dict.fromkeys(mission.tasks, "cannot get home to recharge") | failures
         return RobotSnapshot(
             link.status,
             link.last_known,
             link.lost,
             link.out,
-            run.ledger.failures_of(name),
+            failures,
             following=link.order if link.up_to_date else None,
+            failed_to_get_home=bool(link.homing_failure),
         )
 
     def _options(self, run: Run, effort: Effort) -> SearchOptions:

@@ -15,6 +15,7 @@ from mrta_ros.model.mission import Mission
 
 _RESEND_SECONDS = 1.0
 _REVISIONS_A_SECOND = 1000
+_LONGEST_LEAP = 99_991
 
 
 class Dispatcher:
@@ -25,7 +26,8 @@ class Dispatcher:
 
     def expect(self, mission: Mission, now: float) -> None:
         for robot in mission.robots:
-            self.links.setdefault(robot.name, RobotLink(robot.name, now))
+            link = self.links.setdefault(robot.name, RobotLink(robot.name, now))
+            link.home = mission.home_of(robot)
 
     def take_orders(self) -> list[Order]:
         orders, self._outbox = list(self._outbox.values()), {}
@@ -39,6 +41,7 @@ class Dispatcher:
     def dispatch(self, run: Run, request: PlanRequest, outcome: PlanOutcome, now: float) -> None:
         for name, link in self.links.items():
             snapshot, dispatch = request.robots.get(name), outcome.dispatches.get(name)
+            link.in_mission, link.no_way_home = snapshot is not None, outcome.stranded.get(name, "")
             if snapshot is not None and link.is_still(snapshot.status):
                 link.unplanned = False
             if snapshot is None or (snapshot.lost and link.order is not None):
@@ -68,6 +71,12 @@ class Dispatcher:
         for link in self.links.values():
             if link.order is not None and link.order.paused != run.paused:
                 self._send(link, replace(link.order, paused=run.paused), now)
+
+    def prompt_retries(self, now: float) -> None:
+        """A robot that waits to try again does so at once when it gets its order anew."""
+        for link in self.links.values():
+            if link.order is not None and link.error:
+                self._send(link, link.order, now)
 
     def serve(self, run: Run, now: float) -> Iterator[str]:
         """Sends what is due, and yields each reason that a robot gives for a replan."""
@@ -112,7 +121,11 @@ class Dispatcher:
 
         Neither the journal nor a robot's last status need have the latest one. The clock does.
         """
-        return max(self.revision + 1, int(now * _REVISIONS_A_SECOND))
+        by_clock = int(now * _REVISIONS_A_SECOND)
+        if by_clock < self.revision - _REVISIONS_A_SECOND:
+            # The clock was set back. The next allocator is unlikely to take a leap of this length.
+            return self.revision + 1 + by_clock % _LONGEST_LEAP
+        return max(self.revision + 1, by_clock)
 
     def _send(self, link: RobotLink, order: Order, now: float) -> None:
         self.revision = self._next_revision(now)

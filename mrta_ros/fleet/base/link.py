@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from mrta_ros.fleet.protocol import Order, RobotStatus
-from mrta_ros.model.geometry import Pose
+from mrta_ros.fleet.protocol import DOES_NOT_STOP, TAKEN_OUT_OF_SERVICE, Order, RobotStatus
+from mrta_ros.model.geometry import Pose, distance
+from mrta_ros.model.mission import Point
 
 # A rise by this share of the battery is a charge, and not noise.
 _CHARGED = 0.1
+# Metres within which a robot has not moved, for all that its pose can tell.
+SAME_PLACE = 0.5
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,12 @@ class RobotLink:
         # The last order that has caused a replan, and whether the robot is owed one when ready.
         self.answered_revision = 0
         self.unplanned = False
+        # Why the robot last failed to get home, until it is there; and why the last plan had no
+        # route home for it.
+        self.homing_failure = self.no_way_home = ""
+        self.in_mission = True
+        self.home: Point | None = None
+        self._last_routed_executor = ""
         self.heard_at = now
         self._executor_since = now
         self._idle_energy = math.inf
@@ -55,9 +64,24 @@ class RobotLink:
             self._executor_since = self.heard_at = now
             self.has_twin = False
         self.status, self.status_at = status, now
+        self._follow_homing(status)
         if status.ready and status.pose is not None:
             self.heard_at, self.lost = now, False
             self.last_known = LastKnownState(status.pose, status.energy, status.battery)
+
+    def _follow_homing(self, status: RobotStatus) -> None:
+        if _has_no_route(status) and status.detail and not status.needs_route:
+            self.homing_failure = status.detail
+        elif status.state in ("idle", "recharging"):
+            self.homing_failure = ""
+        if status.stops_left or (self.up_to_date and self.order and self.order.stops):
+            self._last_routed_executor = status.executor_id
+
+    def _is_away(self, status: RobotStatus) -> bool:
+        """The executor is the judge of that, unless no route has told it where home is."""
+        if status.executor_id == self._last_routed_executor or not (status.pose and self.home):
+            return status.state == "waiting"
+        return distance(status.pose, self.home) > SAME_PLACE
 
     def watch(self, now: float, heartbeat_timeout: float, startup_timeout: float) -> None:
         ready = self.status is not None and self.status.ready
@@ -82,7 +106,38 @@ class RobotLink:
 
     def follow_clock(self, leap: float, now: float) -> None:
         self.heard_at = min(now, self.heard_at + leap)
+        self._executor_since = min(now, self._executor_since + leap)
         self.status_at = self.sent_at = now
+
+    @property
+    def stranded(self) -> str:
+        """Why the robot cannot get home, to follow its name; empty if nothing says so."""
+        status, why = self.status, self.homing_failure
+        if self.in_mission:
+            why = self.no_way_home or why
+        elif status is None or self.lost:
+            why = ""
+        elif _has_no_route(status) and self._is_away(status):
+            why = why or f"it has left the mission, and knows no way ({status.needs_route})"
+        return why and f"cannot get home: {why}"
+
+    @property
+    def error(self) -> str:
+        """What an operator must see to, to follow its name. Taking it out of service ends it."""
+        status = self.status
+        if status is not None and status.state == "fault":
+            if status.detail.startswith(TAKEN_OUT_OF_SERVICE):
+                return ""
+            if not self.lost:
+                return self.out
+        return self.stranded
+
+    @property
+    def is_moving(self) -> bool:
+        status = self.status
+        if status is None or self.lost:
+            return False
+        return status.state == "driving" or status.detail.startswith(DOES_NOT_STOP)
 
     @property
     def out(self) -> str:
@@ -103,3 +158,8 @@ class RobotLink:
             and order is not None
             and (status.executor_id, status.revision) == (order.executor_id, order.revision)
         )
+
+
+def _has_no_route(status: RobotStatus) -> bool:
+    """Away from home it is `waiting`, but older executors say `idle` there too."""
+    return status.stops_left == 0 and status.state in ("waiting", "idle")

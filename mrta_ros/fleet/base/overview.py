@@ -20,6 +20,7 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
         for link in links.values()
         if link.has_twin
     ]
+    errors += [f"robot {link.name} {link.error}" for link in links.values() if link.error]
     detail = inputs.waiting_for()
     awaits_map = inputs.mission is not None and bool(detail)
     if run is None:
@@ -33,6 +34,8 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
             tasks_total=len(inputs.mission.tasks) if inputs.mission else 0,
             errors=tuple(filter(None, errors)),
         )
+    if run.paused and (moving := [link.name for link in links.values() if link.is_moving]):
+        detail = f"it is to pause, and waits for {', '.join(moving)} to stop"
     if run.inherited and not detail:
         # Yesterday's patrol, launched again under its old id, must not pass for today's.
         detail = (
@@ -77,13 +80,14 @@ def task_records(run: Run, *, replaced: bool = False) -> list[TaskRecord]:
 
 def _state(coordinator: Coordinator, run: Run) -> MissionState:
     if run.paused:
-        return "paused"
+        links = coordinator.dispatcher.links.values()
+        return "running" if any(link.is_moving for link in links) else "paused"
     if coordinator.replan_queue.busy or any(
         run.has_work(robot.name) for robot in run.mission.robots
     ):
         return "running"
-    links = (coordinator.dispatcher.links[robot.name] for robot in run.mission.robots)
-    return "finished" if all(map(_at_rest, links)) else "running"
+    members = (coordinator.dispatcher.links[robot.name] for robot in run.mission.robots)
+    return "finished" if all(map(_at_rest, members)) else "running"
 
 
 def _at_rest(link: RobotLink) -> bool:
@@ -97,6 +101,8 @@ def _summary(robot: Robot, link: RobotLink, tasks_done: int) -> RobotSummary:
     state, detail = (
         (status.state, status.needs_route or status.detail) if status else ("absent", "")
     )
+    if link.stranded and status is not None and not status.stops_left:
+        state, detail = "fault", link.stranded
     return RobotSummary(
         robot.name,
         "lost" if link.lost else state,

@@ -8,10 +8,10 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from mrta_ros.fleet.base.link import LastKnownState
+from mrta_ros.fleet.base.link import SAME_PLACE, LastKnownState
 from mrta_ros.fleet.protocol import Order, RobotStatus
 from mrta_ros.fleet.robot.gauge import rescaled_energy
 from mrta_ros.model.errors import Cancelled
@@ -40,6 +40,7 @@ class RobotSnapshot:
     out: str
     failures: Mapping[Task, str]
     following: Order | None
+    failed_to_get_home: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,10 +75,14 @@ class Dispatch(NamedTuple):
 
 @dataclass(frozen=True)
 class PlanOutcome:
-    """`dispatches` leaves out the robots whose present orders are as good as their new routes."""
+    """`dispatches` leaves out the robots whose present orders are as good as their new routes.
+
+    `stranded` says why there is no route home for a robot that is in service and away from it.
+    """
 
     plan: Plan
     dispatches: Mapping[str, Dispatch]
+    stranded: Mapping[str, str] = field(default_factory=dict)
 
 
 def make_plan(
@@ -120,7 +125,17 @@ def make_plan(
         dispatch = Dispatch(_as_dispatched(robot, formulation), stops)
         if not _can_carry_on(snapshot, dispatch, formulation):
             dispatches[robot.name] = dispatch
-    return PlanOutcome(plan, dispatches)
+    stranded = {
+        robot.name: formulation.stranded[robot.name].removeprefix("cannot get home: ")
+        for robot, snapshot in robots
+        if robot.name in formulation.stranded and not _is_at_home(robot, snapshot, mission)
+    }
+    return PlanOutcome(plan, dispatches, stranded)
+
+
+def _is_at_home(robot: Robot, snapshot: RobotSnapshot, mission: Mission) -> bool:
+    place = snapshot.last_known.pose if snapshot.last_known else mission.start_of(robot)
+    return distance(place, mission.home_of(robot)) <= SAME_PLACE
 
 
 def _is_on_a_leg(snapshot: RobotSnapshot) -> bool:

@@ -22,9 +22,10 @@ from mrta_ros.model.plan import Waypoint, Waypoints
 
 _TRAIL_POINTS = 1000
 _SAME_PLACE = 1e-6
-_JITTER = 0.1
-# A pose that moves this many metres more than the robot has driven has jumped.
-_JUMP = 0.6
+_JITTER = 0.15
+# A pose has jumped if it moves this many metres more than the robot has driven, or this many
+# across its path at once.
+_JUMP, _JUMP_ACROSS = 0.6, 0.4
 
 
 class PathTracker:
@@ -32,6 +33,10 @@ class PathTracker:
         self.ahead: Waypoints = ()
         self._tolerance = tolerance
         self._trail: deque[Waypoint] = deque(maxlen=_TRAIL_POINTS)
+        self._gap: float | None = None
+
+    def follow(self, path: Waypoints) -> None:
+        self.ahead, self._gap = path, None
 
     def advance(self, pose: Pose, driven: float) -> None:
         """Note that the robot is at `pose`, `driven` metres after the last one."""
@@ -41,14 +46,17 @@ class PathTracker:
             return
         if driven == 0 and len(trail) > 1 and max(step, distance(trail[-2], pose)) < _JITTER:
             trail.pop()  # The jitter of a robot that stands is no way to drive back along.
+        jumped = step > driven + _JUMP
         if len(self.ahead) > 1:
             # Where a path doubles back, only the distance driven tells the two ways apart.
-            _, along = min(
+            gap, along = min(
                 projections(self.ahead, pose), key=lambda p: (round(p[0], 6), abs(p[1] - driven))
             )
             passed, self.ahead = split(self.ahead, along)
             trail.extend(passed[1:-1])
-        if step > driven + _JUMP:
+            jumped |= self._gap is not None and abs(gap - self._gap) > _JUMP_ACROSS
+            self._gap = gap
+        if jumped:
             trail.clear()  # Nothing says that the way back across a jump is clear.
         trail.append(Waypoint(*pose))
 

@@ -161,14 +161,16 @@ class RouteRunner:
         if self._has_energy_for(leg):
             self.stops = later
             self._follow(leg)
-        else:
-            goal = f"{leg.site} and home" if leg.site else "home"
-            self.turn_back(self._shortage(goal, leg.travel_energy + leg.energy_home))
+            return
+        goal = f"{leg.site} and home" if leg.site else "home"
+        self.turn_back(self._shortage(goal, leg.travel_energy + leg.energy_home))
+        if leg.kind != "site" and self.leg is None:
+            self.needs_route = ""  # It is stranded, and another route home would be refused too.
 
     def _follow(self, leg: Stop) -> None:
         self.halt()
         self.leg = self._last_leg = leg
-        self._track.ahead = leg.path
+        self._track.follow(leg.path)
         self._has_left_home, self._home_retry_at = True, math.inf
         self._retries.on_new_leg(length(leg.path))
 
@@ -187,8 +189,9 @@ class RouteRunner:
         needed = (leg.travel_energy + leg.energy_home) * self._gauge.drain
         if leg.kind == "site":
             return fits(needed + self.robot.reserve, self._gauge.energy)
-        # No robot stays out for a shortage that is finer than its battery can tell.
-        return fits(needed, self._gauge.energy + self._gauge.resolution)
+        # No robot stays out for a shortage that is finer than its pose or its battery can tell.
+        is_there = length(leg.path) <= self._settings.goal_tolerance
+        return is_there or fits(needed, self._gauge.energy + self._gauge.resolution)
 
     def _watch_energy(self) -> None:
         """Ask for a new route as soon as the trip no longer fits, while there is a choice."""

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from mrta_ros.fleet.status import MissionStatus, RobotSummary
-from mrta_ros.views.status import battery_level, headline, undone_lines
+from mrta_ros.views.status import battery_level, headline, robot_errors, undone_lines
 
 _MOST_UNDONE_LINES = 10
 
@@ -23,7 +23,7 @@ def diagnose(
     prefix: str, status: MissionStatus, silence: str, click_trouble: str
 ) -> list[DiagnosticStatus]:
     """One for the mission and one for each robot. With a `silence` to tell, all are stale."""
-    reports = [_mission(status, click_trouble), *map(_robot, status.robots)]
+    reports = [_mission(status, click_trouble), *(_robot(r, status) for r in status.robots)]
     for report in reports:
         report.name = f"{prefix}: {report.name}"
         if silence:
@@ -57,15 +57,17 @@ def _mission(status: MissionStatus, click_trouble: str) -> DiagnosticStatus:
     )
 
 
-def _robot(robot: RobotSummary) -> DiagnosticStatus:
+def _robot(robot: RobotSummary, status: MissionStatus) -> DiagnosticStatus:
     values = {
         "battery": battery_level(robot),
         "site": robot.site,
         "stops left": robot.stops_left,
         "tasks done": robot.tasks_done,
     }
+    # A stranded robot is in error also while it drives in another attempt.
+    state = "fault" if robot_errors(status, robot.robot) else robot.state
     return DiagnosticStatus(
-        level=_ROBOT_LEVELS.get(robot.state, DiagnosticStatus.OK),
+        level=_ROBOT_LEVELS.get(state, DiagnosticStatus.OK),
         name=f"robot {robot.robot}",
         hardware_id=robot.robot,
         message=f"{robot.state}: {robot.detail}" if robot.detail else robot.state,

@@ -27,6 +27,7 @@ from mrta_ros.nodes.executor.node import ExecutorNode
 from mrta_ros.nodes.map_publisher import MapPublisherNode
 from mrta_ros.nodes.mission_publisher import MissionPublisherNode
 from mrta_ros.nodes.offline.sandbox import Sandbox
+from mrta_ros.views.status import robot_errors
 
 _STEPS_FOR_A_ROUND_TRIP = 200
 _SHORTEST_STEP, _LONGEST_STEP = 0.05, 3600.0
@@ -76,9 +77,10 @@ class Simulation:
         failures: Mapping[str, float],
         on_step: Callable[[Outcome], None],
         stopping: threading.Event,
+        robot_parameters: Mapping[str, Any] | None = None,
     ) -> Outcome:
         """Run to the end. Each robot in `failures` stops dead and falls silent at its time."""
-        allocator, robots = self._allocator, self._start_others()
+        allocator, robots = self._allocator, self._start_others(robot_parameters or {})
         sandbox, outcome, pending = self._sandbox, self.outcome, dict(failures)
         while not outcome.finished and not stopping.is_set():
             for name in [name for name, time in pending.items() if time <= outcome.seconds]:
@@ -89,8 +91,10 @@ class Simulation:
                 sandbox.spin_once(0.05)
                 on_step(outcome)
                 sandbox.settle()
-            if outcome.status.errors:
-                raise InputError(Fault("", error) for error in outcome.status.errors)
+            # A robot's trouble is part of the outcome. Any other error is one of the input.
+            robots_own = robot_errors(outcome.status)
+            if errors := [error for error in outcome.status.errors if error not in robots_own]:
+                raise InputError(Fault("", error) for error in errors)
             on_step(outcome)
             if not outcome.finished:
                 outcome.seconds = round(outcome.seconds + self._step, 6)
@@ -100,10 +104,13 @@ class Simulation:
         sandbox.settle()
         return outcome
 
-    def _start_others(self) -> dict[str, ExecutorNode]:
+    def _start_others(self, robot_parameters: Mapping[str, Any]) -> dict[str, ExecutorNode]:
         add, mission = self._sandbox.add, self._mission
         timing = {"allocator_timeout": 2 * self._silence, "status_period": self._period}
-        robots = {r.name: add(ExecutorNode, timing, r.name) for r in mission.robots}
+        robots = {
+            r.name: add(ExecutorNode, {**timing, **robot_parameters}, r.name)
+            for r in mission.robots
+        }
         add(MapPublisherNode, {"mission": self._source})
         add(MissionPublisherNode, {"mission": self._source, "objective": mission.objective})
         return robots
