@@ -31,7 +31,7 @@ _MOST_NODES: Final = 2**31 - 1
 _TOLERANCE: Final = 1e-6
 
 
-class Answer(NamedTuple):
+class HighsResult(NamedTuple):
     """What HiGHS knows after `nodes`: `proven` objectives, and a `bound` on the next."""
 
     nodes: int
@@ -67,7 +67,7 @@ def _require_scipy() -> None:
         raise InputError(Fault("solver", problem, remedy))
 
 
-def _outcome(job: Job, program: Program, answer: Answer) -> Outcome:
+def _outcome(job: Job, program: Program, answer: HighsResult) -> Outcome:
     best, proven = job.start, False
     if answer.values is not None:
         solution = program.solution(answer.values)
@@ -82,7 +82,7 @@ def _outcome(job: Job, program: Program, answer: Answer) -> Outcome:
     return Outcome(best.genome, answer.nodes, proven)
 
 
-def _last_answer(job: Job, program: Program, node_limits: list[int]) -> Answer | None:
+def _last_answer(job: Job, program: Program, node_limits: list[int]) -> HighsResult | None:
     last = None
     with (
         TemporaryFile() as log,
@@ -117,8 +117,8 @@ def _send(request: object, pipe: IO[bytes]) -> None:
     pipe.flush()
 
 
-def _receive(pipe: IO[bytes]) -> Answer | None:
+def _receive(pipe: IO[bytes]) -> HighsResult | None:
     try:
-        return Answer(*pickle.load(pipe))
+        return HighsResult(*pickle.load(pipe))
     except (EOFError, pickle.UnpicklingError):
         return None

@@ -17,9 +17,9 @@ from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.plan import Plan
 from mrta_ros.views.plot.backdrop import draw_backdrop
+from mrta_ros.views.plot.canvas import Canvas, Key
 from mrta_ros.views.plot.labels import shortened
 from mrta_ros.views.plot.routes import draw_routes
-from mrta_ros.views.plot.sheet import Key, Sheet
 from mrta_ros.views.plot.sites import draw_sites
 from mrta_ros.views.plot.zones import draw_zones, label_zones
 from mrta_ros.views.wording import cost_phrase, coverage_phrase
@@ -49,37 +49,37 @@ def plot_plan(mission: Mission, layers: MapLayers, plan: Plan, path: str | Path)
 
 
 def _draw(mission: Mission, layers: MapLayers, plan: Plan) -> Figure:
-    sheet = Sheet(mission, layers.occupancy, plan)
-    sheet.axes.set_autoscale_on(False)
-    map_keys = draw_backdrop(sheet, layers) + draw_zones(sheet, mission)
-    route_keys = draw_routes(sheet, mission, plan)
-    site_keys = draw_sites(sheet, mission, plan)
-    label_zones(sheet, mission)
+    canvas = Canvas(mission, layers.occupancy, plan)
+    canvas.axes.set_autoscale_on(False)
+    map_keys = draw_backdrop(canvas, layers) + draw_zones(canvas, mission)
+    route_keys = draw_routes(canvas, mission, plan)
+    site_keys = draw_sites(canvas, mission, plan)
+    label_zones(canvas, mission)
     title = f"{shortened(mission.id)}: {coverage_phrase(plan)}\n{cost_phrase(plan)}"
-    sheet.axes.set_title(title, loc="left", fontsize=sheet.font_size * 1.25)
-    _draw_legend(sheet, route_keys + site_keys + map_keys)
-    for text in sheet.figure.findobj(Text):
+    canvas.axes.set_title(title, loc="left", fontsize=canvas.font_size * 1.25)
+    _draw_legend(canvas, route_keys + site_keys + map_keys)
+    for text in canvas.figure.findobj(Text):
         text.set_parse_math(False)  # A name with two dollar signs is not a formula.
-    return sheet.figure
+    return canvas.figure
 
 
-def _draw_legend(sheet: Sheet, keys: list[Key]) -> None:
-    """Below a wide sheet, and beside a tall one."""
+def _draw_legend(canvas: Canvas, keys: list[Key]) -> None:
+    """Below a wide canvas, and beside a tall one."""
     if not keys:
         return
     handles = [handle for handle, _ in keys]
     # Matplotlib leaves out a label that starts with an underscore.
     labels = [f" {label}" for _, label in keys]
-    width, height = sheet.size / sheet.font_size
+    width, height = canvas.size / canvas.font_size
     if width > height * 1.3:
         columns = max(1, int(width / (6 + 0.52 * max(map(len, labels)))))
         place: dict[str, Any] = {"bbox_to_anchor": (0, -3.8 / height), "ncol": columns}
     else:
         place = {"bbox_to_anchor": (1, 1), "ncol": math.ceil(len(keys) * 1.8 / height)}
-    sheet.axes.legend(
+    canvas.axes.legend(
         handles,
         labels,
-        fontsize=sheet.font_size,
+        fontsize=canvas.font_size,
         loc="upper left",
         frameon=False,
         labelspacing=0.7,

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.plan import Plan, Route
 from mrta_ros.views.palette import robot_colour, robot_dashes
-from mrta_ros.views.plot.sheet import Key, Points, Sheet
+from mrta_ros.views.plot.canvas import Canvas, Key, Points
 from mrta_ros.views.wording import counted, figure
 
 _LANES: Final = (0, 1, -1, 2, -2, 3, -3, 4, -4)
@@ -23,9 +23,9 @@ _MOST_SAMPLES: Final = 50_000
 _IN_THE_AIR: Final = (SimpleLineShadow(offset=(2.5, -2.5), alpha=0.2), Normal())
 
 
-def draw_routes(sheet: Sheet, mission: Mission, plan: Plan) -> list[Key]:
-    width = 1.4 if sheet.crowded else 2.0
-    lanes = _Lanes(sheet, spacing=width * 1.4)
+def draw_routes(canvas: Canvas, mission: Mission, plan: Plan) -> list[Key]:
+    width = 1.4 if canvas.crowded else 2.0
+    lanes = _Lanes(canvas, spacing=width * 1.4)
     routes = {route.robot: route for route in plan.routes}
     keys: list[Key] = []
     for index, robot in enumerate(mission.robots):
@@ -37,13 +37,13 @@ def draw_routes(sheet: Sheet, mission: Mission, plan: Plan) -> list[Key]:
             "linestyle": (0, dashes) if dashes else "-",
         }
         paths = [np.array([point[:2] for point in stop.path], float) for stop in route.itinerary]
-        legs = [lanes.place(sheet.on_paper(path)) for path in paths if len(path) > 1]
+        legs = [lanes.place(canvas.on_paper(path)) for path in paths if len(path) > 1]
         if robot.flight:
             style |= {"path_effects": _IN_THE_AIR, "zorder": 2.9}  # No shadow on other routes.
         if legs:
-            line = sheet.in_metres(np.concatenate(legs))
-            sheet.axes.plot(*line.T, linewidth=width, solid_joinstyle="round", **style)
-            _draw_arrows(sheet, legs, style["color"], size=width * 2.4)
+            line = canvas.in_metres(np.concatenate(legs))
+            canvas.axes.plot(*line.T, linewidth=width, solid_joinstyle="round", **style)
+            _draw_arrows(canvas, legs, style["color"], size=width * 2.4)
         keys.append((Line2D([], [], linewidth=2.5, **style), _summary(route)))
     return keys
 
@@ -61,11 +61,11 @@ def _summary(route: Route) -> str:
 class _Lanes:
     """Moves each leg sideways, no farther than it takes to clear the legs that came before."""
 
-    def __init__(self, sheet: Sheet, spacing: float) -> None:
-        self._sheet = sheet
+    def __init__(self, canvas: Canvas, spacing: float) -> None:
+        self._canvas = canvas
         self._spacing = spacing
         self._cell = spacing / _CELLS_PER_LANE
-        self._taken = np.zeros(np.ceil(sheet.size / self._cell).astype(int) + 1, bool)
+        self._taken = np.zeros(np.ceil(canvas.size / self._cell).astype(int) + 1, bool)
 
     def place(self, leg: Points) -> Points:
         leg = leg[np.r_[True, np.hypot(*np.diff(leg, axis=0).T) > 1e-6]]
@@ -88,7 +88,7 @@ class _Lanes:
     def _take(self, leg: Points) -> None:
         for dx, dy in ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (2, 0), (-2, 0), (0, 2), (0, -2)):
             self._taken[self._cells(leg + np.array([dx, dy]) * self._cell)] = True
-        self._sheet.ink[_indices(_samples(leg, 1.0), self._sheet.ink.shape)] = 1
+        self._canvas.ink[_indices(_samples(leg, 1.0), self._canvas.ink.shape)] = 1
 
     def _cells(self, leg: Points) -> tuple[NDArray[np.int_], ...]:
         return _indices(_samples(leg, self._cell) / self._cell, self._taken.shape)
@@ -113,7 +113,7 @@ def _mitres(line: Points) -> Points:
     return shifts
 
 
-def _draw_arrows(sheet: Sheet, legs: list[Points], colour: str, size: float) -> None:
+def _draw_arrows(canvas: Canvas, legs: list[Points], colour: str, size: float) -> None:
     """An arrowhead on each leg that has room for one."""
     heads = []
     for leg in legs:
@@ -128,5 +128,5 @@ def _draw_arrows(sheet: Sheet, legs: list[Points], colour: str, size: float) -> 
         )
         across = along[::-1] * (0.7, -0.7)
         head = np.array([middle + along, middle - along + across, middle - along - across])
-        heads.append(sheet.in_metres(head))
-    sheet.axes.add_collection(PolyCollection(heads, facecolors=colour, linewidths=0, zorder=4))
+        heads.append(canvas.in_metres(head))
+    canvas.axes.add_collection(PolyCollection(heads, facecolors=colour, linewidths=0, zorder=4))

@@ -13,8 +13,8 @@ from matplotlib.path import Path
 from mrta_ros.model.mission import Mission, Site, Task
 from mrta_ros.model.plan import Plan
 from mrta_ros.views.palette import robot_colour
+from mrta_ros.views.plot.canvas import Canvas, Key, Points
 from mrta_ros.views.plot.labels import SOLID, shortened, write_label
-from mrta_ros.views.plot.sheet import Key, Points, Sheet
 from mrta_ros.views.wording import figure
 
 _MOST_FIXED_SECTORS: Final = 8
@@ -31,32 +31,32 @@ _BASE: Final[dict[str, Any]] = {"markeredgecolor": "white", "linestyle": ""}
 _OWN_PLACES: Final = {"home": "s", "start": "^"}
 
 
-def draw_sites(sheet: Sheet, mission: Mission, plan: Plan) -> list[Key]:
+def draw_sites(canvas: Canvas, mission: Mission, plan: Plan) -> list[Key]:
     radius = float(np.clip(60 / (len(mission.sites) + 1) ** 0.38, 2.8, 9))
-    keys = _draw_discs(sheet, mission, plan, radius) + _draw_bases(sheet, mission)
+    keys = _draw_discs(canvas, mission, plan, radius) + _draw_bases(canvas, mission)
     undone = {task.site for task in plan.unassigned}
     if crossed := [site.position[:2] for site in mission.sites if site.name in undone]:
-        sheet.axes.plot(*np.array(crossed).T, markersize=radius * 2.2, zorder=6, **_UNDONE)
+        canvas.axes.plot(*np.array(crossed).T, markersize=radius * 2.2, zorder=6, **_UNDONE)
         keys.append((Line2D([], [], markersize=9, **_UNDONE), "a task left undone"))
-    if beyond := [site.name for site in mission.sites if not sheet.shows(site.position)]:
+    if beyond := [site.name for site in mission.sites if not canvas.shows(site.position)]:
         keys.append((Line2D([], [], ls=""), f"far off the map: {shortened(', '.join(beyond))}"))
 
-    size = 6.5 if sheet.crowded else 8.5
-    write_label(sheet, mission.depot, ["depot"], 7, size, insist=True)
+    size = 6.5 if canvas.crowded else 8.5
+    write_label(canvas, mission.depot, ["depot"], 7, size, insist=True)
     full = len(mission.sites) <= _MOST_FULL_LABELS
     named = [s for s in mission.sites if s.name in undone or len(mission.sites) <= _MOST_NAMES]
     for site in sorted(named, key=lambda site: site.name not in undone)[:_MOST_NAMES]:
         lines = [shortened(site.name) + _height(site), *(_details(site) if full else ())]
-        write_label(sheet, site.position, lines, radius, size, insist=full)
+        write_label(canvas, site.position, lines, radius, size, insist=full)
     return keys
 
 
-def _draw_discs(sheet: Sheet, mission: Mission, plan: Plan, radius: float) -> list[Key]:
+def _draw_discs(canvas: Canvas, mission: Mission, plan: Plan, radius: float) -> list[Key]:
     colours = {robot.name: robot_colour(i) for i, robot in enumerate(mission.robots)}
     takers = {t: colours[r.robot] for r in plan.routes for stop in r.stops for t in stop.tasks}
     types = sorted({task.measurement for task in mission.tasks})
     fixed = len(types) <= _MOST_FIXED_SECTORS
-    scale = radius * sheet.point
+    scale = radius * canvas.point
     discs, sectors, fills = [], [], []
     for site in mission.sites:
         centre = np.array(site.position[:2], float)
@@ -65,8 +65,8 @@ def _draw_discs(sheet: Sheet, mission: Mission, plan: Plan, radius: float) -> li
         for task in (Task(site.name, name) for name in site.measurements):
             sectors.append(centre + scale * _sector(slots.index(task.measurement), len(slots)))
             fills.append(takers.get(task, "#bdbdbd"))
-        sheet.patch(sheet.on_paper(centre), 5 * radius, 5 * radius)[...] += 0.3
-        sheet.patch(sheet.on_paper(centre), 2 * radius, 2 * radius)[...] = SOLID
+        canvas.patch(canvas.on_paper(centre), 5 * radius, 5 * radius)[...] += 0.3
+        canvas.patch(canvas.on_paper(centre), 2 * radius, 2 * radius)[...] = SOLID
     edge = radius / 12
     for layer in (
         PolyCollection(discs, facecolors="white", linewidths=0),
@@ -74,9 +74,9 @@ def _draw_discs(sheet: Sheet, mission: Mission, plan: Plan, radius: float) -> li
         PolyCollection(discs, facecolors="none", edgecolors="#222222", linewidths=edge),
     ):
         layer.set_zorder(5)
-        sheet.axes.add_collection(layer)
+        canvas.axes.add_collection(layer)
     return (
-        [_sector_key(i, types, sheet.font_size * 1.4) for i in range(len(types))] if fixed else []
+        [_sector_key(i, types, canvas.font_size * 1.4) for i in range(len(types))] if fixed else []
     )
 
 
@@ -97,17 +97,19 @@ def _sector_key(index: int, types: list[str], size: float) -> Key:
     return handle, shortened(types[index])
 
 
-def _draw_bases(sheet: Sheet, mission: Mission) -> list[Key]:
+def _draw_bases(canvas: Canvas, mission: Mission) -> list[Key]:
     """The depot, and the robots' own homes and starts."""
-    sheet.axes.plot(*mission.depot[:2], marker="s", color="black", markersize=12, zorder=7, **_BASE)
-    sheet.patch(sheet.on_paper(np.array(mission.depot[:2])), 12, 12)[...] = SOLID
+    canvas.axes.plot(
+        *mission.depot[:2], marker="s", color="black", markersize=12, zorder=7, **_BASE
+    )
+    canvas.patch(canvas.on_paper(np.array(mission.depot[:2])), 12, 12)[...] = SOLID
     keys: dict[str, Key] = {}
     for index, robot in enumerate(mission.robots):
         for kind, marker in _OWN_PLACES.items():
             if (place := getattr(robot, kind)) is not None:
                 style: dict[str, Any] = _BASE | {"marker": marker, "markersize": 10}
-                sheet.axes.plot(*place[:2], zorder=7, color=robot_colour(index), **style)
-                sheet.patch(sheet.on_paper(np.array(place[:2])), 10, 10)[...] = SOLID
+                canvas.axes.plot(*place[:2], zorder=7, color=robot_colour(index), **style)
+                canvas.patch(canvas.on_paper(np.array(place[:2])), 10, 10)[...] = SOLID
                 keys[kind] = Line2D([], [], color="grey", **style), f"a robot's own {kind}"
     return list(keys.values())
 

@@ -10,8 +10,8 @@ from matplotlib.patches import Patch, Polygon
 from matplotlib.path import Path
 
 from mrta_ros.model.mission import Mission, Point, Zone
+from mrta_ros.views.plot.canvas import Canvas, Key
 from mrta_ros.views.plot.labels import shortened, write_label
-from mrta_ros.views.plot.sheet import Key, Sheet
 from mrta_ros.views.wording import figure
 
 KEEPOUT_COLOUR: Final = "#f6d5d5"
@@ -26,21 +26,23 @@ _KINDS: Final[dict[str, tuple[str, dict[str, Any]]]] = {
 }
 
 
-def draw_zones(sheet: Sheet, mission: Mission) -> list[Key]:
+def draw_zones(canvas: Canvas, mission: Mission) -> list[Key]:
     for zone in mission.zones:
         layer = 2.5 if zone.kind == "height" else 1  # Above the obstacles, or below them.
-        sheet.axes.add_patch(Polygon(zone.polygon, alpha=0.7, zorder=layer, **_KINDS[zone.kind][1]))
+        canvas.axes.add_patch(
+            Polygon(zone.polygon, alpha=0.7, zorder=layer, **_KINDS[zone.kind][1])
+        )
         if zone.direction is not None:
-            _draw_direction(sheet, zone, zone.direction)
+            _draw_direction(canvas, zone, zone.direction)
     kinds = {zone.kind for zone in mission.zones}
     return [(Patch(**style), label) for kind, (label, style) in _KINDS.items() if kind in kinds]
 
 
-def label_zones(sheet: Sheet, mission: Mission) -> None:
+def label_zones(canvas: Canvas, mission: Mission) -> None:
     """Call this last: sites have the first claim on the room for labels."""
     for zone in mission.zones[:_MOST_LABELS]:
         centre = Point(*np.mean(zone.polygon, axis=0))
-        write_label(sheet, centre, [_description(zone)], 0, 7.5, plain=True)
+        write_label(canvas, centre, [_description(zone)], 0, 7.5, plain=True)
 
 
 def _description(zone: Zone) -> str:
@@ -52,12 +54,12 @@ def _description(zone: Zone) -> str:
     return f"{text} ({shortened(', '.join(zone.robots))})" if zone.robots else text
 
 
-def _draw_direction(sheet: Sheet, zone: Zone, direction: float) -> None:
+def _draw_direction(canvas: Canvas, zone: Zone, direction: float) -> None:
     """A field of arrows, with at least one."""
     corners = np.array(zone.polygon)
-    low = np.maximum(corners.min(axis=0), sheet.low)
-    high = np.minimum(corners.max(axis=0), sheet.high)
-    counts = np.maximum((high - low) / (28 * sheet.point), 1).astype(int)
+    low = np.maximum(corners.min(axis=0), canvas.low)
+    high = np.minimum(corners.max(axis=0), canvas.high)
+    counts = np.maximum((high - low) / (28 * canvas.point), 1).astype(int)
     x, y = (np.linspace(low[i], high[i], 2 * counts[i] + 1)[1::2] for i in (0, 1))
     places = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     places = places[Path(corners).contains_points(places)]
@@ -67,4 +69,4 @@ def _draw_direction(sheet: Sheet, zone: Zone, direction: float) -> None:
         [(math.cos(direction), math.sin(direction)), (-math.sin(direction), math.cos(direction))]
     )
     colour = _KINDS["one_way"][1]["ec"]
-    sheet.axes.plot(*places.T, ls="", marker=Path(arrow), ms=13, mfc="none", mec=colour, zorder=1)
+    canvas.axes.plot(*places.T, ls="", marker=Path(arrow), ms=13, mfc="none", mec=colour, zorder=1)

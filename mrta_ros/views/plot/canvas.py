@@ -1,4 +1,4 @@
-"""The sheet that a plan is drawn on: what it shows, at which scale, and where it has ink."""
+"""The canvas that a plan is drawn on: what it shows, at which scale, and where it has ink."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _POINTS_PER_INCH: Final = 72
 _NARROWEST: Final = 0.3
 
 
-class Sheet:
+class Canvas:
     """Axes of a fixed size, so that `point`, a typographic point in metres, is known early."""
 
     def __init__(self, mission: Mission, grid: Grid | None, plan: Plan) -> None:
