@@ -30,8 +30,8 @@ class AvailableRobot:
 class Formulation:
     """The `problem` holds only the tasks that some robot could do.
 
-    `members` follow the problem's vehicles. `stranded` says why each robot that is in service
-    is not among them.
+    `available_robots` are in the order of the problem's vehicles. `stranded` says why each robot
+    that is in service is not among them.
     """
 
     def __init__(self, mission: Mission, situation: Situation, travel: Travel) -> None:
@@ -40,7 +40,7 @@ class Formulation:
         self.open_tasks = [task for task in mission.tasks if task not in situation.settled]
         names = sorted({task.measurement for task in self.open_tasks})
         self._bits = {name: 1 << index for index, name in enumerate(names)}
-        self.members: list[AvailableRobot] = []
+        self.available_robots: list[AvailableRobot] = []
         self.stranded: dict[str, str] = {}
         for robot in mission.robots:
             self._enlist(robot, situation.of(robot))
@@ -54,8 +54,10 @@ class Formulation:
         """As much of an earlier plan as still applies."""
         routes = {route.robot: route for route in plan.routes}
         return tuple(
-            self._trips_of(routes.get(member.robot.name, Route(member.robot.name)), member, able)
-            for member, able in zip(self.members, self.problem.able, strict=True)
+            self._trips_of(
+                routes.get(available.robot.name, Route(available.robot.name)), available, able
+            )
+            for available, able in zip(self.available_robots, self.problem.able, strict=True)
         )
 
     def _mask(self, measurements: Iterable[str]) -> int:
@@ -91,20 +93,20 @@ class Formulation:
             table = mobility.table
             detours = bool(self.mission.costs) or table.time is not table.energy
             reach = reach_of(vehicle, len(self.nodes), detours_may_save=detours)
-            self.members.append(AvailableRobot(robot, state, vehicle, reach))
+            self.available_robots.append(AvailableRobot(robot, state, vehicle, reach))
 
     def _problem(self) -> Problem:
         wanted = self._masks([] if self.situation.aborted else self.open_tasks)
-        able = np.zeros((len(self.members), len(self.nodes)), np.uint64)
-        for row, member in zip(able, self.members, strict=True):
-            sensors = self._mask(set(member.robot.sensors) - member.state.failed_sensors)
+        able = np.zeros((len(self.available_robots), len(self.nodes)), np.uint64)
+        for row, available in zip(able, self.available_robots, strict=True):
+            sensors = self._mask(set(available.robot.sensors) - available.state.failed_sensors)
             row[:] = wanted & np.uint64(sensors)
-            if member.state.failures:
-                row &= ~self._masks(member.state.failures)
-            row[~member.reach.possible] = 0
+            if available.state.failures:
+                row &= ~self._masks(available.state.failures)
+            row[~available.reach.possible] = 0
         return Problem(
             objective=self.mission.objective,
-            vehicles=tuple(member.vehicle for member in self.members),
+            vehicles=tuple(available.vehicle for available in self.available_robots),
             needs=np.bitwise_or.reduce(able, axis=0),
             able=able,
             dwell=np.array([site.dwell for site in self.mission.sites], float),
@@ -112,11 +114,11 @@ class Formulation:
         )
 
     def _trips_of(
-        self, route: Route, member: AvailableRobot, able: NDArray[np.uint64]
+        self, route: Route, available: AvailableRobot, able: NDArray[np.uint64]
     ) -> tuple[Trip, ...]:
         trips: list[list[Visit]] = [[]]
         for stop in route.itinerary:
-            if stop.kind == "recharge" and member.vehicle.recharge_time is not None:
+            if stop.kind == "recharge" and available.vehicle.recharge_time is not None:
                 trips.append([])
             elif (node := self.nodes.get(stop.site)) is not None and (
                 mask := self._mask(stop.measurements) & int(able[node])

@@ -35,8 +35,12 @@ def _listed(parts: list[str]) -> str:
 class _Explainer:
     def __init__(self, formulation: Formulation, routes: tuple[Route, ...], proven: bool) -> None:
         self._formulation = formulation
-        self._members = {member.robot.name: member for member in formulation.members}
-        self._possible = {name: member.reach.possible for name, member in self._members.items()}
+        self._available = {
+            available.robot.name: available for available in formulation.available_robots
+        }
+        self._possible = {
+            name: available.reach.possible for name, available in self._available.items()
+        }
         self._used = {route.robot: route.energy for route in routes}
         self._proven = proven
 
@@ -67,12 +71,12 @@ class _Explainer:
             mobility = formulation.travel.mobility(robot.name)
             has_way = math.isfinite(mobility.time(mobility.start, mobility.end))
             return "battery" if has_way else "unreachable", formulation.stranded[robot.name]
-        member = self._members[robot.name]
-        needed = member.reach.needed[node] * state.drain
+        available = self._available[robot.name]
+        needed = available.reach.needed[node] * state.drain
         if math.isinf(needed):
             why = formulation.travel.why_unreachable(robot.name, node)
             return "unreachable", f"cannot get there and back: {why}"
-        recharges = member.vehicle.recharge_time is not None
+        recharges = available.vehicle.recharge_time is not None
         if self._possible[robot.name][node]:
             return None
         reserve = f", of which {robot.reserve:.6g} is its reserve" if robot.reserve else ""
@@ -82,7 +86,7 @@ class _Explainer:
     def _no_room(self, able: list[str]) -> tuple[Cause, str]:
         loads = _listed(
             [
-                f"{name} uses {self._used[name]:.6g} of {self._members[name].vehicle.energy:.6g}"
+                f"{name} uses {self._used[name]:.6g} of {self._available[name].vehicle.energy:.6g}"
                 for name in able
             ]
         )

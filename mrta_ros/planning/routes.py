@@ -13,8 +13,8 @@ from mrta_ros.planning.formulation import AvailableRobot, Formulation
 def routes_of(formulation: Formulation, solution: Solution) -> tuple[Route, ...]:
     """One route for each robot of the mission."""
     planned = {
-        member.robot.name: _route(formulation, member, trips)
-        for member, trips in zip(formulation.members, solution, strict=True)
+        available.robot.name: _route(formulation, available, trips)
+        for available, trips in zip(formulation.available_robots, solution, strict=True)
     }
     return tuple(planned.get(robot.name, Route(robot.name)) for robot in formulation.mission.robots)
 
@@ -34,8 +34,8 @@ def with_ways_home(formulation: Formulation, route: Route) -> Route:
     return Route(route.robot, tuple(map(completed, route.itinerary)))
 
 
-def _route(formulation: Formulation, member: AvailableRobot, trips: tuple[Trip, ...]) -> Route:
-    robot, mobility = member.robot, member.vehicle.mobility
+def _route(formulation: Formulation, available: AvailableRobot, trips: tuple[Trip, ...]) -> Route:
+    robot, mobility = available.robot, available.vehicle.mobility
     steps: list[tuple[StopKind, Visit]] = []
     for number, trip in enumerate(trips, 1):
         steps += [("site", visit) for visit in trip]
@@ -44,7 +44,7 @@ def _route(formulation: Formulation, member: AvailableRobot, trips: tuple[Trip, 
     legs = list(pairwise(nodes))
     paths = formulation.travel.paths(robot.name, legs)
 
-    stops, time, energy = [], member.vehicle.elapsed, 0.0
+    stops, time, energy = [], available.vehicle.elapsed, 0.0
     for (kind, visit), leg, path in zip(steps, legs, paths, strict=True):
         travel_time, travel_energy = mobility.time(*leg), mobility.energy(*leg)
         time, energy = time + travel_time, energy + travel_energy

@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mrta_ros.fleet.status import MissionStatus, RobotSummary
-from mrta_ros.views.standing import by_reason
+from mrta_ros.views.task_status import by_reason
 from mrta_ros.views.wording import counted
 
 STATUS_FORMAT: Final = 1

@@ -102,11 +102,11 @@ def test_undone_tasks_are_on_the_first_screen_and_on_top_of_the_table(show, trou
 
 def test_a_visit_without_a_reading_shows_no_value(show, troubled):
     page = show(write_mission_report, troubled)
-    visits = page.texts("[data-standing=no_reading]")
+    visits = page.texts("[data-status=no_reading]")
     assert visits and all("camera" in row and "No reading taken" in row for row in visits)
     assert f"No reading was taken for {len(visits)} of 33" in page.find(".doubtful").text
-    assert page.texts("[data-standing=no_reading] .value") == []
-    assert set(page.texts("[data-standing=measured] .value")) == {"1"}
+    assert page.texts("[data-status=no_reading] .value") == []
+    assert set(page.texts("[data-status=measured] .value")) == {"1"}
 
     page.find(".filters input").send_keys("A10 camera")
     assert len(page.texts("#tasks tbody tr:not([hidden])")) == 1

@@ -41,12 +41,12 @@ def add_parser(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from mrta_ros.formats.record_file import write_record
-    from mrta_ros.views.standing import standing
+    from mrta_ros.views.task_status import task_status
     from mrta_ros.views.wording import counted
 
     mission_id, record = _from_journal(args) if args.journal else _from_fleet(args)
     write_record(mission_id, record, args.file)
-    counts = Counter[str](map(standing, record))
+    counts = Counter[str](map(task_status, record))
     parts = [f"{counts[name]} {words}" for name, words in _WORDS.items() if counts[name]]
     wrote = f"Wrote {counted(len(record), 'task')} of mission '{mission_id}' to {args.file}"
     print(f"{wrote}: {', '.join(parts)}." if parts else f"{wrote}.")

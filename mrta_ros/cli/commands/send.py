@@ -76,7 +76,7 @@ def _as_asked(mission: Mission, args: argparse.Namespace) -> Mission:
 
 
 def _warn_of_dropped(mission: Mission, running: str, record: list[TaskRecord]) -> None:
-    from mrta_ros.views.standing import by_reason
+    from mrta_ros.views.task_status import by_reason
     from mrta_ros.views.wording import counted
 
     kept = set(mission.tasks) if mission.id == running else set()

@@ -202,8 +202,8 @@ def _from_the_robot(route: Route, robot: Robot, lead_in: Waypoints) -> tuple[Sto
 
 def _as_dispatched(robot: Robot, formulation: Formulation) -> Robot:
     """A robot that needs its reserve to get home is let off it, or it would refuse its route."""
-    for member in formulation.members:
-        if member.robot is robot and member.state.budget(robot) < member.vehicle.energy:
+    for available in formulation.available_robots:
+        if available.robot is robot and available.state.budget(robot) < available.vehicle.energy:
             return replace(robot, reserve=0.0)
     return robot
 

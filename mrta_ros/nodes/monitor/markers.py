@@ -16,13 +16,13 @@ from mrta_ros.model.plan import Plan
 from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes.convert.common import point_to_msg, pose_to_msg
 from mrta_ros.views.palette import robot_colour
-from mrta_ros.views.standing import STANDING_COLOURS, Standing, site_standings
+from mrta_ros.views.task_status import STATUS_COLOURS, TaskStatus, site_statuses
 
 # RViz slows down with every text.
 _MOST_NAMES = 100
-_INK, _GROUND, _ALARM = "#1C2530", "#FFFFFF", STANDING_COLOURS["not_done"]
+_INK, _GROUND, _ALARM = "#1C2530", "#FFFFFF", STATUS_COLOURS["not_done"]
 
-_NAMESPACES: dict[Standing, str] = {
+_NAMESPACES: dict[TaskStatus, str] = {
     "not_done": "sites/failed",
     "waiting": "sites/waiting",
     "no_reading": "sites/no_reading",
@@ -51,11 +51,11 @@ class MarkerBuilder:
         return markers
 
     def sites(self, record: Iterable[TaskRecord]) -> list[Marker]:
-        standings, markers = site_standings(record), []
+        statuses, markers = site_statuses(record), []
         names: list[Marker] = []
-        for standing, namespace in _NAMESPACES.items():
-            sites = [s for s in self._mission.sites if standings.get(s.name, "waiting") == standing]
-            colour, failed = STANDING_COLOURS[standing], standing == "not_done"
+        for status, namespace in _NAMESPACES.items():
+            sites = [s for s in self._mission.sites if statuses.get(s.name, "waiting") == status]
+            colour, failed = STATUS_COLOURS[status], status == "not_done"
             kind, size = (Marker.CUBE_LIST, 1.4) if failed else (Marker.SPHERE_LIST, 1.0)
             if sites:
                 places = [site.position for site in sites]

@@ -141,22 +141,22 @@ class MapView {
     for (const site of scene.sites) {
       const [x, y] = view.toScreen(site.x, site.y);
       if (x < -20 || y < -20 || x > view.width + 20 || y > view.height + 20) continue;
-      const standing = siteAt(site, time);
+      const status = siteAt(site, time);
       const label = { text: site.name, x, y, gap: radius + 4, colour: INK, weight: 500 };
       if (site === marked) {
         pen.beginPath();
         pen.arc(x, y, radius + 9, 0, 2 * Math.PI);
         this.paint("#ffffff99", INK, 2);
       }
-      if (standing === "not_done") {
+      if (status === "not_done") {
         undone.push({ ...label, gap: radius + 8, colour: scene.colours.not_done, weight: 700 });
         continue;
       }
       pen.beginPath();
       pen.arc(x, y, radius, 0, 2 * Math.PI);
-      const isOpen = standing === "waiting";
-      this.paint(isOpen ? "#fff" : scene.colours[standing], isOpen ? INK : "#fff", radius / 4);
-      if (standing === "measured" && radius > 4) {
+      const isOpen = status === "waiting";
+      this.paint(isOpen ? "#fff" : scene.colours[status], isOpen ? INK : "#fff", radius / 4);
+      if (status === "measured" && radius > 4) {
         this.outline(x, y, radius / 2, [[-1, 0], [-0.3, -0.7], [1, 0.7], [-0.3, -0.7]]);
         this.paint("#fff", "#fff", 1.5);
       }

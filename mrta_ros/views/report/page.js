@@ -105,11 +105,11 @@ function onButton(button) {
 
 function filterTasks() {
   const words = document.querySelector(".filters input").value.toLowerCase().split(/\s+/);
-  const standing = document.querySelector(".filters select").value;
+  const status = document.querySelector(".filters select").value;
   const rows = all("#tasks tbody tr");
   for (const row of rows) {
     const text = [...row.cells].map((cell) => cell.textContent.toLowerCase()).join(" ");
-    const isWanted = !standing || row.dataset.standing === standing;
+    const isWanted = !status || row.dataset.status === status;
     row.hidden = !isWanted || !words.every((word) => text.includes(word));
   }
   const hidden = rows.filter((row) => row.hidden).length;

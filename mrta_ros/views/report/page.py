@@ -13,7 +13,7 @@ from mrta_ros.views.report import charts, tables
 from mrta_ros.views.report.content import ReportContent
 from mrta_ros.views.report.markup import Markup, clock, joined, tag
 from mrta_ros.views.report.scene import scene
-from mrta_ros.views.standing import STANDING_COLOURS, standing
+from mrta_ros.views.task_status import STATUS_COLOURS, task_status
 from mrta_ros.views.wording import cost_phrase
 
 _SCRIPTS: Final = ("scene.js", "viewport.js", "map.js", "page.js")
@@ -32,7 +32,7 @@ def page(content: ReportContent) -> str:
     # The browser itself then refuses the network, and any script but this one.
     policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "
     policy += f"script-src 'sha256-{digest}'"
-    colours = "".join(f"--{name}:{colour};" for name, colour in STANDING_COLOURS.items())
+    colours = "".join(f"--{name}:{colour};" for name, colour in STATUS_COLOURS.items())
     # Without a "<" no name can end the element that holds the data.
     data = json.dumps(scene(content), separators=(",", ":"), allow_nan=False).replace(
         "<", "\\u003c"
@@ -117,12 +117,12 @@ def _map(content: ReportContent) -> Markup:
     )
     canvas = tag("canvas", role="img", aria_label="The map, with the sites and the robots")
     without_script = tag("noscript", "The map needs JavaScript.")
-    standings = set(map(standing, content.record))
+    statuses = set(map(task_status, content.record))
     keys = {"home": "home", "waiting": "waiting"}
-    if content.is_forecast or "measured" in standings:
+    if content.is_forecast or "measured" in statuses:
         keys["measured"] = "visited" if content.is_forecast else "measured"
     names = {"no_reading": "no reading taken", "not_done": "left undone", "removed": "removed"}
-    keys |= {state: name for state, name in names.items() if state in standings}
+    keys |= {state: name for state, name in names.items() if state in statuses}
     kinds = {zone.kind for zone in content.mission.zones} if content.mission else set()
     masks = {"keepout": content.layers.keepout, "slow": content.layers.speed}
     keys |= {kind: name for kind, name in _ZONE_NAMES.items() if kind in kinds or masks.get(kind)}

@@ -1,4 +1,4 @@
-// The data of scene.py, and how things stand in it at a given time.
+// The data of scene.py, and the state of its robots and tasks at a given time.
 
 const scene = JSON.parse(document.getElementById("scene").textContent);
 const planTimes = scene.plans.map((plan) => plan.time);
@@ -43,12 +43,12 @@ function robotAt(robot, time) {
 
 /** A task that is left undone in the end shows so all along. */
 function taskAt(task, time) {
-  return task.time !== null && time < task.time ? "waiting" : task.standing;
+  return task.time !== null && time < task.time ? "waiting" : task.status;
 }
 
 function siteAt(site, time) {
-  const standings = site.tasks.map((task) => taskAt(task, time));
-  const counts = (standing) => standing !== "removed" && standings.includes(standing);
+  const statuses = site.tasks.map((task) => taskAt(task, time));
+  const counts = (status) => status !== "removed" && statuses.includes(status);
   return Object.keys(scene.colours).find(counts) ?? "removed";
 }
 

@@ -17,7 +17,7 @@ from mrta_ros.model.grid import Grid
 from mrta_ros.model.mission import Task
 from mrta_ros.views.palette import robot_colour, robot_dashes
 from mrta_ros.views.report.content import ReportContent, ReportedRobot
-from mrta_ros.views.standing import STANDING_COLOURS, standing
+from mrta_ros.views.task_status import STATUS_COLOURS, task_status
 
 # Phones draw no larger image.
 _MOST_PIXELS: Final = 4096
@@ -36,7 +36,7 @@ def scene(content: ReportContent) -> dict[str, Any]:
     return {
         "seconds": content.elapsed(content.end),
         "forecast": content.is_forecast,
-        "colours": STANDING_COLOURS,
+        "colours": STATUS_COLOURS,
         "images": _images(content),
         "homes": _flat(sorted(homes)),
         "zones": [
@@ -68,9 +68,9 @@ def _sites(content: ReportContent) -> list[dict[str, Any]]:
     tasks = defaultdict(list)
     for entry in content.record:
         time = content.done_at.get(Task(entry.site, entry.measurement))
-        ends_as = "measured" if content.is_forecast and time is not None else standing(entry)
+        ends_as = "measured" if content.is_forecast and time is not None else task_status(entry)
         time = None if time is None else content.elapsed(time)
-        tasks[entry.site].append({"name": entry.measurement, "standing": ends_as, "time": time})
+        tasks[entry.site].append({"name": entry.measurement, "status": ends_as, "time": time})
     return [
         {"name": name, "x": site.position.x, "y": site.position.y, "tasks": tasks[name]}
         for name, site in content.sites.items()

@@ -11,10 +11,10 @@ from mrta_ros.model.mission import Task
 from mrta_ros.model.record import TaskRecord
 from mrta_ros.views.report.content import ReportContent
 from mrta_ros.views.report.markup import Markup, clock, joined, table, tag
-from mrta_ros.views.standing import STANDING_COLOURS, Standing, by_reason, standing
+from mrta_ros.views.task_status import STATUS_COLOURS, TaskStatus, by_reason, task_status
 from mrta_ros.views.wording import cost_phrase, counted
 
-_LABELS: Final[dict[Standing, str]] = {
+_LABELS: Final[dict[TaskStatus, str]] = {
     "not_done": "Not done",
     "waiting": "Not done yet",
     "removed": "Removed",
@@ -29,7 +29,7 @@ _MOST_VALUES: Final = 12
 
 def verdict(content: ReportContent) -> Markup:
     """What must not be overlooked, the worst first."""
-    counts = Counter(map(standing, content.record))
+    counts = Counter(map(task_status, content.record))
     total = len(content.record) - counts["removed"]
     open_states = ("not_done",) if content.is_forecast else ("not_done", "waiting")
     notices = []
@@ -80,7 +80,7 @@ def plans_table(content: ReportContent) -> Markup:
 
 
 def task_filters(content: ReportContent) -> Markup:
-    counts, labels = Counter(map(standing, content.record)), _labels(content)
+    counts, labels = Counter(map(task_status, content.record)), _labels(content)
     options = [tag("option", f"All ({len(content.record)})", value="")]
     options += [tag("option", f"{labels[s]} ({counts[s]})", value=s) for s in labels if counts[s]]
     search = Markup('<input type="search" placeholder="Search" aria-label="Search the tasks">')
@@ -90,16 +90,16 @@ def task_filters(content: ReportContent) -> Markup:
 def tasks_table(content: ReportContent, record: Sequence[TaskRecord]) -> Markup:
     """Every task, the worst first."""
     done_at = content.done_at if record is content.record else {}
-    ranks = {name: rank for rank, name in enumerate(STANDING_COLOURS)}
+    ranks = {name: rank for rank, name in enumerate(STATUS_COLOURS)}
     rows = [
         _task_row(content, entry, done_at)
-        for entry in sorted(record, key=lambda entry: ranks[standing(entry)])
+        for entry in sorted(record, key=lambda entry: ranks[task_status(entry)])
     ]
     last = "Reason" if content.is_forecast else "Reading or reason"
     return table("tasks", ("Site", "Measurement", "State", "Robot", "Time", last), rows)
 
 
-def _labels(content: ReportContent) -> Mapping[Standing, str]:
+def _labels(content: ReportContent) -> Mapping[TaskStatus, str]:
     return _FORECAST_LABELS if content.is_forecast else _LABELS
 
 
@@ -121,7 +121,7 @@ def _reason(entry: TaskRecord) -> str:
 
 
 def _task_row(content: ReportContent, entry: TaskRecord, done_at: Mapping[Task, float]) -> Markup:
-    state, time = standing(entry), done_at.get(Task(entry.site, entry.measurement))
+    state, time = task_status(entry), done_at.get(Task(entry.site, entry.measurement))
     is_planned = content.is_forecast and state == "waiting"
     when = "" if time is None else _time_button(content.elapsed(time))
     return tag(
@@ -134,7 +134,7 @@ def _task_row(content: ReportContent, entry: TaskRecord, done_at: Mapping[Task, 
         tag("td", entry.robot),
         tag("td", when),
         tag("td.wide", *([] if is_planned else _reading(entry))),
-        data_standing=state,
+        data_status=state,
     )
 
 

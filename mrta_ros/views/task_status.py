@@ -1,4 +1,4 @@
-"""How a task stands, in the words and colours that the views of a mission share."""
+"""The status of a task, in the words and colours that the views of a mission share."""
 
 from __future__ import annotations
 
@@ -8,34 +8,34 @@ from typing import Final, Literal
 
 from mrta_ros.model.record import TaskRecord
 
-Standing = Literal["not_done", "waiting", "removed", "no_reading", "measured"]
+TaskStatus = Literal["not_done", "waiting", "removed", "no_reading", "measured"]
 
-STANDING_COLOURS: Final[dict[Standing, str]] = {
+STATUS_COLOURS: Final[dict[TaskStatus, str]] = {
     "not_done": "#C5221F",
     "waiting": "#2F7DE1",
     "removed": "#9AA3AD",
     "no_reading": "#8A6A00",
     "measured": "#1B7F4B",
 }
-"""From the worst to the best. A site stands as its worst task does."""
+"""From the worst to the best. A site has the worst status of its tasks."""
 
 _MOST_SITES_IN_A_LINE: Final = 12
 
 
-def standing(entry: TaskRecord) -> Standing:
+def task_status(entry: TaskRecord) -> TaskStatus:
     if entry.state != "done":
         return entry.state
     has_reading = entry.result is not None and entry.result.reading.outcome == "measured"
     return "measured" if has_reading else "no_reading"
 
 
-def site_standings(record: Iterable[TaskRecord]) -> dict[str, Standing]:
+def site_statuses(record: Iterable[TaskRecord]) -> dict[str, TaskStatus]:
     """Of the sites that are still in the mission."""
-    found: dict[str, set[Standing]] = defaultdict(set)
+    found: dict[str, set[TaskStatus]] = defaultdict(set)
     for entry in record:
         if entry.state != "removed":
-            found[entry.site].add(standing(entry))
-    return {site: next(s for s in STANDING_COLOURS if s in own) for site, own in found.items()}
+            found[entry.site].add(task_status(entry))
+    return {site: next(s for s in STATUS_COLOURS if s in own) for site, own in found.items()}
 
 
 def by_reason(
