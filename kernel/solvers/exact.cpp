@@ -13,7 +13,7 @@ using Crew = std::uint32_t;  // A set of vehicles.
 using Shares = std::array<Subset, kExactVehicles>;
 
 // The least that a robot pays for any set of sites that includes a given one.
-struct Floor {
+struct LowerBound {
   double time, energy;
 };
 
@@ -64,20 +64,20 @@ class BranchAndBound {
     }
     kind_[k] = static_cast<int>(tours_.size());
     const Fronts& tours = tours_.emplace_back(tours_of_subsets(in_, k, sites_, stop_));
-    std::vector<Floor>& floors = floors_.emplace_back(std::size_t{1} << sites_.size());
-    const Subset all = static_cast<Subset>(floors.size() - 1);
+    std::vector<LowerBound>& bounds = bounds_.emplace_back(std::size_t{1} << sites_.size());
+    const Subset all = static_cast<Subset>(bounds.size() - 1);
     for (Subset set = all; set <= all && !stop_; --set) {
-      Floor floor{kInfinity, kInfinity};
+      LowerBound least{kInfinity, kInfinity};
       if (tours.begin(set) != tours.end(set))
-        floor = {in_.minmax ? time_of(k, set, *tours.begin(set)) : 0,
+        least = {in_.minmax ? time_of(k, set, *tours.begin(set)) : 0,
                  tours.end(set)[-1].drain * in_.vehicles[k].energy_scale};
-      const Floor own = floor;
+      const LowerBound own = least;
       for (Subset rest = all & ~set; rest; rest &= rest - 1) {
-        const Floor& more = floors[set | (rest & -rest)];
-        floor = {std::min(floor.time, more.time), std::min(floor.energy, more.energy)};
+        const LowerBound& more = bounds[set | (rest & -rest)];
+        least = {std::min(least.time, more.time), std::min(least.energy, more.energy)};
       }
-      floors[set] = floor;
-      shortcuts_ |= Score::below(floor.time, own.time) || Score::below(floor.energy, own.energy);
+      bounds[set] = least;
+      shortcuts_ |= Score::below(least.time, own.time) || Score::below(least.energy, own.energy);
     }
     shortcuts_ |= in_.vehicles[k].drains_apart();
   }
@@ -125,9 +125,9 @@ class BranchAndBound {
   Score bound(const Shares& shares, Crew crew, Subset site, double lost) const {
     double time = 0, energy = 0;
     for (int k = 0; k < fleet_; ++k) {
-      const Floor& floor = floors_[kind_[k]][shares[k] | (crew >> k & 1 ? site : 0)];
-      time = std::max(time, floor.time);
-      energy += floor.energy;
+      const LowerBound& least = bounds_[kind_[k]][shares[k] | (crew >> k & 1 ? site : 0)];
+      time = std::max(time, least.time);
+      energy += least.energy;
     }
     if (energy == kInfinity) return {};
     return {lost, in_.minmax ? time : energy, energy};
@@ -245,7 +245,7 @@ class BranchAndBound {
   const StopFlag& stop_;
   std::array<int, kExactVehicles> twin_{}, kind_{};
   std::vector<Fronts> tours_;
-  std::vector<std::vector<Floor>> floors_;
+  std::vector<std::vector<LowerBound>> bounds_;
   std::vector<std::vector<Option>> options_;
   bool shortcuts_ = false, found_ = false, cut_short_ = false;
   long branches_ = 0;

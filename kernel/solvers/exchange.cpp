@@ -13,22 +13,22 @@ constexpr int kMostMisfits = 5;
 void Exchanger::index() {
   order_.resize(routes_.trips().size());
   indexed_changes_.resize(order_.size());
-  marks_.resize(routes_.node_count());
+  prefix_.resize(routes_.node_count());
   for (std::size_t t = 0; t < order_.size(); ++t) {
     const Trip& trip = routes_.trips()[t];
     const Table& table = in_.vehicles[trip.vehicle].length;
     if (!order_[t].empty() && indexed_changes_[t] == trip.changes) continue;
     indexed_changes_[t] = trip.changes;
     order_[t].clear();
-    Mark mark{0, 0, 0, 0};
-    for (int at = trip.head;; at = routes_[at].next, ++mark.position) {
+    PrefixSums sums{0, 0, 0, 0};
+    for (int at = trip.head;; at = routes_[at].next, ++sums.position) {
       const Node& node = routes_[at];
-      if (node.taken) mark.dwell += in_.dwell[node.site];
+      if (node.taken) sums.dwell += in_.dwell[node.site];
       order_[t].push_back(at);
-      marks_[at] = mark;
+      prefix_[at] = sums;
       if (at == trip.tail) break;
-      mark.along += node.onward;
-      mark.against +=
+      sums.along += node.onward;
+      sums.against +=
           table.symmetric ? node.onward : in_.leg(table, routes_[node.next].site, node.site);
     }
   }
@@ -51,7 +51,7 @@ void Exchanger::sweep(const std::vector<int>& sites, double temperature, const S
 bool Exchanger::try_around(int node) {
   const int site = routes_[node].site, trip = routes_[node].trip;
   const int side = random_.below(2);  // 1 for the leg that arrives.
-  const int cut = marks_[node].position - side;
+  const int cut = prefix_[node].position - side;
   const Table& table = in_.vehicles[routes_.vehicle_of(node)].length;
   const double leg = routes_[order_[trip][cut]].onward;
   bool changed = false;
@@ -61,7 +61,7 @@ bool Exchanger::try_around(int node) {
     if (!shorter && i >= kAnyLegs) break;
     routes_.for_visits(near, [&](int other) {
       if (changed || other == node) return;
-      const int other_trip = routes_[other].trip, position = marks_[other].position;
+      const int other_trip = routes_[other].trip, position = prefix_[other].position;
       if (other_trip == trip)
         changed = shorter && (try_within(trip, cut, position - side, side) ||
                               try_within(trip, cut, position - 1 + side, 1 - side));
@@ -90,7 +90,7 @@ bool Exchanger::try_within(int t, int cut, int other_cut, int side) {
   for (int i = 0; i < std::min(in_.neighbour_count, kThirdCuts) && !changed; ++i)
     routes_.for_visits(in_.neighbours(loose_site)[i], [&](int node) {
       if (changed || routes_[node].trip != t) return;
-      const int third = marks_[node].position - random_.below(2);
+      const int third = prefix_[node].position - random_.below(2);
       if (third == low || third == high) return;
       const int a = std::min(low, third), c = std::max(high, third);
       const int b = low + high + third - a - c;
@@ -134,17 +134,17 @@ inline double Exchanger::price_change(int t, int cut, Pieces pieces, int resume)
   const Trip& trip = routes_.trips()[t];
   const Vehicle& vehicle = in_.vehicles[trip.vehicle];
   const int before = order_[t][cut], after = order_[t][resume];
-  double length = marks_[before].along - marks_[after].along;
-  double dwell = marks_[before].dwell - marks_[order_[t][resume - 1]].dwell;
+  double length = prefix_[before].along - prefix_[after].along;
+  double dwell = prefix_[before].dwell - prefix_[order_[t][resume - 1]].dwell;
   int at = routes_[before].site;
   for (const Piece& piece : pieces) {
     if (piece.from > piece.to) continue;
     const std::vector<int>& order = order_[piece.trip];
     const int low = order[piece.from], high = order[piece.to];
     length += in_.leg(vehicle.length, at, routes_[piece.reversed ? high : low].site);
-    length += piece.reversed ? marks_[high].against - marks_[low].against
-                             : marks_[high].along - marks_[low].along;
-    dwell += marks_[high].dwell - marks_[order[piece.from - 1]].dwell;
+    length += piece.reversed ? prefix_[high].against - prefix_[low].against
+                             : prefix_[high].along - prefix_[low].along;
+    dwell += prefix_[high].dwell - prefix_[order[piece.from - 1]].dwell;
     at = routes_[piece.reversed ? low : high].site;
   }
   length += in_.leg(vehicle.length, at, routes_[after].site);

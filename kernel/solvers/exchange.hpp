@@ -23,7 +23,7 @@ class Exchanger {
 
  private:
   // A node's place in its trip, and the sums up to it. `against` drives the legs backwards.
-  struct Mark {
+  struct PrefixSums {
     int position;
     double along, against, dwell;
   };
@@ -52,7 +52,7 @@ class Exchanger {
   Judge judge_;
   std::vector<std::vector<int>> order_;
   std::vector<std::uint64_t> indexed_changes_;
-  std::vector<Mark> marks_;
+  std::vector<PrefixSums> prefix_;
   double allowance_ = 0;
 };
 

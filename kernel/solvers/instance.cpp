@@ -5,15 +5,15 @@
 namespace mrta::solvers {
 namespace {
 
-struct Survey {
+struct TableStats {
   bool symmetric = true;
   double longest = 0;
 };
 
-Survey survey(const Table& table) {
+TableStats survey(const Table& table) {
   constexpr int kBlock = 32;  // Rows and columns are read together, so go by cache-sized blocks.
   const int size = static_cast<int>(table.size);
-  Survey found;
+  TableStats found;
   for (int top = 0; top < size; top += kBlock)
     for (int left = top; left < size; left += kBlock)
       for (int i = top; i < std::min(size, top + kBlock); ++i)
@@ -55,15 +55,15 @@ Instance::Instance(bool minmax, std::vector<Vehicle> fleet, std::vector<Mask> wa
 }
 
 void Instance::survey_tables() {
-  std::map<const double*, Survey> surveys;
+  std::map<const double*, TableStats> stats;
   double longest = 0;
   for (Vehicle& vehicle : vehicles)
     for (Table* table : {&vehicle.length, &vehicle.drain}) {
-      if (!surveys.count(table->data)) surveys[table->data] = survey(*table);
-      table->symmetric = surveys[table->data].symmetric;
-      longest = std::max(longest, surveys[table->data].longest);
+      if (!stats.count(table->data)) stats[table->data] = survey(*table);
+      table->symmetric = stats[table->data].symmetric;
+      longest = std::max(longest, stats[table->data].longest);
     }
-  one_table = surveys.size() == 1;
+  one_table = stats.size() == 1;
   no_way = 4 * (longest > 0 ? longest : 1) * (first_slot.back() + 2);
   for (Vehicle& vehicle : vehicles) {
     vehicle.first_limit = std::min(vehicle.first_limit, no_way / 2);

@@ -122,7 +122,7 @@ void Recreator::place_carefully(int site) {
   start_gathering();
   gather_trips(site, routes_.missing(site));
   probe_places(site, false);
-  accept_best_offers(site);
+  apply_best_insertions(site);
 }
 
 double Recreator::place_quickly(int site) {
@@ -131,29 +131,29 @@ double Recreator::place_quickly(int site) {
   const Mask wanted = routes_.missing(site);
   const int* neighbours = in_.neighbours(site);
   const int enough = in_.minmax ? kSightingsMinMax : kSightingsMinSum;
-  Mask offered = 0;
+  Mask coverable = 0;
   int count = 0, seen = 0;
   sightings_.assign(routes_.trips().size(), 0);
-  for (int i = 0; i < in_.neighbour_count && (seen < enough || offered != wanted); ++i)
+  for (int i = 0; i < in_.neighbour_count && (seen < enough || coverable != wanted); ++i)
     routes_.for_visits(neighbours[i], [&](int node) {
-      const Mask offers = in_.able(routes_.vehicle_of(node), site) & wanted;
-      offered |= offers;
+      const Mask covers = in_.able(routes_.vehicle_of(node), site) & wanted;
+      coverable |= covers;
       places_[count] = node;
       places_[count + 1] = routes_[node].prev;
-      seen += offers != 0;
-      count += offers && sightings_[routes_[node].trip]++ < kSightingsATrip ? 2 : 0;
+      seen += covers != 0;
+      count += covers && sightings_[routes_[node].trip]++ < kSightingsATrip ? 2 : 0;
     });
   place_count_ = count;
-  if (offered != wanted) gather_trips(site, wanted & ~offered);
+  if (coverable != wanted) gather_trips(site, wanted & ~coverable);
   for (int trip : guests_) gather_home_legs(site, trip);
   probe_places(site, true);
-  accept_best_offers(site);
+  apply_best_insertions(site);
   double paid = routes_.missing(site) ? 0 : cover_price_;
   if (routes_.missing(site) && ceiling_ == kInfinity && guests_.size() < routes_.trips().size()) {
     start_gathering();
     for (std::size_t t = 0; t < routes_.trips().size(); ++t) gather_home_legs(site, t);
     probe_places(site, false);
-    accept_best_offers(site);
+    apply_best_insertions(site);
   }
   if (wanted != in_.doable[site])
     routes_.for_visits(site, [&](int node) {
@@ -162,46 +162,47 @@ double Recreator::place_quickly(int site) {
   return paid;
 }
 
-void Recreator::accept_best_offers(int site) {
+void Recreator::apply_best_insertions(int site) {
   const Mask wanted = routes_.missing(site);
-  Offer alone{kInfinity, wanted, -1};
-  offers_.clear();
+  Insertion alone{kInfinity, wanted, -1};
+  insertions_.clear();
   while (probed_count_) {
     const int t = probed_[--probed_count_];
     const Trip& trip = routes_.trips()[t];
     const Probe probe = std::exchange(probes_[t], {});
     if (probe.merit == kInfinity) continue;
     const bool priced = in_.vehicles[trip.vehicle].drains_apart();
-    const Offer offer{priced ? probe.merit : price(trip, site, probe.after, probe.merit),
-                      in_.able(trip.vehicle, site) & wanted, probe.after};
-    if (offer.price >= alone.price) continue;
-    if (offer.covers == wanted)
-      alone = offer;
+    const Insertion insertion{priced ? probe.merit : price(trip, site, probe.after, probe.merit),
+                              in_.able(trip.vehicle, site) & wanted, probe.after};
+    if (insertion.price >= alone.price) continue;
+    if (insertion.covers == wanted)
+      alone = insertion;
     else
-      offers_.push_back(offer);
+      insertions_.push_back(insertion);
   }
-  Mask offered = 0;
+  Mask coverable = 0;
   std::size_t kept = 0;
-  for (std::size_t i = 0; i < offers_.size(); ++i) {  // An insertion sort: they are few.
-    const Offer offer = offers_[i];
-    if (offer.price >= alone.price) continue;
-    offered |= offer.covers;
+  for (std::size_t i = 0; i < insertions_.size(); ++i) {  // An insertion sort: they are few.
+    const Insertion insertion = insertions_[i];
+    if (insertion.price >= alone.price) continue;
+    coverable |= insertion.covers;
     std::size_t at = kept++;
-    for (; at && offers_[at - 1].price > offer.price; --at) offers_[at] = offers_[at - 1];
-    offers_[at] = offer;
+    for (; at && insertions_[at - 1].price > insertion.price; --at)
+      insertions_[at] = insertions_[at - 1];
+    insertions_[at] = insertion;
   }
-  offers_.resize(kept);
+  insertions_.resize(kept);
   cover_price_ = alone.price;
   cover_size_ = cover_steps_ = 0;
-  if (offered == wanted || (offered && alone.after < 0)) choose_cover(offered, 0, 0);
-  const Mask gained = cover_size_ ? offered : wanted;
+  if (coverable == wanted || (coverable && alone.after < 0)) choose_cover(coverable, 0, 0);
+  const Mask gained = cover_size_ ? coverable : wanted;
   if (cover_price_ > ceiling_ * in_.priority[site] * count_bits(gained)) return;
   if (!cover_size_ && alone.after >= 0) routes_.insert(site, wanted, alone.after);
   // The last one chosen goes first, since it may leave nothing for a cheaper one to do.
   while (cover_size_--) {
-    const Offer& offer = offers_[cover_[cover_size_]];
-    if (const Mask taken = offer.covers & routes_.missing(site))
-      routes_.insert(site, taken, offer.after);
+    const Insertion& insertion = insertions_[cover_[cover_size_]];
+    if (const Mask taken = insertion.covers & routes_.missing(site))
+      routes_.insert(site, taken, insertion.after);
   }
 }
 
@@ -214,15 +215,15 @@ void Recreator::choose_cover(Mask uncovered, double price, int depth) {
   }
   const Mask next = uncovered & -uncovered;
   Mask tried = 0;
-  for (std::size_t i = 0; i < offers_.size(); ++i) {
-    const Offer& offer = offers_[i];
-    if (price + offer.price >= cover_price_ || cover_steps_ > kCoverSteps) return;
-    const Mask gain = offer.covers & uncovered;
+  for (std::size_t i = 0; i < insertions_.size(); ++i) {
+    const Insertion& insertion = insertions_[i];
+    if (price + insertion.price >= cover_price_ || cover_steps_ > kCoverSteps) return;
+    const Mask gain = insertion.covers & uncovered;
     if (!(gain & next) || !(gain & ~tried)) continue;
     tried = gain;
     trial_[depth] = static_cast<int>(i);
     ++cover_steps_;
-    choose_cover(uncovered & ~gain, price + offer.price, depth + 1);
+    choose_cover(uncovered & ~gain, price + insertion.price, depth + 1);
   }
 }
 

@@ -27,7 +27,8 @@ class Recreator {
     double merit = kInfinity;
     int after = -1;
   };
-  struct Offer {
+  // A visit that could follow the node `after`, and the measurements that it would take.
+  struct Insertion {
     double price;
     Mask covers;
     int after;
@@ -39,7 +40,7 @@ class Recreator {
   void gather_home_legs(int site, int trip);
   void probe_places(int site, bool blinking);
   double price(const Trip& trip, int site, int after, double detour) const;
-  void accept_best_offers(int site);
+  void apply_best_insertions(int site);
   void choose_cover(Mask uncovered, double price, int depth);
 
   const Instance& in_;
@@ -47,7 +48,7 @@ class Recreator {
   const Prices& prices_;
   Random& random_;
   std::vector<Probe> probes_;
-  std::vector<Offer> offers_;
+  std::vector<Insertion> insertions_;
   std::vector<double> merits_;
   std::vector<int> places_;  // Each is the node after which to insert.
   std::vector<int> guests_, probed_, sightings_;
