@@ -110,6 +110,7 @@ def test_gazebo_ends_with_a_launch_that_is_killed(doubles):
         started("gz")
         gazebo = psutil.Process(*pids(doubles, "gz"))
         launch = gazebo.parent()
+        graph.wait_for(lambda: graph.node.count_publishers("/r3/status"), "last process")
         others = [child for child in launch.children() if child != gazebo]
         for process in (launch, *others):
             process.kill()
