@@ -38,7 +38,7 @@ exec sleep 600
 
 
 @pytest.fixture
-def doubles(tmp_path, monkeypatch):
+def doubles(tmp_path, monkeypatch, quiet_domain):
     """The folder in which the doubles are installed, and leave their notes."""
     (index := tmp_path / "share/ament_index/resource_index/packages").mkdir(parents=True)
     for package in PROGRAMS:
@@ -124,7 +124,7 @@ def test_gazebo_ends_with_a_launch_that_is_killed(doubles):
         graph.wait_for(has_ended, "end of Gazebo")
 
 
-def test_the_fleet_drives_in_the_world_that_gazebo_is_given(doubles):
+def test_the_fleet_drives_in_the_world_that_gazebo_is_given(doubles, request):
     with launched(doubles) as (graph, started):
         *options, sdf_file = started("gz")[0]
         assert options == ["sim", "-s", "-r"]
@@ -135,6 +135,7 @@ def test_the_fleet_drives_in_the_world_that_gazebo_is_given(doubles):
 
         statuses = graph.listen(msg.MissionStatus, f"/{topics.MISSION_STATUS}")
         root = rclpy.create_node("drive_models", context=graph.context)
+        request.addfinalizer(root.destroy_node)
         graph.executor.add_node(root)
         world = DrivenWorld(root, graph.executor, sdf_file)
         awaited = [topics.MISSION_STATUS, *(f"{name}/{topics.STATUS}" for name in world.bodies)]

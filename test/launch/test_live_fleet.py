@@ -18,7 +18,7 @@ YARD = Path(__file__).parent / "data" / "yard.yaml"
 
 
 @pytest.fixture
-def graph():
+def graph(quiet_domain):
     with closing(Graph(log_folder=None)) as graph:
         yield graph
 

@@ -53,7 +53,9 @@ def test_without_rosbag2_it_says_what_to_install(bag):
 
 
 @pytest.mark.skipif(not HAS_ROSBAG2, reason="needs rosbag2")
-def test_it_replans_on_a_renamed_map_and_publishes_only_in_its_namespace(bag, tmp_path):
+def test_it_replans_on_a_renamed_map_and_publishes_only_in_its_namespace(
+    bag, tmp_path, quiet_domain
+):
     moved = copy_bag(bag, tmp_path / "moved", lambda t: ["/r1/map" if t == "/map" else t])
     launch = running("replay.launch.py", f"bag:={moved}", "replan:=true", "rate:=0.2", cwd=tmp_path)
     with closing(Graph(log_folder=None)) as graph, launch:
