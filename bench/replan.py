@@ -64,7 +64,7 @@ def tank_farm(rng: random.Random, robots: int, sites: int) -> tuple[Mission, Gri
 class TimedExecutor(ExecutorNode):
     last_route_at = 0.0
 
-    def _on_route(self, message: msg.Route) -> None:
+    def _on_route(self, message: msg.ExtendedRoute) -> None:
         super()._on_route(message)
         TimedExecutor.last_route_at = time.perf_counter()
 

@@ -107,8 +107,9 @@ class History:
             trace.add(Sample(time, *status.pose, status.energy))
         note = status.detail if status.state in ("waiting", "fault") else status.site
         trace.enter(time, status.state, note)
-        done = (result.task for result in status.results if result.reading.done)
-        self._note_done(status.mission_id, done, time)
+        for mission_id, result in status.page.results:
+            if result.reading.done:
+                self._note_done(mission_id, [result.task], time)
 
     def add_mission_status(self, status: MissionStatus, time: float) -> None:
         self.status, time = status, self._advance(time)

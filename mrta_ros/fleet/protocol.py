@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Final, Literal, NamedTuple
 
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.mission import Robot
@@ -21,6 +21,31 @@ RobotState = Literal[
 # The details of two faults start with these, by which the allocator tells them from the others.
 TAKEN_OUT_OF_SERVICE = "taken out of service"
 DOES_NOT_STOP = "it does not stop"
+
+
+Service = Literal["", "in", "out"]
+"""What `set_fault` last told an executor; empty if it was never told."""
+
+PROTOCOL: Final = 2
+
+
+class MissionResult(NamedTuple):
+    mission_id: str
+    result: TaskResult
+
+
+@dataclass(frozen=True)
+class ResultPage:
+    """All that an executor holds of its results with numbers in (after, through], of `total`."""
+
+    results: tuple[MissionResult, ...] = ()
+    after: int = 0
+    through: int = 0
+    total: int = 0
+
+    @property
+    def has_more(self) -> bool:
+        return self.through < self.total
 
 
 @dataclass(frozen=True)
@@ -43,7 +68,9 @@ class RobotStatus:
     ahead: Waypoints = ()
     stops_left: int = 0
     needs_route: str = ""
-    results: tuple[TaskResult, ...] = ()
+    page: ResultPage = ResultPage()
+    service: Service = ""
+    protocol: int = PROTOCOL
 
     @property
     def ready(self) -> bool:
@@ -65,3 +92,13 @@ class Order:
     last_energy: float
     paused: bool = False
     dismissed: bool = False
+    out_of_service: bool = False
+
+
+@dataclass(frozen=True)
+class Reply:
+    """An AllocatorReply message."""
+
+    executor_id: str
+    results_received: int = 0
+    results_stored: int = 0

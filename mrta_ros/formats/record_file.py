@@ -18,7 +18,7 @@ RECORD_FORMAT: Final = 1
 
 _COLUMNS: Final = (
     *("mission", "site", "measurement", "state", "outcome", "value", "values", "unit", "detail"),
-    *("reason", "robot", "time", "stamp", "x", "y", "z", "format"),
+    *("reason", "robot", "time", "stamp", "x", "y", "z", "format", "simulated"),
 )
 
 # A clock that is this far on counts from 1970, and not from the start of a simulation.
@@ -83,6 +83,7 @@ def _task_to_dict(entry: TaskRecord) -> dict[str, Any]:
             "time": utc_time(result.stamp),
             "stamp": round(result.stamp, 6),
             "position": [_number(round(value, 6)) for value in result.position],
+            "simulated": result.simulated,
         },
     }
 
@@ -91,6 +92,8 @@ def _row(mission_id: str, entry: TaskRecord) -> dict[str, Any]:
     row = {"mission": mission_id, **_task_to_dict(entry), "format": RECORD_FORMAT}
     row |= row.pop("result") or {}
     row |= dict(zip("xyz", row.pop("position", ()), strict=False))
+    if "simulated" in row:
+        row["simulated"] = "yes" if row["simulated"] else "no"
     values = row.pop("values", [])
     if len(values) == 1:
         row["value"] = values[0]

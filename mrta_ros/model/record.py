@@ -26,11 +26,14 @@ class Reading:
 
 @dataclass(frozen=True)
 class TaskResult:
+    """One attempt at one task. `simulated` says that no real robot was at the site."""
+
     stamp: float
     robot: str
     site: str
     position: Point
     reading: Reading
+    simulated: bool = False
 
     @property
     def task(self) -> Task:

@@ -19,10 +19,12 @@ from mrta_ros.nodes.convert.grid import grid_to_msg
 from mrta_ros.nodes.file_publisher import publish_once_readable
 from mrta_ros.nodes.parameters import Parameter, declare
 from mrta_ros.nodes.running import FleetNode, run_node
+from mrta_ros.nodes.simulation_guard import SIMULATED, announce_simulation
 
 PARAMETERS = (
     Parameter("mission", "", "A mission file, whose map and masks are published."),
     Parameter("map", "", "A Nav2 map file, published in place of the mission's map."),
+    SIMULATED,
 )
 
 
@@ -30,8 +32,10 @@ class MapPublisherNode(FleetNode):
     def __init__(self, **node_options: Any) -> None:
         super().__init__("map_publisher", **node_options)
         self._values = declare(self, PARAMETERS)
-        if not any(self._values.values()):
+        if not (self._values["mission"] or self._values["map"]):
             raise InputError(Fault("parameter mission", "is not set", "give a mission or a map"))
+        if self._values["simulated"]:
+            announce_simulation(self)
         publish_once_readable(self, self._publish)
 
     def _publish(self) -> None:

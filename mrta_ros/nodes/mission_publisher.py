@@ -7,14 +7,14 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from mrta_ros import msg
 from mrta_ros.formats.mission_file import load_mission
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.nodes import topics
-from mrta_ros.nodes.convert.mission import mission_to_msg
+from mrta_ros.nodes.convert.mission import extended_mission_to_msg
+from mrta_ros.nodes.extended import MissionInput
 from mrta_ros.nodes.file_publisher import publish_once_readable
 from mrta_ros.nodes.parameters import Parameter, declare
 from mrta_ros.nodes.running import FleetNode, run_node
+from mrta_ros.nodes.simulation_guard import SIMULATED, announce_simulation
 
 PARAMETERS = (
     Parameter("mission", "", "The mission file, or the name of a bundled example."),
@@ -22,6 +22,7 @@ PARAMETERS = (
         "objective", "", "In place of the file's objective.", choices=("", "minsum", "minmax")
     ),
     Parameter("mission_id", "", "In place of the file's id. A new id starts the work afresh."),
+    SIMULATED,
 )
 
 
@@ -31,7 +32,9 @@ class MissionPublisherNode(FleetNode):
         self._values = declare(self, PARAMETERS)
         if not self._values["mission"]:
             raise InputError(Fault("parameter mission", "is not set", "give a mission file"))
-        self._missions = self.create_publisher(msg.Mission, topics.MISSION, topics.LATCHED)
+        if self._values["simulated"]:
+            announce_simulation(self)
+        self._missions = MissionInput(self)
         publish_once_readable(self, self._publish)
 
     def _publish(self) -> None:
@@ -43,7 +46,7 @@ class MissionPublisherNode(FleetNode):
             id=values["mission_id"] or mission.id,
         )
         # The stamp tells one edit from another, so it is not from a clock that starts again at 0.
-        self._missions.publish(mission_to_msg(mission, time.time()))
+        self._missions.publish(extended_mission_to_msg(mission, time.time()))
 
 
 def main() -> int:

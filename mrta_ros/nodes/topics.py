@@ -21,6 +21,7 @@ PLAN = "plan"
 MISSION_STATUS = "mission_status"
 MISSION_RECORD = "mission_record"
 TRACE = "allocator_trace"
+SIMULATION = "simulation"
 
 # Nav2's own names.
 LAYERS: dict[Layer, str] = {
@@ -33,3 +34,4 @@ LAYERS: dict[Layer, str] = {
 ROUTE = "route"
 PATH = "path"
 STATUS = "status"
+REPLY = "reply"

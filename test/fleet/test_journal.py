@@ -131,7 +131,7 @@ def by_sql(statement):
         (by_sql("UPDATE missions SET mission = '{\"depot\": 3}'"), "damaged"),
         (by_sql("DROP TABLE results"), "damaged"),
         (by_sql("PRAGMA application_id = 7"), "not a journal"),
-        (by_sql("PRAGMA user_version = 2"), "has format 2"),
+        (by_sql("PRAGMA user_version = 99"), "has format 99"),
     ],
 )
 def test_a_bad_journal_is_named_and_left_alone_and_the_mission_runs(path, damage, words):
@@ -173,7 +173,9 @@ def test_a_journal_of_format_1_opens_whole(tmp_path):
     path = tmp_path / "journal.sqlite"
     with closing(sqlite3.connect(path)) as database:
         database.executescript((Path(__file__).parent / "data" / "journal_1.sql").read_text())
+    before = path.read_bytes()
     mission, records = read_record(path)
+    assert path.read_bytes() == before, "an export migrates only its own copy"
     assert mission == replace(ON_A_MAP, sites=SITES[1:])
     assert Counter(record.state for record in records) == {"done": 3, "waiting": 3, "removed": 1}
     assert all(math.isfinite(r.result.position.x) for r in records if r.result)

@@ -236,7 +236,10 @@ class Schedule:
         if body.pose is None or name not in world.coordinator.dispatcher.links:
             return  # It left the mission before its first route, or before the allocator restarted.
         said = member.executor.status(member.clock.read(world.now))
-        assert all(r.task in self.recorded for r in said.results if r.reading.done)
+        assert not said.page.results, f"{name} has results that were never received"
+        assert all(
+            r.task in self.recorded for r in member.executor.outbox.since(0) if r.reading.done
+        )
         if robot_errors(status, name):
             hindered = name in self.drained | self.carried or "" in body.barred or member.flaws
             assert hindered or member.executor.reported_fault or summary is None, status.errors

@@ -9,7 +9,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 import mrta_ros
 from mrta_ros import CostMatrix, Flight, InputError, Mission, Point, Robot, Site, SpeedMask, Zone
-from mrta_ros.fleet.protocol import Order, RobotStatus
+from mrta_ros.fleet.protocol import MissionResult, Order, ResultPage, RobotStatus
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.record import Reading, TaskResult
 from mrta_ros.nodes.convert.common import header
@@ -75,7 +75,12 @@ def test_plans_and_routes_survive():
 
 def test_a_status_survives():
     result = TaskResult(1.5, "r1", "a", Point(1, 2), Reading("gas", "measured", (0.5,), "ppm"))
-    status = replace(STATUS, results=(result,), failed_sensors=frozenset({"air"}))
+    status = replace(
+        STATUS,
+        page=ResultPage((MissionResult("m", result),), 2, 3, 4),
+        service="out",
+        failed_sensors=frozenset({"air"}),
+    )
     assert status_from_msg(wired(status_to_msg(status, 0, "map"))) == status
 
 

@@ -140,7 +140,8 @@ def test_a_recording_that_began_late(bag, tmp_path):
     [
         {},
         {"compression": (CompressionMode.STORAGE, CompressionFormat.ZSTD)},
-        {"storage": "SQLITE3"},
+        # Beyond some hundred pages, SQLite keeps the way to the first rows late in the file.
+        {"storage": "SQLITE3", "names": without(*(f"/r{n}/odom" for n in (1, 2, 3)))},
     ],
     ids=["mcap", "zstd", "sqlite"],
 )

@@ -8,6 +8,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rosbags.rosbag2 import Reader, StoragePlugin, Writer
 
 from mrta_ros.cli.main import main
+from mrta_ros.nodes.extended import SUFFIX, WRAPPERS, unwrapped
 
 
 class Outcome(NamedTuple):
@@ -52,17 +53,17 @@ def copy_bag(source, target, names=None, change=None, storage="MCAP", compressio
 
 
 def editing(topic, kind, edit):
-    """A `change` that calls `edit` on each message of a topic."""
+    """A `change` that calls `edit` on each message of a topic, in its wrapper too."""
 
     def change(name, _, data):
-        if name != topic:
+        if name not in (topic, topic + SUFFIX):
             return data
-        message = deserialize_message(bytes(data), kind)
-        edit(message)
+        message = deserialize_message(bytes(data), kind if name == topic else WRAPPERS[kind])
+        edit(unwrapped(message))
         return serialize_message(message)
 
     return change
 
 
 def without(*topics):
-    return lambda topic: [] if topic in topics else [topic]
+    return lambda topic: [] if topic.removesuffix(SUFFIX) in topics else [topic]

@@ -165,6 +165,9 @@ class World:
             self._post(self.robots[order.robot.name], "order", order)
         if self.journal is not None:
             self.journal.save(self.allocator_time)
+        stored = self.journal is None or not self.journal.lags
+        for name, reply in self.coordinator.dispatcher.take_replies(stored=stored).items():
+            self._post(self.robots[name], "reply", reply)
         self._deliver()
 
     def _plan(self):
@@ -194,5 +197,7 @@ class World:
             _, _, robot, kind, message = heapq.heappop(self._network)
             if kind == "status":
                 self.coordinator.on_status(message, self.allocator_time)
+            elif robot.powered and kind == "reply":
+                robot.executor.on_reply(message)
             elif robot.powered:
                 robot.executor.on_order(message, robot.clock.read(self.now))

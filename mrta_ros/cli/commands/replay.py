@@ -123,5 +123,5 @@ def _history(bag: Bag) -> History:
     feed = HistoryFeed(history)
     messages = [(e, name) for name in bag.topics.keys() - {topics.TRACE} for e in bag.topics[name]]
     for entry, topic in sorted(messages, key=lambda message: message[0].place):
-        feed.receive(topic, entry.decode(), entry.time / 1e9)
+        feed.receive(topic, entry.decode_whole(), entry.time / 1e9)
     return history

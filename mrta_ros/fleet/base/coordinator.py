@@ -5,7 +5,8 @@ Its rule is that every task ends either done, or reported as not done with a rea
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from mrta_ros.fleet.base.dispatcher import Dispatcher
@@ -14,7 +15,7 @@ from mrta_ros.fleet.base.link import SAME_PLACE, LastKnownState, RobotLink
 from mrta_ros.fleet.base.replan_queue import Effort, ReplanQueue
 from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest, RobotSnapshot
 from mrta_ros.fleet.base.run import Run
-from mrta_ros.fleet.protocol import RobotStatus
+from mrta_ros.fleet.protocol import MissionResult, RobotStatus
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.geometry import distance
 from mrta_ros.model.grid import Grid, MapLayers
@@ -28,6 +29,7 @@ _MAP_REPLAN_PERIOD = 1.0
 _RETRY_SECONDS = 2.0
 # A stranded robot is planned for again when its energy has risen by this share of its battery.
 _ENERGY_GAIN = 0.005
+_PAST_RUNS_KEPT = 8
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,9 @@ class Coordinator:
     """Feed it events, call `tick` often, and answer each `next_request` with one `on_plan...`.
 
     `errors` has each standing trouble by its subject. `record_changes` rises when a task's record
-    changes, and `ended` collects the runs that a new mission has replaced. A journal sets `recall`,
-    which finds the run of an earlier mission by its id.
+    changes, and `ended` collects the runs that a new mission has replaced, again when a late result
+    comes for one. `unfiled` collects the results of missions that are not known at all. A journal
+    sets `recall`, which finds the run of an earlier mission by its id.
     """
 
     def __init__(self, settings: FleetSettings) -> None:
@@ -60,8 +63,10 @@ class Coordinator:
         self.errors: dict[str, str] = {}
         self.record_changes = 0
         self.ended: list[Run] = []
+        self.unfiled: list[MissionResult] = []
         self.recall: Callable[[str], Run | None] = lambda mission_id: None
         self._runs: dict[str, Run] = {}
+        self._past_runs: deque[Run] = deque(maxlen=_PAST_RUNS_KEPT)
         self._planned_with: dict[str, RobotSnapshot] = {}
         self._last_tick: float | None = None
         self._last_plan_at = float("-inf")
@@ -73,6 +78,7 @@ class Coordinator:
         layers: MapLayers,
         revision: int,
         last_known: Mapping[str, LastKnownState],
+        taken_out: Collection[str],
         message_ids: Iterable[MessageId],
         now: float,
     ) -> None:
@@ -80,9 +86,11 @@ class Coordinator:
         self._runs = {run.mission.id: run}
         self.inputs.restore(PlanningInput(run.mission, run.mission_stamp, layers), message_ids)
         self.dispatcher.revision = revision
+        # A robot that has left the mission may still have readings to deliver.
+        self.dispatcher.links |= {name: RobotLink(name, now) for name in last_known}
         self.dispatcher.expect(run.mission, now)
         for name, link in self.dispatcher.links.items():
-            link.last_known = last_known.get(name)
+            link.last_known, link.taken_out = last_known.get(name), name in taken_out
         self._replan("the allocator has restarted", now)
 
     def on_mission(self, mission: Mission, stamp: float, now: float) -> None:
@@ -98,7 +106,9 @@ class Coordinator:
                 self.errors.pop("mission", None)
             return
         self.errors.pop("mission", None)
-        run = self._runs.get(mission.id) or self.recall(mission.id) or Run(mission, stamp)
+        if mission.id not in self._runs:
+            self.dispatcher.ask_for_all_results()  # Some may have come before their mission.
+        run = self._runs.get(mission.id) or self._earlier_run(mission.id) or Run(mission, stamp)
         # A pause is the fleet's: somebody may be standing among the robots.
         run.paused = any(known.paused for known in self._runs.values())
         self._runs = {r.mission.id: r for r in (self.run, run) if r is not None}
@@ -126,9 +136,11 @@ class Coordinator:
             return
         self._follow_clock(now)
         self.dispatcher.hear(status, now, self.settings.heartbeat_timeout)
-        if (run := self._runs.get(status.mission_id)) is not None:
-            for result in run.ledger.enter(status.results):
-                self._on_result(run, result, now)
+        for entry in status.page.results:
+            if (run := self._runs.get(entry.mission_id)) is None:
+                self._file_late(entry)
+            elif run.ledger.enter([entry.result]):
+                self._on_result(run, entry.result, now)
 
     def pause(self, now: float) -> str:
         """This, `resume` and `abort` need a mission, and return what they did."""
@@ -205,6 +217,7 @@ class Coordinator:
         self.errors.pop("plan", None)
         if self.run is not None and self.run is not run:
             self.ended.append(self.run)
+            self._past_runs.appendleft(self._runs.pop(self.run.mission.id, self.run))
         self.run, self._last_plan_at = run, now
         self.inputs.running = PlanningInput(request.mission, request.mission_stamp, request.layers)
         given_up_before = {entry.task for entry in run.not_done()}
@@ -256,12 +269,23 @@ class Coordinator:
         self.record_changes += 1
         run.note(result)
         link = self.dispatcher.links.get(result.robot)
-        if result.reading.done and not (link and link.order and link.order.executor_id):
+        if result.reading.done and (link is None or link.tells_of_the_past):
             run.inherited += 1
         if not result.reading.done:
             self._replan(f"{result.robot} could not do its work at {result.site}", now)
         elif run.assigned.get(result.task, result.robot) != result.robot:
             self._replan(f"{result.robot} did work at {result.site} that another robot had", now)
+
+    def _earlier_run(self, mission_id: str) -> Run | None:
+        past = (run for run in self._past_runs if run.mission.id == mission_id)
+        return self.recall(mission_id) or next(past, None)
+
+    def _file_late(self, entry: MissionResult) -> None:
+        run = self._earlier_run(entry.mission_id)
+        if run is None:
+            self.unfiled.append(entry)
+        elif run.ledger.enter([entry.result]) and not any(run is known for known in self.ended):
+            self.ended.append(run)
 
     def _follow_clock(self, now: float) -> None:
         """A clock that jumps, or an allocator that stalled, is not the robots' silence."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 from mrta_ros.fleet.base.link import RobotLink
 from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest
 from mrta_ros.fleet.base.run import Run
-from mrta_ros.fleet.protocol import Order, RobotStatus
+from mrta_ros.fleet.protocol import Order, Reply, RobotStatus
 from mrta_ros.fleet.robot.gauge import rescaled_energy
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.mission import Mission
@@ -23,6 +23,7 @@ class Dispatcher:
         self.links: dict[str, RobotLink] = {}
         self.revision = 0
         self._outbox: dict[str, Order] = {}
+        self._replied: dict[str, Reply] = {}
 
     def expect(self, mission: Mission, now: float) -> None:
         for robot in mission.robots:
@@ -33,8 +34,24 @@ class Dispatcher:
         orders, self._outbox = list(self._outbox.values()), {}
         return orders
 
+    def take_replies(self, *, stored: bool) -> dict[str, Reply]:
+        """What is due to each robot. `stored` says that no journal lags behind the results."""
+        due = {}
+        for name, link in self.links.items():
+            if stored:
+                link.results_stored = link.results_received
+            if (reply := link.reply) is not None and reply != self._replied.get(name):
+                due[name] = reply
+        self._replied |= due
+        return due
+
+    def ask_for_all_results(self) -> None:
+        for link in self.links.values():
+            link.results_received = link.results_stored = 0
+
     def hear(self, status: RobotStatus, now: float, timeout: float) -> None:
         self.links[status.robot].hear(status, now, timeout)
+        self._replied.pop(status.robot, None)  # The last reply may have been lost.
         # A restart may have set the clock back.
         self.revision = max(self.revision, status.revision)
 
@@ -109,10 +126,10 @@ class Dispatcher:
     def _complaint(link: RobotLink, status: RobotStatus, has_work: bool) -> str:
         assert link.order is not None
         if link.unplanned:
-            return "it has joined"
+            return "" if link.owes_results else "it has joined"
         if not link.up_to_date or link.order.dismissed:
             return ""
-        if has_work and status.stops_left == 0 and not status.needs_route:
+        if has_work and status.stops_left == 0 and not (status.needs_route or link.owes_results):
             return "it has ended its route with work left"
         return status.needs_route
 
@@ -129,7 +146,7 @@ class Dispatcher:
 
     def _send(self, link: RobotLink, order: Order, now: float) -> None:
         self.revision = self._next_revision(now)
-        order = replace(order, revision=self.revision)
+        order = replace(order, revision=self.revision, out_of_service=link.taken_out)
         if (known := link.last_known) is not None:
             energy = rescaled_energy(known.energy, known.battery, order.robot.battery)
             order = replace(order, last_pose=known.pose, last_energy=energy)

@@ -49,6 +49,7 @@ class Journal:
         self._fleet: tuple[str | None, int] = (None, 0)
         self._layers, self._message_ids = MapLayers(), list[MessageId]()
         self._robots: list[tuple[object, ...]] = []
+        self._taken_out: set[str] = set()
         self._written_at, self._failing = now, False
         try:
             self._open(now)
@@ -58,6 +59,11 @@ class Journal:
     def close(self) -> None:
         self._database = None
         self._resources.close()
+
+    @property
+    def lags(self) -> bool:
+        """Whether there are results that a crash would lose, and that it has yet to write."""
+        return self._database is not None and (self._coordinator.run is None or self._has_news())
 
     def save(self, now: float) -> bool:
         """Returns whether it wrote."""
@@ -102,11 +108,12 @@ class Journal:
             self._layers = journal_file.read_layers(database)
             self._message_ids = journal_file.read_message_ids(database)
             last_known = journal_file.read_last_known(database)
+            self._taken_out = journal_file.read_taken_out(database)
             run = None if mission_id is None else self._read_run(database, mission_id)
         self._coordinator.recall = self._recall
         if run is not None:
             self._coordinator.restore(
-                run, self._layers, revision, last_known, self._message_ids, now
+                run, self._layers, revision, last_known, self._taken_out, self._message_ids, now
             )
 
     def _give_up(self, error: InputError) -> None:
@@ -132,10 +139,18 @@ class Journal:
             return None
 
     def _has_news(self) -> bool:
-        return self._coordinator.dispatcher.revision != self._fleet[1] or any(
+        if (self._coordinator.dispatcher.revision, self._now_taken_out()) != (
+            self._fleet[1],
+            self._taken_out,
+        ):
+            return True
+        return any(
             saved.results != len(saved.run.ledger.entries) or saved.state != _state(saved.run)
             for saved in self._saved.values()
         )
+
+    def _now_taken_out(self) -> set[str]:
+        return {name for name, link in self._coordinator.dispatcher.links.items() if link.taken_out}
 
     def _write(self, database: sqlite3.Connection, running: Run) -> None:
         coordinator = self._coordinator
@@ -152,6 +167,7 @@ class Journal:
             for name, link in coordinator.dispatcher.links.items()
             if (known := link.last_known) is not None
         ]
+        taken_out = self._now_taken_out()
         with database:
             for saved in self._saved.values():
                 _write_run(database, saved)
@@ -164,10 +180,13 @@ class Journal:
                 database.executemany("INSERT INTO receipts VALUES (?, ?, ?)", message_ids)
             if robots != self._robots:
                 database.executemany("REPLACE INTO robots VALUES (?, ?, ?, ?, ?, ?, ?)", robots)
+            if taken_out != self._taken_out:
+                database.execute("DELETE FROM robots_taken_out")
+                database.executemany("INSERT INTO robots_taken_out VALUES (?)", zip(taken_out))
         for saved in self._saved.values():
             saved.run.history.clear()
         self._saved = {running.mission.id: _as_it_is(running)}
-        self._fleet, self._robots = fleet, robots
+        self._fleet, self._robots, self._taken_out = fleet, robots, taken_out
         self._layers, self._message_ids = layers, message_ids
 
 
@@ -212,12 +231,12 @@ def _write_run(database: sqlite3.Connection, saved: _Saved) -> None:
         [(mission_id, p.number, p.stamp, json.dumps(p.causes), p.cost) for p in run.history],
     )
     database.executemany(
-        "INSERT OR IGNORE INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        "INSERT OR IGNORE INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [
             (
                 *(mission_id, result.stamp, result.robot, *result.task, result.reading.outcome),
                 *(json.dumps(result.reading.values), result.reading.unit, result.reading.detail),
-                *result.position,
+                *(*result.position, result.simulated),
             )
             for result in run.ledger.entries[saved.results :]
         ],

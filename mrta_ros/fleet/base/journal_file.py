@@ -25,10 +25,9 @@ from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import Mission, Point, Task
 from mrta_ros.model.record import Reading, TaskRecord, TaskResult
 
-JOURNAL_FORMAT: Final = 1
 _APPLICATION_ID: Final = int.from_bytes(b"MRTA", "big")
 
-_SCHEMA: Final = f"""
+_FIRST_SCHEMA: Final = f"""
 BEGIN;
 CREATE TABLE missions (
     id TEXT PRIMARY KEY, mission TEXT NOT NULL, stamp REAL NOT NULL, last_plan TEXT NOT NULL,
@@ -55,9 +54,18 @@ CREATE TABLE robots (
 CREATE TABLE fleet (mission_id TEXT, revision INTEGER NOT NULL);
 INSERT INTO fleet VALUES (NULL, 0);
 PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {JOURNAL_FORMAT};
+PRAGMA user_version = 1;
 COMMIT;
 """
+
+# Each takes a journal to the next format. A new journal goes through them all.
+_MIGRATIONS: Final = (
+    """
+    ALTER TABLE results ADD COLUMN simulated INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE robots_taken_out (name TEXT PRIMARY KEY);
+    """,
+)
+JOURNAL_FORMAT: Final = 1 + len(_MIGRATIONS)
 
 
 def refusal(path: Path, problem: str, remedy: str) -> InputError:
@@ -86,28 +94,38 @@ def _damaged(path: Path, error: object) -> InputError:
 
 
 def connect(path: Path, *, create: bool) -> sqlite3.Connection:
-    """Open a journal after checking it. Only a new or empty file is written to."""
+    """Open a journal in today's format. Without `create`, an older file stays as it is."""
     with reading(path):
         uri = f"{path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
         database = sqlite3.connect(uri, uri=True, timeout=0.2 if create else 5.0)
         try:
             if create and database.execute("PRAGMA page_count").fetchone()[0] == 0:
-                database.executescript(_SCHEMA)
-            _check(database, path)
+                database.executescript(_FIRST_SCHEMA)
+            version = _checked_format(database, path)
+            if version < JOURNAL_FORMAT:
+                if not create:
+                    with closing(database) as original:
+                        original.backup(database := sqlite3.connect(":memory:"))
+                steps = "".join(_MIGRATIONS[version - 1 :])
+                database.executescript(
+                    f"BEGIN; {steps} PRAGMA user_version = {JOURNAL_FORMAT}; COMMIT;"
+                )
         except BaseException:
             database.close()
             raise
     return database
 
 
-def _check(database: sqlite3.Connection, path: Path) -> None:
+def _checked_format(database: sqlite3.Connection, path: Path) -> int:
     if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
         raise refusal(path, "this is not a journal of mrta_ros", "name another file")
-    if (version := database.execute("PRAGMA user_version").fetchone()[0]) != JOURNAL_FORMAT:
-        problem = f"the journal has format {version}, and this release reads {JOURNAL_FORMAT}"
+    version: int = database.execute("PRAGMA user_version").fetchone()[0]
+    if not 1 <= version <= JOURNAL_FORMAT:
+        problem = f"the journal has format {version}, and this release reads 1 to {JOURNAL_FORMAT}"
         raise refusal(path, problem, "upgrade mrta_ros, or name another file")
     if (verdict := database.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
         raise _damaged(path, verdict)
+    return version
 
 
 def read_fleet(database: sqlite3.Connection) -> tuple[str | None, int]:
@@ -126,8 +144,8 @@ def read_run(database: sqlite3.Connection, mission_id: str) -> Run | None:
     mission, stamp, plan, plans, paused, aborted = row
     run = Run(mission_from_dict(json.loads(mission)), float(stamp))
     results = database.execute(
-        "SELECT stamp, robot, site, measurement, outcome, reading, unit, detail, x, y, z "
-        "FROM results WHERE mission_id = ? ORDER BY rowid",
+        "SELECT stamp, robot, site, measurement, outcome, reading, unit, detail, x, y, z, "
+        "simulated FROM results WHERE mission_id = ? ORDER BY rowid",
         (mission_id,),
     )
     run.ledger.enter(map(_result, results))
@@ -145,11 +163,11 @@ def read_run(database: sqlite3.Connection, mission_id: str) -> Run | None:
 
 
 def _result(row: tuple[Any, ...]) -> TaskResult:
-    stamp, robot, site, measurement, outcome, values, unit, detail, *place = row
+    stamp, robot, site, measurement, outcome, values, unit, detail, *place, simulated = row
     # SQLite stores NaN as NULL.
     position = Point(*(math.nan if value is None else value for value in place))
     taken = Reading(measurement, outcome, tuple(map(float, json.loads(values))), unit, detail)
-    return TaskResult(stamp, robot, site, position, taken)
+    return TaskResult(stamp, robot, site, position, taken, bool(simulated))
 
 
 def read_layers(database: sqlite3.Connection) -> MapLayers:
@@ -179,6 +197,10 @@ def read_last_known(database: sqlite3.Connection) -> dict[str, LastKnownState]:
         name: LastKnownState(Pose(*map(float, pose)), float(energy), float(battery))
         for name, *pose, energy, battery in rows
     }
+
+
+def read_taken_out(database: sqlite3.Connection) -> set[str]:
+    return {name for (name,) in database.execute("SELECT name FROM robots_taken_out")}
 
 
 def read_record(path: Path, mission_id: str | None = None) -> tuple[Mission, list[TaskRecord]]:

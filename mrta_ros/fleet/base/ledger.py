@@ -13,7 +13,7 @@ _MOST_TRIES = 3
 
 
 class Ledger:
-    """The first result that does a task stands. Robots repeat all results in every status."""
+    """The first result that does a task stands. A robot may send the same result many times."""
 
     def __init__(self) -> None:
         self.entries: list[TaskResult] = []

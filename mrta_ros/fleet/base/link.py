@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from mrta_ros.fleet.protocol import DOES_NOT_STOP, TAKEN_OUT_OF_SERVICE, Order, RobotStatus
+from mrta_ros.fleet.protocol import DOES_NOT_STOP, TAKEN_OUT_OF_SERVICE, Order, Reply, RobotStatus
 from mrta_ros.model.geometry import Pose, distance
 from mrta_ros.model.mission import Point
 
@@ -31,6 +31,9 @@ class RobotLink:
         self.last_known: LastKnownState | None = None
         self.lost = False
         self.has_twin = False
+        # By `set_fault`, which a restarted executor may have forgotten.
+        self.taken_out = False
+        self.results_received = self.results_stored = 0
         self.order: Order | None = None
         self.status_at = self.sent_at = now
         # The last order that has caused a replan, and whether the robot is owed one when ready.
@@ -44,6 +47,7 @@ class RobotLink:
         self._last_routed_executor = ""
         self.heard_at = now
         self._executor_since = now
+        self._results_when_first_heard = 0
         self._idle_energy = math.inf
         self._former_executors: set[str] = set()
 
@@ -63,8 +67,14 @@ class RobotLink:
                 self._former_executors.add(held.executor_id)
             self._executor_since = self.heard_at = now
             self.has_twin = False
+            self.results_received = self.results_stored = 0
+            self._results_when_first_heard = status.page.total if held is None else 0
         self.status, self.status_at = status, now
         self._follow_homing(status)
+        if status.page.after <= self.results_received:
+            self.results_received = max(self.results_received, status.page.through)
+        if status.service or status.protocol == 1:
+            self.taken_out = status.service == "out"
         if status.ready and status.pose is not None:
             self.heard_at, self.lost = now, False
             self.last_known = LastKnownState(status.pose, status.energy, status.battery)
@@ -140,9 +150,28 @@ class RobotLink:
         return status.state == "driving" or status.detail.startswith(DOES_NOT_STOP)
 
     @property
+    def reply(self) -> Reply | None:
+        if self.status is None or self.status.protocol == 1:
+            return None
+        return Reply(self.status.executor_id, self.results_received, self.results_stored)
+
+    @property
+    def tells_of_the_past(self) -> bool:
+        """Whether the results in its last status are from before this allocator's time."""
+        if self.status is None or self.order is None or not self.order.executor_id:
+            return True
+        return self.status.page.after < self._results_when_first_heard
+
+    @property
+    def owes_results(self) -> bool:
+        return self.status is not None and self.results_received < self.status.page.total
+
+    @property
     def out(self) -> str:
         """Why the robot is out of service, to follow its name; empty if it is in service."""
         status = self.status
+        if not self.lost and self.taken_out:
+            return f"reports a fault: {TAKEN_OUT_OF_SERVICE}"
         if not self.lost:
             return f"reports a fault: {status.detail}" if status and status.state == "fault" else ""
         if status is None:

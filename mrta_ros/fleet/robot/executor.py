@@ -7,11 +7,20 @@ from collections import Counter
 from dataclasses import replace
 
 from mrta_ros.fleet.clock import SteadyClock
-from mrta_ros.fleet.protocol import DOES_NOT_STOP, Order, RobotState, RobotStatus
+from mrta_ros.fleet.protocol import (
+    DOES_NOT_STOP,
+    TAKEN_OUT_OF_SERVICE,
+    Order,
+    Reply,
+    RobotState,
+    RobotStatus,
+    Service,
+)
 from mrta_ros.fleet.robot.activity import Measuring, Recharging
 from mrta_ros.fleet.robot.gauge import EnergyGauge
 from mrta_ros.fleet.robot.hardware import Driver, Instrument
 from mrta_ros.fleet.robot.itinerary import fits
+from mrta_ros.fleet.robot.outbox import Outbox
 from mrta_ros.fleet.robot.route_runner import LegEnd, RouteRunner
 from mrta_ros.fleet.robot.settings import ExecutorSettings
 from mrta_ros.model.geometry import Pose, distance
@@ -38,6 +47,8 @@ class Executor:
     ) -> None:
         self.name, self.executor_id = name, executor_id
         self.reported_fault = ""
+        self.service: Service = ""
+        self.outbox = Outbox()
         self.failed_sensors: set[str] = set()
         self._driver, self._instrument, self._settings = driver, instrument, settings
         self._gauge = EnergyGauge()
@@ -50,7 +61,6 @@ class Executor:
 
         self._newest: Order | None = None
         self._order: Order | None = None
-        self._results: list[TaskResult] = []
         self._done: set[Task] = set()
 
         self._activity: Measuring | Recharging | None = None
@@ -62,8 +72,21 @@ class Executor:
         is_new = self._newest is None or order.revision > self._newest.revision
         if order.executor_id == self.executor_id and is_new:
             self._newest, self._route.robot = order, order.robot
+            if order.out_of_service and not self.service:
+                self.set_out_of_service(True)
             self._driver.configure(order.robot, order.last_pose, order.last_energy)
             self._gauge.configure(order.robot.battery, order.last_energy)
+
+    def on_reply(self, reply: Reply) -> None:
+        if reply.executor_id == self.executor_id:
+            self.outbox.on_reply(reply)
+
+    def set_out_of_service(self, out: bool) -> None:
+        """Putting the robot back also clears its other faults and its failed sensors."""
+        self.service = "out" if out else "in"
+        self.reported_fault = TAKEN_OUT_OF_SERVICE if out else ""
+        if not out:
+            self.failed_sensors.clear()
 
     def on_allocator_heard(self, now: float) -> None:
         self._allocator_heard = self._clock.read(now)
@@ -119,7 +142,8 @@ class Executor:
             ahead=route.ahead,
             stops_left=len(route.stops) + (stop is not None),
             needs_route=route.needs_route,
-            results=tuple(self._results),
+            page=self.outbox.page(),
+            service=self.service,
         )
 
     def _fault(self) -> str:
@@ -143,7 +167,8 @@ class Executor:
     def _adopt(self, order: Order) -> None:
         before, self._order = self._order, order
         if before is None or before.mission_id != order.mission_id:
-            self._results, self._done = [], set()
+            self.outbox.begin_mission(order.mission_id)
+            self._done = set()
         if order.dismissed:
             self._route.turn_back("it was dismissed")
         elif before is None or before.stops_revision != order.stops_revision:
@@ -241,12 +266,12 @@ class Executor:
             self._activity, self._just_recharged = None, True
 
     def _record(self, stop: Stop, readings: list[Reading]) -> None:
-        assert self._route.pose is not None
-        position = Point(*self._route.pose[:3])
+        assert self._route.pose is not None and self._order is not None
+        position, simulated = Point(*self._route.pose[:3]), self._settings.simulated
         self._departures.pop(stop.site, None)
         for reading in readings:
-            result = TaskResult(self._stamp, self.name, stop.site, position, reading)
-            self._results.append(result)
+            result = TaskResult(self._stamp, self.name, stop.site, position, reading, simulated)
+            self.outbox.add(self._order.mission_id, result)
             if reading.done:
                 self._done.add(result.task)
             elif reading.outcome == "sensor_lost":

@@ -19,3 +19,4 @@ class ExecutorSettings:
     allocator_timeout: float = 5.0
     on_allocator_lost: Literal["continue", "hold", "return_home"] = "continue"
     full_charge: float = 0.95
+    simulated: bool = False

@@ -12,8 +12,9 @@ from mrta_ros.fleet.status import MissionStatus
 from mrta_ros.model.mission import Mission, Task
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import header
-from mrta_ros.nodes.convert.mission import mission_to_msg
+from mrta_ros.nodes.convert.mission import extended_mission_to_msg
 from mrta_ros.nodes.convert.record import mission_status_to_msg, record_to_msg
+from mrta_ros.nodes.extended import PairPublisher
 from mrta_ros.nodes.running import FleetNode
 
 _TASKS_LOGGED = 20
@@ -22,13 +23,14 @@ _TASKS_LOGGED = 20
 class MissionReporter:
     def __init__(self, node: FleetNode, coordinator: Coordinator) -> None:
         self._node, self._coordinator = node, coordinator
-        self._statuses = node.create_latched_publisher(msg.MissionStatus, topics.MISSION_STATUS)
-        self._records = node.create_latched_publisher(msg.MissionRecord, topics.MISSION_RECORD)
-        self._missions = node.create_latched_publisher(msg.Mission, topics.ACTIVE_MISSION)
+        self._statuses = PairPublisher(node, msg.MissionStatus, topics.MISSION_STATUS)
+        self._records = PairPublisher(node, msg.MissionRecord, topics.MISSION_RECORD)
+        self._missions = PairPublisher(node, msg.Mission, topics.ACTIVE_MISSION)
         self._active: Mission | None = None
         self.last_mission_stamp = 0.0
         self._recorded_changes = 0
         self._removed: set[Task] = set()
+        self._older_executors: set[str] = set()
         self.status = MissionStatus("", "waiting")
 
     def report(self) -> None:
@@ -37,18 +39,43 @@ class MissionReporter:
         if run is not None:
             if run.mission is not self._active:
                 self._active = run.mission
-                self._missions.publish(mission_to_msg(run.mission, run.mission_stamp))
-            while coordinator.ended:
-                self._report_replaced(coordinator.ended.pop(0), run.mission.id)
-            if coordinator.record_changes != self._recorded_changes:
+                self._publish_mission(run)
+            ended, coordinator.ended = coordinator.ended, []
+            for earlier in ended:
+                self._report_replaced(earlier, run.mission.id)
+            if ended or coordinator.record_changes != self._recorded_changes:
                 self._recorded_changes = coordinator.record_changes
                 self._publish_record(run)
                 self._log_removals(run)
+        self._log_robots()
         before = self.status
         self.status = replace(mission_status(coordinator), mission_stamp=self.last_mission_stamp)
         heading = header(self._node.seconds(), run.mission.frame if run else "")
         self._statuses.publish(mission_status_to_msg(self.status, heading))
         self._log_changes(before, self.status)
+
+    def _publish_mission(self, run: Run) -> None:
+        message = extended_mission_to_msg(run.mission, run.mission_stamp)
+        if message.extension:
+            # An edit that was built on the released part alone would silently drop the rest.
+            self._missions.withdraw_released()
+            self._missions.extended.publish(message)
+        else:
+            self._missions.publish(message)
+
+    def _log_robots(self) -> None:
+        log, coordinator = self._node.get_logger(), self._coordinator
+        unfiled, coordinator.unfiled = coordinator.unfiled, []
+        for mission_id, result in unfiled:
+            log.warning(f"a result of the unknown mission '{mission_id}' is in no record: {result}")
+        links = coordinator.dispatcher.links.values()
+        older = {link.name for link in links if link.status and link.status.protocol == 1}
+        for name in sorted(older - self._older_executors):
+            log.warning(
+                f"{name} runs an executor of the first release, which forgets set_fault when it "
+                "restarts, and its undelivered readings when a new mission starts; upgrade it"
+            )
+        self._older_executors = older
 
     def _publish_record(self, run: Run, *, replaced: bool = False) -> None:
         heading = header(self._node.seconds(), run.mission.frame)

@@ -26,16 +26,19 @@ from mrta_ros.nodes import topics
 from mrta_ros.nodes.allocator.background import Background
 from mrta_ros.nodes.allocator.mission_reporter import MissionReporter
 from mrta_ros.nodes.allocator.parameters import PARAMETERS, fleet_settings
+from mrta_ros.nodes.allocator.plan_publisher import PlanPublisher
 from mrta_ros.nodes.allocator.plan_service import PlanService
 from mrta_ros.nodes.allocator.robot_channels import RobotChannels
 from mrta_ros.nodes.allocator.tracer import Tracer
 from mrta_ros.nodes.convert.common import stamp_from_msg
 from mrta_ros.nodes.convert.grid import grid_from_msg
-from mrta_ros.nodes.convert.mission import mission_from_msg
+from mrta_ros.nodes.convert.mission import extended_mission_from_msg
 from mrta_ros.nodes.convert.plan import adopted_plan_to_msg
 from mrta_ros.nodes.convert.protocol import status_from_msg
+from mrta_ros.nodes.extended import subscribe_to_missions
 from mrta_ros.nodes.parameters import declare
 from mrta_ros.nodes.running import FleetNode, run_node
+from mrta_ros.nodes.simulation_guard import simulation_is_near
 from mrta_ros.planning.planner import Planner
 
 _CYCLE_SECONDS = 0.05
@@ -46,6 +49,7 @@ class AllocatorNode(FleetNode):
         super().__init__("allocator", **node_options)
         values = declare(self, PARAMETERS)
         self.coordinator = coordinator = Coordinator(fleet_settings(values))
+        self._simulated: bool = values["simulated"]
         self._trace = Tracer(self, values)
         started = self._trace.note("command", "start")
         self._journal = None
@@ -57,10 +61,10 @@ class AllocatorNode(FleetNode):
         self._robots = RobotChannels(self, self._on_status)
         self._reporter = MissionReporter(self, coordinator)
         self._plan_service = PlanService(self, coordinator)
-        self._plans = self.create_latched_publisher(msg.Plan, topics.PLAN)
+        self._plans = PlanPublisher(self)
         self._warned: tuple[str, ...] = ()
 
-        self.create_subscription(msg.Mission, topics.MISSION, self._on_mission, topics.LATCHED)
+        subscribe_to_missions(self, self._on_mission)
         for layer, topic in topics.LAYERS.items():
             on_grid = partial(self._on_grid, layer)
             self.create_subscription(OccupancyGrid, topic, on_grid, topics.LATCHED)
@@ -83,11 +87,22 @@ class AllocatorNode(FleetNode):
             self._journal.close()
         self._trace.publish()
 
-    def _on_mission(self, message: msg.Mission) -> None:
+    def _may_be_a_simulations(self, subject: str) -> bool:
+        """Refuses an input that a simulation may have sent to this real fleet."""
+        if self._simulated or not simulation_is_near(self):
+            return False
+        reason = "a simulation runs in this namespace; stop it, or give it its own ROS_DOMAIN_ID"
+        self.coordinator.refuse(subject, reason)
+        return True
+
+    def _on_mission(self, wrapper: msg.ExtendedMission) -> None:
+        if self._may_be_a_simulations("mission"):
+            return
+        message = wrapper.mission
         now = self._trace.note("input", topics.MISSION, message)
         self._reporter.last_mission_stamp = stamp = stamp_from_msg(message.header.stamp)
         try:
-            mission = mission_from_msg(message)
+            mission = extended_mission_from_msg(wrapper)
         except InputError as error:
             self.coordinator.refuse("mission", str(error))
         else:
@@ -95,6 +110,8 @@ class AllocatorNode(FleetNode):
         self._cycle_and_report()
 
     def _on_grid(self, layer: Layer, message: OccupancyGrid) -> None:
+        if self._may_be_a_simulations(LAYER_NAMES[layer]):
+            return
         now = self._trace.note("input", topics.LAYERS[layer], message)
         try:
             grid = grid_from_msg(message)
@@ -105,14 +122,17 @@ class AllocatorNode(FleetNode):
             self.coordinator.on_layer(layer, grid, message.header.frame_id, now, stamp)
         self._cycle_and_report()
 
-    def _on_status(self, robot: str, message: msg.RobotStatus) -> None:
+    def _on_status(self, robot: str, wrapper: msg.ExtendedRobotStatus) -> None:
+        if wrapper.in_simulation != self._simulated:
+            return  # A robot obeys only routes with its executor's id, which is then never known.
+        message = wrapper.status
         now = self._trace.note("input", f"{robot}/{topics.STATUS}", message, message.sequence)
         subject = f"status of {robot}"
         if message.robot != robot:
             self.coordinator.refuse(subject, f"it is from '{message.robot}'; check the namespaces")
             return
         try:
-            status = status_from_msg(message)
+            status = status_from_msg(wrapper)
         except InputError as error:
             self.coordinator.refuse(subject, str(error))
         else:
@@ -140,10 +160,11 @@ class AllocatorNode(FleetNode):
     def _report(self) -> None:
         self._trace.publish()
         self._reporter.report()
+        self._plans.review()
 
     def _cycle(self) -> None:
         coordinator, now = self.coordinator, self._trace.note("cycle")
-        self._robots.open(coordinator.dispatcher.links)
+        self._robots.open(coordinator.dispatcher.links.values())
         coordinator.tick(now)
         self._send_orders()
         if coordinator.replan_queue.overtaken(now):
@@ -154,6 +175,8 @@ class AllocatorNode(FleetNode):
             self._search.start(job, partial(self._on_searched, request))
         if self._journal is not None and self._journal.save(now):
             self._trace.publish()  # So that a replay's journal gets as far, if we are killed now.
+        stored = self._journal is None or not self._journal.lags
+        self._robots.reply(coordinator.dispatcher.take_replies(stored=stored))
 
     def _make_plan(self, request: PlanRequest, cancel: threading.Event) -> PlanOutcome:
         return make_plan(self._planner, request, cancel)
@@ -180,7 +203,7 @@ class AllocatorNode(FleetNode):
         number = self.coordinator.run.plans
         message = adopted_plan_to_msg(plan, request, number)
         self._trace.note("plan", topics.PLAN, message, number)
-        self._plans.publish(message)
+        self._plans.publish(msg.ExtendedPlan(plan=message))
         for warning in plan.warnings:
             if warning not in self._warned:
                 self.get_logger().warning(warning)

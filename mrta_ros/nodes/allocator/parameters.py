@@ -6,6 +6,7 @@ from typing import Any
 
 from mrta_ros.fleet.base.coordinator import FleetSettings
 from mrta_ros.nodes.parameters import Parameter
+from mrta_ros.nodes.simulation_guard import SIMULATED
 from mrta_ros.solvers import SOLVERS, SearchOptions
 
 _DAY = 86400.0
@@ -81,6 +82,7 @@ PARAMETERS = (
         "journal", "", "An SQLite file, from which a restarted allocator carries on. Empty: none."
     ),
     Parameter("status_period", 0.5, "Seconds between two mission statuses.", (0.01, _DAY)),
+    SIMULATED,
 )
 
 

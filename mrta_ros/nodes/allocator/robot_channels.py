@@ -2,47 +2,68 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from typing import NamedTuple
 
 from nav_msgs.msg import Path
 from rclpy.publisher import Publisher
 
 from mrta_ros import msg
-from mrta_ros.fleet.protocol import Order
+from mrta_ros.fleet.base.link import RobotLink
+from mrta_ros.fleet.protocol import Order, Reply
 from mrta_ros.model.plan import Route
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import header
 from mrta_ros.nodes.convert.plan import path_to_msg
-from mrta_ros.nodes.convert.protocol import order_to_msg
+from mrta_ros.nodes.convert.protocol import order_to_msg, reply_to_msg
+from mrta_ros.nodes.extended import PairPublisher, PairSubscription
 from mrta_ros.nodes.running import FleetNode
 
 
-class RobotChannels:
-    def __init__(self, node: FleetNode, on_status: Callable[[str, msg.RobotStatus], None]) -> None:
-        self._node, self._on_status = node, on_status
-        self._routes: dict[str, Publisher] = {}
-        self._paths: dict[str, Publisher] = {}
+class _Channel(NamedTuple):
+    route: PairPublisher
+    path: Publisher
+    reply: Publisher
+    status: PairSubscription
 
-    def open(self, robots: Iterable[str]) -> None:
-        node = self._node
-        for name in robots:
-            if name in self._routes:
-                continue
-            self._routes[name] = node.create_latched_publisher(msg.Route, f"{name}/{topics.ROUTE}")
-            self._paths[name] = node.create_latched_publisher(Path, f"{name}/{topics.PATH}")
-            node.create_subscription(
-                msg.RobotStatus,
-                f"{name}/{topics.STATUS}",
-                partial(self._on_status, name),
-                topics.HEARTBEAT,
-            )
+
+class RobotChannels:
+    def __init__(
+        self, node: FleetNode, on_status: Callable[[str, msg.ExtendedRobotStatus], None]
+    ) -> None:
+        self._node, self._on_status = node, on_status
+        self._channels: dict[str, _Channel] = {}
+
+    def open(self, links: Iterable[RobotLink]) -> None:
+        for link in links:
+            if link.name not in self._channels:
+                self._channels[link.name] = self._channel(link.name)
+            elif link.lost:
+                self._channels[link.name].status.listen_to_both()
 
     def send(self, orders: list[Order], frame: str) -> None:
         now = self._node.seconds()
-        # All routes go before any path: robots wait for the first, only people for the second.
-        for order in orders:
-            self._routes[order.robot.name].publish(order_to_msg(order, now, frame))
-        for order in orders:
+        sent = [(self._channels[o.robot.name], o, order_to_msg(o, now, frame)) for o in orders]
+        # What robots wait for goes before what only people and older robots do.
+        for channel, _, message in sent:
+            channel.route.extended.publish(message)
+        for channel, order, message in sent:
+            channel.route.publish_released(message.route)
             path = () if order.dismissed else Route(order.robot.name, order.stops).path
-            self._paths[order.robot.name].publish(path_to_msg(path, header(now, frame)))
+            channel.path.publish(path_to_msg(path, header(now, frame)))
+
+    def reply(self, replies: Mapping[str, Reply]) -> None:
+        for name, reply in replies.items():
+            self._channels[name].reply.publish(reply_to_msg(reply, self._node.seconds()))
+
+    def _channel(self, name: str) -> _Channel:
+        node, on_status = self._node, partial(self._on_status, name)
+        return _Channel(
+            PairPublisher(node, msg.Route, f"{name}/{topics.ROUTE}"),
+            node.create_latched_publisher(Path, f"{name}/{topics.PATH}"),
+            node.create_latched_publisher(msg.AllocatorReply, f"{name}/{topics.REPLY}"),
+            PairSubscription(
+                node, msg.RobotStatus, f"{name}/{topics.STATUS}", on_status, topics.HEARTBEAT
+            ),
+        )

@@ -17,8 +17,11 @@ from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.bags.definitions import upgrade
 from mrta_ros.nodes.bags.fleet_topics import BASE_TOPICS, type_name
+from mrta_ros.nodes.extended import SUFFIX, WRAPPERS, unwrapped, wrapped
 
-_KINDS = {type_name(k): k for k in (*(t.kind for t in BASE_TOPICS.values()), msg.RobotStatus)}
+_RELEASED = (*(topic.kind for topic in BASE_TOPICS.values()), msg.RobotStatus)
+_WRAPPED = {WRAPPERS[kind]: kind for kind in _RELEASED if kind in WRAPPERS}
+_KINDS = {type_name(kind): kind for kind in (*_RELEASED, *_WRAPPED)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +29,15 @@ class Entry:
     """A message as it was stored, since decoded ones would take many times the memory."""
 
     source: str
-    kind: Any
+    stored_kind: Any
     place: int
     time: int
     data: bytes
+
+    @property
+    def kind(self) -> Any:
+        """The released type, also of a message that is stored in its wrapper."""
+        return _WRAPPED.get(self.stored_kind, self.stored_kind)
 
     @property
     def stamp(self) -> int:
@@ -38,8 +46,13 @@ class Entry:
         return int(seconds * 10**9 + nanoseconds)
 
     def decode(self) -> Any:
+        """As a message of `kind`."""
+        return unwrapped(self.decode_whole())
+
+    def decode_whole(self) -> Any:
+        """As a wrapper, where its kind has one."""
         try:
-            return deserialize_message(self.data, self.kind)
+            return wrapped(deserialize_message(self.data, self.stored_kind))
         except Exception:  # rclpy has no public type for this.
             problem = f"has a message at {self.time / 1e9:.3f} s that is no {type_name(self.kind)}"
             remedy = "the bag is damaged, or is of another version and has no definitions"
@@ -60,7 +73,11 @@ class Bag:
                 problem = f"cannot be read as today's {name} ({error})"
                 raise InputError(Fault(source, problem, file=str(path))) from None
             entry = Entry(source, _KINDS[name], place, time, data)
-            self._stored[f"/{source.lstrip('/')}"].append(entry)
+            released = source.removesuffix(SUFFIX) if entry.stored_kind in _WRAPPED else source
+            self._stored[f"/{released.lstrip('/')}"].append(entry)
+        for source, entries in self._stored.items():
+            if not source.endswith(f"/{topics.MISSION}"):  # A mission is sent only once.
+                entries[:] = _without_copies(entries)
         self._sources = self._checked(remap)
         self._namespace = ""
         self._find_topics()
@@ -139,6 +156,14 @@ class Bag:
             if source not in self._sources.values()
             and not source.endswith(f"/{topics.ACTIVE_MISSION}")
         ]
+
+
+def _without_copies(entries: list[Entry]) -> list[Entry]:
+    """Leaves out each released message that is also there in its wrapper."""
+    stamps = {entry.stamp for entry in entries if entry.stored_kind in _WRAPPED}
+    if not stamps:
+        return entries
+    return [e for e in entries if e.stored_kind in _WRAPPED or e.stamp not in stamps]
 
 
 def _kind_of(topic: str) -> Any:

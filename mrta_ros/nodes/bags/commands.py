@@ -13,7 +13,13 @@ import yaml
 from mrta_ros import msg
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.nodes import topics
-from mrta_ros.nodes.bags.fleet_topics import BASE_TOPICS, ROBOT_TOPICS, fleet_topics, type_name
+from mrta_ros.nodes.bags.fleet_topics import (
+    BASE_TOPICS,
+    ROBOT_TOPICS,
+    fleet_topics,
+    type_name,
+    with_wrappers,
+)
 
 REPLAY_NAMESPACE = "/replay"
 
@@ -40,8 +46,8 @@ def record_command(
     """Records a fleet, and robots that join it later. Without `bag`, rosbag2 picks a name."""
     prefix = f"/{namespace.strip('/')}/".replace("//", "/")
     # Beside `map_topic`, a `map` is somebody else's, and a replay would take it for ours.
-    base = [name for name in BASE_TOPICS if not (map_topic and name == _MAP)]
-    pattern = f"^{prefix}({'|'.join(base)}|[^/]+/({'|'.join(ROBOT_TOPICS)}))$"
+    base = [name for name in with_wrappers(BASE_TOPICS) if not (map_topic and name == _MAP)]
+    pattern = f"^{prefix}({'|'.join(base)}|[^/]+/({'|'.join(with_wrappers(ROBOT_TOPICS))}))$"
     names = {prefix + name: topic for name, topic in fleet_topics(robots).items()}
     if map_topic:
         map_topic = map_topic if map_topic.startswith("/") else prefix + map_topic

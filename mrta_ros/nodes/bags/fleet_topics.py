@@ -11,6 +11,7 @@ from sensor_msgs.msg import BatteryState
 
 from mrta_ros import msg
 from mrta_ros.nodes import topics
+from mrta_ros.nodes.extended import SUFFIX, WRAPPERS
 
 _RECORDER_DEPTH = 1000
 
@@ -45,6 +46,7 @@ ROBOT_TOPICS = {
     topics.STATUS: Topic(msg.RobotStatus, topics.BACKLOG),
     topics.ROUTE: Topic(msg.Route, topics.LATCHED),
     topics.PATH: Topic(Path, topics.LATCHED),
+    topics.REPLY: Topic(msg.AllocatorReply, topics.LATCHED),
     "odom": Topic(Odometry, QoSProfile(depth=10)),
     "battery_state": Topic(BatteryState, QoSProfile(depth=10)),
 }
@@ -52,8 +54,17 @@ ROBOT_TOPICS = {
 
 def fleet_topics(robots: Iterable[str]) -> dict[str, Topic]:
     """By their names relative to the allocator."""
-    return BASE_TOPICS | {
+    of_robots = {
         f"{robot}/{name}": topic for robot in robots for name, topic in ROBOT_TOPICS.items()
+    }
+    return with_wrappers(BASE_TOPICS | of_robots)
+
+
+def with_wrappers(released: dict[str, Topic]) -> dict[str, Topic]:
+    return released | {
+        name + SUFFIX: topic._replace(kind=WRAPPERS[topic.kind])
+        for name, topic in released.items()
+        if topic.kind in WRAPPERS
     }
 
 

@@ -21,7 +21,7 @@ from mrta_ros.nodes.bags.commands import (
     play_command,
     replay_names,
 )
-from mrta_ros.nodes.convert.mission import mission_from_msg
+from mrta_ros.nodes.convert.mission import extended_mission_from_msg
 from mrta_ros.nodes.launching.arguments import FLAG, PACKAGE, Argument, Arguments, config_file
 from mrta_ros.nodes.launching.live_fleet import refuse_if_in_use
 from mrta_ros.nodes.launching.parameter_files import Value, parameter_files
@@ -95,7 +95,7 @@ def _first_mission(bag: str) -> Mission | None:
         from mrta_ros.nodes.bags.bag import Bag
 
         missions = Bag(Path(bag).expanduser(), {}, warn=lambda _: None).entries(topics.MISSION)
-        return mission_from_msg(missions[0].decode())
+        return extended_mission_from_msg(missions[0].decode_whole())
     except (ImportError, InputError):
         return None
 

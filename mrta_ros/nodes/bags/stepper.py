@@ -19,6 +19,7 @@ from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.allocator.node import AllocatorNode
 from mrta_ros.nodes.bags.bag import Entry
+from mrta_ros.nodes.extended import SUFFIX, WRAPPERS
 from mrta_ros.nodes.offline.sandbox import Sandbox
 
 MakePlan = Callable[[PlanRequest], PlanOutcome]
@@ -40,9 +41,9 @@ class Stepper:
             raise
         self.coordinator = self._node.coordinator
         self._publishers: dict[str, Publisher] = {}
-        self._plans: list[msg.Plan] = []
+        self._plans: list[msg.ExtendedPlan] = []
         sandbox.observer.create_subscription(
-            msg.Plan, topics.PLAN, self._plans.append, topics.LATCHED
+            msg.ExtendedPlan, topics.PLAN + SUFFIX, self._plans.append, topics.LATCHED
         )
 
     def close(self) -> None:
@@ -53,16 +54,20 @@ class Stepper:
 
     def deliver(self, topic: str, entry: Entry) -> None:
         """Returns once the allocator has taken it, or at once if it does not listen there."""
+        kind = WRAPPERS.get(entry.kind, entry.kind)
+        topic += SUFFIX * (entry.kind in WRAPPERS)
         if topic not in self._publishers:
             name = self._node.resolve_topic_name(topic)
             if all(listener.topic_name != name for listener in self._node.subscriptions):
                 return
             entry.decode()  # DDS would silently drop what is malformed.
-            publisher = self._sandbox.observer.create_publisher(entry.kind, topic, topics.LATCHED)
+            publisher = self._sandbox.observer.create_publisher(kind, topic, topics.LATCHED)
             self._wait_for(publisher.get_subscription_count)
             self._publishers[topic] = publisher
         steps = self._node.watch()
-        self._publishers[topic].publish(entry.data)
+        self._publishers[topic].publish(
+            entry.data if entry.stored_kind is kind else entry.decode_whole()
+        )
         self._wait_for(lambda: steps, entry.decode)
 
     def listen_to_robots(self) -> None:
@@ -92,7 +97,7 @@ class Stepper:
         if msg.TraceStep.PLAN not in steps:
             return None
         self._wait_for(lambda: self._plans)
-        return self._plans.pop()
+        return self._plans.pop().plan
 
     def _wait_for(self, done: Callable[[], object], check: Callable[[], object] = bool) -> None:
         began = time.monotonic()
@@ -185,7 +190,7 @@ class _SteppedAllocator(AllocatorNode):
         self._cycle()
 
     def listen_to_robots(self) -> None:
-        self._robots.open(self.coordinator.dispatcher.links)
+        self._robots.open(self.coordinator.dispatcher.links.values())
 
     def _cycle_and_report(self) -> None:
         """The cycle that follows an input is a step of its own."""

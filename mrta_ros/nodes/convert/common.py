@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from builtin_interfaces.msg import Time
 from geometry_msgs import msg as geometry
 from std_msgs.msg import Header
 
+from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.geometry import Place, Pose
 from mrta_ros.model.mission import Point
 
@@ -61,3 +63,15 @@ def optional_to_msg(value: float | None) -> list[float]:
 
 def first_or(items: Sequence[T], default: T) -> T:
     return items[0] if len(items) else default
+
+
+def json_object(extension: str) -> dict[str, Any]:
+    """The content of a wrapper's `extension`. Raises `InputError` if it is malformed."""
+    try:
+        data = json.loads(extension or "{}")
+    except (ValueError, RecursionError):
+        data = None
+    if not isinstance(data, dict):
+        problem = f"{extension!r:.80} is not a JSON object"
+        raise InputError(Fault("extension", problem, "send one, or leave it empty"))
+    return data

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import json
 import math
 from array import array
+from dataclasses import replace
+from typing import Any, Final
 
 import numpy as np
 
 from mrta_ros import msg
+from mrta_ros.formats.mission_file import mission_from_dict, mission_to_dict
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.mission import (
     FROM_TOPIC,
@@ -24,10 +28,91 @@ from mrta_ros.model.validation import normalise
 from mrta_ros.nodes.convert.common import (
     first_or,
     header,
+    json_object,
     optional_to_msg,
     point_from_msg,
     point_to_msg,
 )
+
+# The keys of a mission file that the released messages carry. All others go in the extension.
+_MISSION_KEYS: Final = frozenset(
+    [
+        "format",
+        "id",
+        "objective",
+        "frame",
+        "depot",
+        "robots",
+        "sites",
+        "map",
+        "connectivity",
+        "allow_unknown",
+        "snap_tolerance",
+        "obstacle_height",
+        "keepout_mask",
+        "speed_mask",
+        "zones",
+        "costs",
+    ]
+)
+_ITEM_KEYS: Final = {
+    "robots": frozenset(
+        [
+            "name",
+            "sensors",
+            "speed",
+            "energy_per_meter",
+            "battery",
+            "radius",
+            "reserve",
+            "recharge_time",
+            "start",
+            "home",
+            "flight",
+        ]
+    ),
+    "sites": frozenset(["name", "position", "measurements", "dwell", "priority", "heading"]),
+    "zones": frozenset(["name", "kind", "polygon", "robots", "speed", "direction", "height"]),
+}
+
+
+def extended_mission_to_msg(mission: Mission, stamp: float) -> msg.ExtendedMission:
+    data = mission_to_dict(replace(mission, costs=()))
+    extension = _beyond(data, _MISSION_KEYS)
+    for group, keys in _ITEM_KEYS.items():
+        items = {item["name"]: new for item in data.get(group, ()) if (new := _beyond(item, keys))}
+        if items:
+            extension[group] = items
+    text = json.dumps(extension) if extension else ""
+    return msg.ExtendedMission(mission=mission_to_msg(mission, stamp), extension=text)
+
+
+def extended_mission_from_msg(message: msg.ExtendedMission) -> Mission:
+    """Raises `InputError` with every fault of a mission that is malformed."""
+    if not message.extension:
+        return mission_from_msg(message.mission)
+    data = mission_to_dict(_unchecked_mission(message.mission))
+    for key, value in json_object(message.extension).items():
+        if key in _ITEM_KEYS:
+            _extend_items(key, data.get(key, []), value)
+        else:
+            data[key] = value
+    return mission_from_dict(data)
+
+
+def _beyond(data: dict[str, Any], keys: frozenset[str]) -> dict[str, Any]:
+    return {key: value for key, value in data.items() if key not in keys}
+
+
+def _extend_items(group: str, items: list[dict[str, Any]], additions: object) -> None:
+    by_name, field = {item["name"]: item for item in items}, f"extension.{group}"
+    if not isinstance(additions, dict) or not all(isinstance(v, dict) for v in additions.values()):
+        remedy = 'list them by name, as in {"NAME": {"KEY": 1}}'
+        raise InputError(Fault(field, f"is {additions!r:.80}", remedy))
+    for name, keys in additions.items():
+        if name not in by_name:
+            raise InputError(Fault(field, f"{name!r} is not among the {group}", "check the name"))
+        by_name[name].update(keys)
 
 
 def robot_to_msg(robot: Robot) -> msg.Robot:
@@ -86,6 +171,10 @@ def mission_to_msg(mission: Mission, stamp: float) -> msg.Mission:
 
 def mission_from_msg(message: msg.Mission) -> Mission:
     """Raises `InputError` with every fault of a mission that is malformed."""
+    return normalise(_unchecked_mission(message))
+
+
+def _unchecked_mission(message: msg.Mission) -> Mission:
     mask = first_or(message.speed_mask, None)
     mission = Mission(
         depot=point_from_msg(message.depot),
@@ -107,7 +196,7 @@ def mission_from_msg(message: msg.Mission) -> Mission:
     if not mission.robots and not mission.sites:
         # More likely an unfilled message than a wish to end the running mission.
         raise InputError(Fault("robots", "there are no robots and no sites", "fill them in"))
-    return normalise(mission)
+    return mission
 
 
 def _site_to_msg(site: Site) -> msg.Site:

@@ -8,7 +8,15 @@ from functools import lru_cache
 from typing import get_args
 
 from mrta_ros import msg
-from mrta_ros.fleet.protocol import Order, RobotState, RobotStatus
+from mrta_ros.fleet.protocol import (
+    MissionResult,
+    Order,
+    Reply,
+    ResultPage,
+    RobotState,
+    RobotStatus,
+    Service,
+)
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.plan import StopKind, Waypoints
 from mrta_ros.model.record import Outcome, Reading, TaskResult
@@ -37,7 +45,7 @@ def reading_from_msg(message: msg.Reading) -> Reading:
     return Reading(message.measurement, outcome, tuple(message.values), message.unit, detail)
 
 
-@lru_cache(maxsize=4096)  # Each heartbeat repeats every result.
+@lru_cache(maxsize=4096)  # Heartbeats and records repeat results.
 def result_to_msg(result: TaskResult) -> msg.TaskResult:
     reading = result.reading
     return msg.TaskResult(
@@ -55,18 +63,19 @@ def result_to_msg(result: TaskResult) -> msg.TaskResult:
     )
 
 
-def result_from_msg(message: msg.TaskResult) -> TaskResult:
+def result_from_msg(message: msg.TaskResult, simulated: bool = False) -> TaskResult:
     return TaskResult(
         stamp_from_msg(message.stamp),
         message.robot,
         message.site,
         point_from_msg(message.position),
         reading_from_msg(message.reading),
+        simulated,
     )
 
 
-def status_to_msg(status: RobotStatus, stamp: float, frame: str) -> msg.RobotStatus:
-    return msg.RobotStatus(
+def status_to_msg(status: RobotStatus, stamp: float, frame: str) -> msg.ExtendedRobotStatus:
+    message = msg.RobotStatus(
         header=header(stamp, frame),
         robot=status.robot,
         executor_id=status.executor_id,
@@ -86,12 +95,27 @@ def status_to_msg(status: RobotStatus, stamp: float, frame: str) -> msg.RobotSta
         ahead=waypoints_to_msg(status.ahead),
         stops_left=status.stops_left,
         needs_route=status.needs_route,
-        results=[result_to_msg(result) for result in status.results],
+    )
+    page = status.page
+    return msg.ExtendedRobotStatus(
+        status=message,
+        protocol=status.protocol,
+        service=status.service,
+        results=[
+            msg.ExtendedResult(
+                result=result_to_msg(result), mission_id=mission_id, simulated=result.simulated
+            )
+            for mission_id, result in page.results
+        ],
+        results_after=page.after,
+        results_through=page.through,
+        results_total=page.total,
     )
 
 
-def status_from_msg(message: msg.RobotStatus) -> RobotStatus:
+def status_from_msg(wrapper: msg.ExtendedRobotStatus) -> RobotStatus:
     """Raises `InputError` for a status that cannot be planned from."""
+    message = wrapper.status
     status = RobotStatus(
         message.robot,
         message.executor_id,
@@ -111,10 +135,13 @@ def status_from_msg(message: msg.RobotStatus) -> RobotStatus:
         ahead=waypoints_from_msg(message.ahead),
         stops_left=message.stops_left,
         needs_route=message.needs_route,
-        results=tuple(map(result_from_msg, message.results)),
+        page=_page_from_msg(wrapper),
+        service=wrapper.service,
+        protocol=max(1, wrapper.protocol),
     )
     states = get_args(RobotState)
     _require(status.state in states, "state", status.state, "one of " + ", ".join(states))
+    _require(status.service in get_args(Service), "service", status.service, "in, out or nothing")
     _require(bool(status.executor_id), "executor_id", "", "an id")
     _require(status.revision < 2**63, "revision", status.revision, "that of its route")
     _require(_finite(status.pose or ()), "pose", status.pose, "finite numbers")
@@ -126,8 +153,32 @@ def status_from_msg(message: msg.RobotStatus) -> RobotStatus:
     return status
 
 
-def order_to_msg(order: Order, stamp: float, frame: str) -> msg.Route:
-    return msg.Route(
+def _page_from_msg(wrapper: msg.ExtendedRobotStatus) -> ResultPage:
+    status = wrapper.status
+    results = [MissionResult(status.mission_id, result_from_msg(each)) for each in status.results]
+    results += [
+        MissionResult(each.mission_id, result_from_msg(each.result, each.simulated))
+        for each in wrapper.results
+    ]
+    numbers = wrapper.results_after, wrapper.results_through, wrapper.results_total
+    return ResultPage(tuple(results), *numbers)
+
+
+def reply_to_msg(reply: Reply, stamp: float) -> msg.AllocatorReply:
+    return msg.AllocatorReply(
+        header=header(stamp, ""),
+        executor_id=reply.executor_id,
+        results_received=reply.results_received,
+        results_stored=reply.results_stored,
+    )
+
+
+def reply_from_msg(message: msg.AllocatorReply) -> Reply:
+    return Reply(message.executor_id, message.results_received, message.results_stored)
+
+
+def order_to_msg(order: Order, stamp: float, frame: str) -> msg.ExtendedRoute:
+    route = msg.Route(
         header=header(stamp, frame),
         mission_id=order.mission_id,
         revision=order.revision,
@@ -140,10 +191,12 @@ def order_to_msg(order: Order, stamp: float, frame: str) -> msg.Route:
         last_pose=pose_to_msg(order.last_pose),
         last_energy=float(order.last_energy),
     )
+    return msg.ExtendedRoute(route=route, out_of_service=order.out_of_service)
 
 
-def order_from_msg(message: msg.Route) -> Order:
+def order_from_msg(wrapper: msg.ExtendedRoute) -> Order:
     """Raises `InputError` for a route that cannot be followed."""
+    message = wrapper.route
     order = Order(
         message.mission_id,
         message.revision,
@@ -155,6 +208,7 @@ def order_from_msg(message: msg.Route) -> Order:
         message.last_energy,
         paused=message.paused,
         dismissed=message.dismissed,
+        out_of_service=wrapper.out_of_service,
     )
     _require(_finite(order.last_pose), "last_pose", order.last_pose, "finite numbers")
     for index, stop in enumerate(order.stops):

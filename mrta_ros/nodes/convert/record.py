@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import lru_cache
 
 from std_msgs.msg import Header
@@ -15,8 +15,8 @@ from mrta_ros.nodes.convert.plan import unassigned_from_msg, unassigned_to_msg
 from mrta_ros.nodes.convert.protocol import result_from_msg, result_to_msg
 
 
-def mission_status_to_msg(status: MissionStatus, heading: Header) -> msg.MissionStatus:
-    return msg.MissionStatus(
+def mission_status_to_msg(status: MissionStatus, heading: Header) -> msg.ExtendedMissionStatus:
+    message = msg.MissionStatus(
         header=heading,
         mission_id=status.mission_id,
         state=status.state,
@@ -32,9 +32,11 @@ def mission_status_to_msg(status: MissionStatus, heading: Header) -> msg.Mission
         errors=list(status.errors),
         mission_stamp=stamp_to_msg(status.mission_stamp),
     )
+    return msg.ExtendedMissionStatus(status=message)
 
 
-def mission_status_from_msg(message: msg.MissionStatus) -> MissionStatus:
+def mission_status_from_msg(wrapper: msg.ExtendedMissionStatus) -> MissionStatus:
+    message = wrapper.status
     return MissionStatus(
         message.mission_id,
         message.state,
@@ -53,13 +55,17 @@ def mission_status_from_msg(message: msg.MissionStatus) -> MissionStatus:
 
 
 def record_to_msg(
-    mission_id: str, records: Iterable[TaskRecord], heading: Header
-) -> msg.MissionRecord:
+    mission_id: str, records: Sequence[TaskRecord], heading: Header
+) -> msg.ExtendedRecord:
     tasks = [_task_to_msg(record) for record in records]
-    return msg.MissionRecord(header=heading, mission_id=mission_id, tasks=tasks)
+    return msg.ExtendedRecord(
+        record=msg.MissionRecord(header=heading, mission_id=mission_id, tasks=tasks),
+        simulated=[i for i, task in enumerate(records) if task.result and task.result.simulated],
+    )
 
 
-def record_from_msg(message: msg.MissionRecord) -> list[TaskRecord]:
+def record_from_msg(wrapper: msg.ExtendedRecord) -> list[TaskRecord]:
+    simulated = set(wrapper.simulated)
     return [
         TaskRecord(
             task.site,
@@ -67,9 +73,9 @@ def record_from_msg(message: msg.MissionRecord) -> list[TaskRecord]:
             task.state,
             task.robot,
             task.reason,
-            result_from_msg(task.result[0]) if task.result else None,
+            result_from_msg(task.result[0], index in simulated) if task.result else None,
         )
-        for task in message.tasks
+        for index, task in enumerate(wrapper.record.tasks)
     ]
 
 

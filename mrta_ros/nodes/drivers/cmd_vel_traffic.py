@@ -20,7 +20,8 @@ from mrta_ros.model.mission import Mission
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import header, pose_to_msg
 from mrta_ros.nodes.convert.grid import grid_from_msg
-from mrta_ros.nodes.convert.mission import mission_from_msg
+from mrta_ros.nodes.convert.mission import extended_mission_from_msg
+from mrta_ros.nodes.extended import PairSubscription
 from mrta_ros.nodes.running import FleetNode
 
 INTENT = "intent"
@@ -41,7 +42,7 @@ class Traffic:
         self._told_at, self._told_parked = -math.inf, True
         self._intents = node.create_publisher(Path, INTENT, topics.LATCHED)
         self._missions = f"{self._fleet}/{topics.ACTIVE_MISSION}"
-        node.create_subscription(msg.Mission, self._missions, self._on_mission, topics.LATCHED)
+        PairSubscription(node, msg.Mission, self._missions, self._on_mission)
         for layer in ("occupancy", "keepout"):
             topic = f"{self._fleet}/{topics.LAYERS[layer]}"
             on_grid = partial(self._on_grid, layer)
@@ -62,9 +63,9 @@ class Traffic:
             poses = [PoseStamped(header=stamp, pose=pose_to_msg(Pose(x, y))) for x, y in intent]
             self._intents.publish(Path(header=stamp, poses=poses))
 
-    def _on_mission(self, message: msg.Mission) -> None:
+    def _on_mission(self, message: msg.ExtendedMission) -> None:
         try:
-            self._mission = mission_from_msg(message)
+            self._mission = extended_mission_from_msg(message)
         except InputError:
             return
         # A robot that an edit removes is still there, if only on its way home.

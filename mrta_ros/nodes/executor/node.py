@@ -4,20 +4,29 @@ from __future__ import annotations
 
 import sys
 import uuid
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from std_srvs.srv import SetBool, Trigger
 
 from mrta_ros import msg
-from mrta_ros.fleet.protocol import TAKEN_OUT_OF_SERVICE, RobotStatus
+from mrta_ros.fleet.protocol import RobotStatus
 from mrta_ros.fleet.robot.executor import Executor
 from mrta_ros.fleet.robot.settings import ExecutorSettings
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.nodes import topics
-from mrta_ros.nodes.convert.protocol import order_from_msg, status_to_msg
+from mrta_ros.nodes.convert.protocol import (
+    order_from_msg,
+    reply_from_msg,
+    result_to_msg,
+    status_to_msg,
+)
 from mrta_ros.nodes.drivers import create_driver
 from mrta_ros.nodes.executor.measure_client import MeasureClient
 from mrta_ros.nodes.executor.parameters import PARAMETERS
+from mrta_ros.nodes.executor.state_keeper import StateKeeper
+from mrta_ros.nodes.extended import PairPublisher, PairSubscription
 from mrta_ros.nodes.parameters import declare
 from mrta_ros.nodes.running import FleetNode, run_node
 
@@ -31,18 +40,24 @@ class ExecutorNode(FleetNode):
             raise InputError(Fault("namespace", "the executor has none", remedy))
         values = declare(self, PARAMETERS)
         settings = ExecutorSettings(**{f: values[f] for f in ExecutorSettings.__dataclass_fields__})
+        self._in_simulation: bool = values["simulated"]
+        settings = replace(settings, simulated=self._in_simulation or values["driver"] == "sim")
         self._driver = create_driver(values["driver"], self)
         self._instrument = MeasureClient(self, values["require_measure_server"])
         self.robot = Executor(name, uuid.uuid4().hex[:12], self._driver, self._instrument, settings)
+        self._state_keeper = None
+        if values["state_file"]:
+            path = Path(values["state_file"]).expanduser()
+            self._state_keeper = StateKeeper(self, self.robot, path)
+        self._allocator_timeout, self._replied_at = settings.allocator_timeout, 0.0
         self._status_period = values["status_period"]
         self._told: RobotStatus | None = None
         self._told_at = 0.0
         self._stopped = False
 
-        self._statuses = self.create_latched_publisher(
-            msg.RobotStatus, topics.STATUS, topics.BACKLOG
-        )
-        self.create_subscription(msg.Route, topics.ROUTE, self._on_route, topics.LATCHED)
+        self._statuses = PairPublisher(self, msg.RobotStatus, topics.STATUS, topics.BACKLOG)
+        self._routes = PairSubscription(self, msg.Route, topics.ROUTE, self._on_route)
+        self.create_subscription(msg.AllocatorReply, topics.REPLY, self._on_reply, topics.LATCHED)
         # Only its arrival matters, so it is not deserialised.
         self.create_subscription(
             msg.MissionStatus,
@@ -63,20 +78,26 @@ class ExecutorNode(FleetNode):
     def wound_down(self) -> bool:
         return self._driver.halted()
 
-    def _on_route(self, message: msg.Route) -> None:
+    def _on_route(self, wrapper: msg.ExtendedRoute) -> None:
+        message = wrapper.route
         try:
-            order = order_from_msg(message)
+            order = order_from_msg(wrapper)
         except InputError as error:
             self.get_logger().error(f"refused route {message.revision}: {error}")
             return
-        self.frame = message.header.frame_id or self.frame
+        if order.executor_id in ("", self.robot.executor_id):
+            self.frame = message.header.frame_id or self.frame
         self.robot.on_order(order, self.seconds())
         self._cycle()
 
+    def _on_reply(self, message: msg.AllocatorReply) -> None:
+        self._replied_at = self.seconds()
+        self.robot.on_reply(reply_from_msg(message))
+        if self._told is not None and self._told.page.has_more:
+            self._cycle()
+
     def _on_set_fault(self, request: SetBool.Request, reply: SetBool.Response) -> SetBool.Response:
-        self.robot.reported_fault = TAKEN_OUT_OF_SERVICE if request.data else ""
-        if not request.data:
-            self.robot.failed_sensors.clear()
+        self.robot.set_out_of_service(request.data)
         self._cycle()
         reply.success = True
         reply.message = f"{self.robot.name} is {'out of' if request.data else 'in'} service"
@@ -99,11 +120,22 @@ class ExecutorNode(FleetNode):
             return
         self._instrument.look_for_server()
         self._told, self._told_at = status, now
-        self._statuses.publish(status_to_msg(status, self.stamp(), self.frame))
+        if self._state_keeper is not None:
+            self._state_keeper.save()
+        if abs(now - self._replied_at) > self._allocator_timeout:
+            self._routes.listen_to_both()
+        self._publish(status)
+
+    def _publish(self, status: RobotStatus) -> None:
+        wrapper = status_to_msg(status, self.stamp(), self.frame)
+        wrapper.in_simulation = self._in_simulation
+        self._statuses.extended.publish(wrapper)
+        wrapper.status.results = list(map(result_to_msg, self.robot.outbox.next_in_turn()))
+        self._statuses.publish_released(wrapper.status)
 
     def _log(self, before: RobotStatus | None, status: RobotStatus) -> None:
         log = self.get_logger()
-        for result in status.results[len(before.results) if before else 0 :]:
+        for result in self.robot.outbox.since(before.page.total if before else 0):
             reading = result.reading
             if not reading.done:
                 log.warning(f"{reading.measurement} at {result.site}: {reading.detail}")
@@ -120,7 +152,9 @@ def _news(status: RobotStatus) -> tuple[object, ...]:
         status.state,
         status.revision,
         status.stops_left,
-        len(status.results),
+        status.page.through,
+        status.page.total,
+        status.service,
         status.needs_route,
         status.failed_sensors,
     )

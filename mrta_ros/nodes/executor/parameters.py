@@ -5,6 +5,7 @@ from __future__ import annotations
 from mrta_ros.fleet.robot.settings import ExecutorSettings
 from mrta_ros.nodes.drivers import DRIVERS
 from mrta_ros.nodes.parameters import Parameter
+from mrta_ros.nodes.simulation_guard import SIMULATED
 
 _DAY = 86400.0
 
@@ -68,6 +69,12 @@ PARAMETERS = (
         "The measured share of the battery at which a recharge is over.",
         (0.1, 1),
     ),
+    Parameter(
+        "state_file",
+        "",
+        "A file that keeps `set_fault` and undelivered readings across a restart. Empty: none.",
+    ),
     Parameter("status_period", 0.5, "Seconds between two heartbeats.", (0.01, _DAY)),
     Parameter("cycle_time", 0.05, "Seconds between two control cycles.", (0.005, 10)),
+    SIMULATED,
 )

@@ -19,9 +19,10 @@ from mrta_ros.model.mission import Mission, Point
 from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import header, stamp_from_msg
-from mrta_ros.nodes.convert.mission import mission_from_msg, mission_to_msg
+from mrta_ros.nodes.convert.mission import extended_mission_from_msg, extended_mission_to_msg
 from mrta_ros.nodes.convert.plan import plan_from_msg
 from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
+from mrta_ros.nodes.extended import SUFFIX, MissionInput, PairSubscription, subscribe_to_missions
 from mrta_ros.nodes.monitor.diagnostics import diagnose
 from mrta_ros.nodes.monitor.markers import MarkerBuilder
 from mrta_ros.nodes.parameters import Parameter, declare
@@ -67,50 +68,50 @@ class MonitorNode(FleetNode):
 
         self._markers = self.create_publisher(MarkerArray, "markers", topics.LATCHED)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 5)
-        self._edits = self.create_publisher(msg.Mission, topics.MISSION, topics.LATCHED)
+        self._edits = MissionInput(self)
         for kind, topic, callback in (
             (msg.MissionStatus, topics.MISSION_STATUS, self._on_status),
             (msg.Mission, topics.ACTIVE_MISSION, self._on_active_mission),
             (msg.MissionRecord, topics.MISSION_RECORD, self._on_record),
-            (msg.Plan, topics.PLAN, self._on_plan),
         ):
-            self.create_subscription(kind, topic, callback, topics.LATCHED)
+            PairSubscription(self, kind, topic, callback)
+        self.create_subscription(
+            msg.ExtendedPlan, topics.PLAN + SUFFIX, self._on_plan, topics.LATCHED
+        )
         if values["click_adds_site"]:
             self.create_subscription(PointStamped, "clicked_point", self._on_click, 50)
-            self.create_subscription(
-                msg.Mission, topics.MISSION, self._on_any_mission, topics.LATCHED, raw=True
-            )
+            subscribe_to_missions(self, self._on_any_mission)
         # People watch and click in real time, even while a simulation's clock stands still.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(_CYCLE_SECONDS, self._cycle, clock=steady)
         self.create_timer(_DIAGNOSTICS_SECONDS, self._diagnose, clock=steady)
 
-    def _on_status(self, message: msg.MissionStatus) -> None:
+    def _on_status(self, message: msg.ExtendedMissionStatus) -> None:
         self._status, self._heard_at = mission_status_from_msg(message), self.seconds()
 
-    def _on_active_mission(self, message: msg.Mission) -> None:
+    def _on_active_mission(self, message: msg.ExtendedMission) -> None:
         try:
-            mission = mission_from_msg(message)
+            mission = extended_mission_from_msg(message)
         except InputError as error:
             self.get_logger().error(f"cannot show the mission on {topics.ACTIVE_MISSION}: {error}")
             return
         self._mission, self._scenery = mission, None
-        self._clicks.on_active(Edit(mission, stamp_from_msg(message.header.stamp)))
+        self._clicks.on_active(Edit(mission, stamp_from_msg(message.mission.header.stamp)))
         if self._sent is not None and self._sent != mission:
             self._withdraw_edit()
 
-    def _on_record(self, message: msg.MissionRecord) -> None:
-        self._record, self._scenery = (message.mission_id, record_from_msg(message)), None
+    def _on_record(self, message: msg.ExtendedRecord) -> None:
+        self._record, self._scenery = (message.record.mission_id, record_from_msg(message)), None
 
-    def _on_plan(self, message: msg.Plan) -> None:
-        self._plan, self._scenery = message, None
+    def _on_plan(self, message: msg.ExtendedPlan) -> None:
+        self._plan, self._scenery = message.plan, None
 
     def _on_click(self, message: PointStamped) -> None:
         # Its z is that of whatever marker happened to be under the mouse.
         position = Point(message.point.x, message.point.y)
         self._clicks.on_click(position, message.header.frame_id.lstrip("/"), time.monotonic())
 
-    def _on_any_mission(self, _: bytes) -> None:
+    def _on_any_mission(self, _: msg.ExtendedMission) -> None:
         self._clicks.on_mission_heard(time.monotonic())
 
     def _tell_click(self, text: str, succeeded: bool) -> None:
@@ -122,8 +123,9 @@ class MonitorNode(FleetNode):
 
     def _withdraw_edit(self) -> None:
         """A latched edit that has been overtaken must not reach an allocator that restarts."""
-        self.destroy_publisher(self._edits)
-        self._edits = self.create_publisher(msg.Mission, topics.MISSION, topics.LATCHED)
+        self.destroy_publisher(self._edits.released)
+        self.destroy_publisher(self._edits.extended)
+        self._edits = MissionInput(self)
         self._sent = None
 
     def _silence(self) -> str:
@@ -139,7 +141,7 @@ class MonitorNode(FleetNode):
         edit = self._clicks.next_edit(self._status if is_known else None, names, time.monotonic())
         if edit is not None:
             self._sent = edit.mission
-            self._edits.publish(mission_to_msg(*edit))
+            self._edits.publish(extended_mission_to_msg(*edit))
         if self._mission is not None:
             self._show(self._mission, silence)
 

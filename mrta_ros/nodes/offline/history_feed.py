@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
@@ -14,10 +15,11 @@ from mrta_ros.model.errors import InputError
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import stamp_from_msg
 from mrta_ros.nodes.convert.grid import grid_from_msg
-from mrta_ros.nodes.convert.mission import mission_from_msg
+from mrta_ros.nodes.convert.mission import extended_mission_from_msg
 from mrta_ros.nodes.convert.plan import plan_from_msg
 from mrta_ros.nodes.convert.protocol import status_from_msg
 from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
+from mrta_ros.nodes.extended import SUFFIX, PairSubscription, subscribe_to_missions, wrapped
 from mrta_ros.nodes.running import FleetNode
 
 _LAYER_OF_TOPIC = {topic: layer for layer, topic in topics.LAYERS.items()}
@@ -34,33 +36,38 @@ class HistoryFeed:
     def subscribe(self, node: FleetNode) -> None:
         """Listen in the node's namespace and on its clock, to robots too as missions name them."""
         self._node = node
-        self._listen(msg.Mission, topics.MISSION, _EVERY_LATCHED)
+        subscribe_to_missions(node, partial(self._hear, topics.MISSION), _EVERY_LATCHED)
         self._listen(msg.Mission, topics.ACTIVE_MISSION, _EVERY_LATCHED)
-        self._listen(msg.Plan, topics.PLAN, _EVERY_LATCHED)
+        node.create_subscription(
+            msg.ExtendedPlan, topics.PLAN + SUFFIX, partial(self._hear, topics.PLAN), _EVERY_LATCHED
+        )
         self._listen(msg.MissionRecord, topics.MISSION_RECORD, _EVERY_LATCHED)
         self._listen(msg.MissionStatus, topics.MISSION_STATUS, topics.LATCHED)
         for topic in topics.LAYERS.values():
-            self._listen(OccupancyGrid, topic, topics.LATCHED)
+            node.create_subscription(
+                OccupancyGrid, topic, partial(self._hear, topic), topics.LATCHED
+            )
 
     def receive(self, topic: str, message: Any, time: float) -> None:
         """`topic` is relative. What the allocator would refuse, or never hear, is passed over."""
         with suppress(InputError):
-            self._receive(topic, message, time)
+            self._receive(topic, wrapped(message), time)
 
     def _receive(self, topic: str, message: Any, time: float) -> None:
         history = self._history
-        if isinstance(message, msg.RobotStatus):
+        if isinstance(message, msg.ExtendedRobotStatus):
             history.add_robot_status(status_from_msg(message), time)
-        elif isinstance(message, msg.MissionStatus):
+        elif isinstance(message, msg.ExtendedMissionStatus):
             history.add_mission_status(mission_status_from_msg(message), time)
-        elif isinstance(message, msg.MissionRecord):
-            history.add_record(message.mission_id, record_from_msg(message), time)
-        elif isinstance(message, msg.Plan):
-            event = PlanEvent(time, tuple(message.causes), plan_from_msg(message))
-            history.add_plan(event, message.mission_id, stamp_from_msg(message.mission_stamp))
-        elif isinstance(message, msg.Mission):
-            mission = mission_from_msg(message)
-            history.add_mission(mission, stamp_from_msg(message.header.stamp))
+        elif isinstance(message, msg.ExtendedRecord):
+            history.add_record(message.record.mission_id, record_from_msg(message), time)
+        elif isinstance(message, msg.ExtendedPlan):
+            plan = message.plan
+            event = PlanEvent(time, tuple(plan.causes), plan_from_msg(plan))
+            history.add_plan(event, plan.mission_id, stamp_from_msg(plan.mission_stamp))
+        elif isinstance(message, msg.ExtendedMission):
+            mission = extended_mission_from_msg(message)
+            history.add_mission(mission, stamp_from_msg(message.mission.header.stamp))
             for name in {robot.name for robot in mission.robots} - self._robots:
                 self._robots.add(name)
                 self._listen(msg.RobotStatus, f"{name}/{topics.STATUS}", topics.HEARTBEAT)
@@ -68,7 +75,9 @@ class HistoryFeed:
             history.add_layer(_LAYER_OF_TOPIC[topic], grid_from_msg(message))
 
     def _listen(self, kind: type, topic: str, qos: QoSProfile) -> None:
-        if (node := self._node) is not None:
-            node.create_subscription(
-                kind, topic, lambda message: self.receive(topic, message, node.seconds()), qos
-            )
+        if self._node is not None:
+            PairSubscription(self._node, kind, topic, partial(self._hear, topic), qos)
+
+    def _hear(self, topic: str, message: Any) -> None:
+        assert self._node is not None
+        self.receive(topic, message, self._node.seconds())

@@ -24,6 +24,7 @@ from mrta_ros.nodes.convert.common import stamp_from_msg
 from mrta_ros.nodes.convert.plan import plan_from_msg
 from mrta_ros.nodes.convert.record import mission_status_from_msg
 from mrta_ros.nodes.executor.node import ExecutorNode
+from mrta_ros.nodes.extended import SUFFIX
 from mrta_ros.nodes.map_publisher import MapPublisherNode
 from mrta_ros.nodes.mission_publisher import MissionPublisherNode
 from mrta_ros.nodes.offline.sandbox import Sandbox
@@ -58,7 +59,7 @@ class Simulation:
         self._sandbox, self._source = sandbox, source
         self._mission, self._step = mission, _clock_step(mission)
         self.outcome = Outcome()
-        # Each heartbeat repeats all results, and many sites make a mission of many steps.
+        # Many sites make a mission of many steps.
         period = max(0.5, self._step * max(1, round(math.sqrt(len(mission.sites)) / 4)))
         self._period = period * 0.999  # Just under it, so that rounding skips no heartbeat.
         self._silence = max(3.0, 2 * period + 4 * self._step)
@@ -67,7 +68,7 @@ class Simulation:
             AllocatorNode, {**search, **timing, "status_period": self._period}
         )
         for kind, topic, callback in (
-            (msg.MissionStatus, topics.MISSION_STATUS, self._on_status),
+            (msg.ExtendedMissionStatus, topics.MISSION_STATUS + SUFFIX, self._on_status),
             (msg.Plan, topics.PLAN, self._on_plan),
         ):
             sandbox.observer.create_subscription(kind, topic, callback, topics.LATCHED)
@@ -115,7 +116,7 @@ class Simulation:
         add(MissionPublisherNode, {"mission": self._source, "objective": mission.objective})
         return robots
 
-    def _on_status(self, message: msg.MissionStatus) -> None:
+    def _on_status(self, message: msg.ExtendedMissionStatus) -> None:
         self.outcome.status = mission_status_from_msg(message)
 
     def _on_plan(self, message: msg.Plan) -> None:

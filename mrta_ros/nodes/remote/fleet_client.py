@@ -22,6 +22,7 @@ from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
+from mrta_ros.nodes.extended import PairSubscription
 
 _COMMANDS = ("pause", "resume", "abort")
 
@@ -44,16 +45,14 @@ class FleetClient:
         # A service drops its answer to a client that it has not yet discovered. DDS announces
         # these before the subscription, so an allocator whose status arrives knows them too.
         self._commands = {name: self.node.create_client(Trigger, name) for name in _COMMANDS}
-        self.node.create_subscription(
-            msg.MissionStatus, topics.MISSION_STATUS, self._on_status, topics.LATCHED
-        )
+        PairSubscription(self.node, msg.MissionStatus, topics.MISSION_STATUS, self._on_status)
 
     def close(self) -> None:
         self._cleanup.close()
 
     def follow(self, kind: type, topic: str) -> None:
-        self.node.create_subscription(
-            kind, topic, lambda message: self.latest.update({topic: message}), topics.LATCHED
+        PairSubscription(
+            self.node, kind, topic, lambda message: self.latest.update({topic: message})
         )
 
     def spin_until(self, condition: Callable[[], object], seconds: float) -> bool:
@@ -76,8 +75,8 @@ class FleetClient:
             return None
 
         def is_there() -> bool:
-            record = self.latest.get(topics.MISSION_RECORD)
-            return record is not None and record.mission_id == self.status.mission_id
+            latest = self.latest.get(topics.MISSION_RECORD)
+            return latest is not None and latest.record.mission_id == self.status.mission_id
 
         if not self.spin_until(is_there, self.timeout):
             raise self.timed_out("the allocator is running, but its record did not arrive")
@@ -125,7 +124,7 @@ class FleetClient:
         self._executor.add_node(self.node)
         cleanup.callback(self._executor.shutdown)
 
-    def _on_status(self, message: msg.MissionStatus) -> None:
+    def _on_status(self, message: msg.ExtendedMissionStatus) -> None:
         self.status, self.heard_at = mission_status_from_msg(message), time.monotonic()
 
     def _no_allocator(self) -> InputError:

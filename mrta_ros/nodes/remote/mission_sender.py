@@ -17,7 +17,8 @@ from mrta_ros.model.mission import Mission
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import stamp_from_msg
 from mrta_ros.nodes.convert.grid import grid_from_msg, grid_to_msg
-from mrta_ros.nodes.convert.mission import mission_from_msg, mission_to_msg
+from mrta_ros.nodes.convert.mission import extended_mission_from_msg, extended_mission_to_msg
+from mrta_ros.nodes.extended import MissionInput, PairSubscription
 from mrta_ros.nodes.remote.fleet_client import FleetClient
 
 _MATCHING_SECONDS = 1.0
@@ -27,13 +28,11 @@ _HEARTBEAT_SECONDS = 2.0
 class MissionSender:
     def __init__(self, client: FleetClient, warn: Callable[[str], None]) -> None:
         self._client, self._warn = client, warn
-        self._missions = client.node.create_publisher(msg.Mission, topics.MISSION, topics.LATCHED)
+        self._missions = MissionInput(client.node)
         self._active: Mission | None = None
         self._active_stamp = 0.0
         client.follow(msg.Plan, topics.PLAN)
-        client.node.create_subscription(
-            msg.Mission, topics.ACTIVE_MISSION, self._on_active, topics.LATCHED
-        )
+        PairSubscription(client.node, msg.Mission, topics.ACTIVE_MISSION, self._on_active)
 
     def send(self, mission: Mission, layers: MapLayers) -> MissionStatus:
         """Returns the status once the fleet runs on it. Raises `InputError` if it does not."""
@@ -43,17 +42,19 @@ class MissionSender:
         digests = self._send_layers(layers, mission.frame)
         # This machine's clock may be behind that of whoever sent the last edit.
         known = max(self._active_stamp, client.status.mission_stamp)
-        message = mission_to_msg(mission, max(time.time(), known + EDIT_STEP))
+        message = extended_mission_to_msg(mission, max(time.time(), known + EDIT_STEP))
         self._missions.publish(message)
-        self._await_verdict(mission_from_msg(message), stamp_from_msg(message.header.stamp))
+        self._await_verdict(
+            extended_mission_from_msg(message), stamp_from_msg(message.mission.header.stamp)
+        )
         self._await_layers(digests)
         before = client.heard_at  # The status that goes with the verdict may still be on its way.
         client.spin_until(lambda: client.heard_at != before, _HEARTBEAT_SECONDS)
         return client.status
 
-    def _on_active(self, message: msg.Mission) -> None:
-        self._active = mission_from_msg(message)
-        self._active_stamp = stamp_from_msg(message.header.stamp)
+    def _on_active(self, message: msg.ExtendedMission) -> None:
+        self._active = extended_mission_from_msg(message)
+        self._active_stamp = stamp_from_msg(message.mission.header.stamp)
 
     def _send_layers(self, layers: MapLayers, frame: str) -> list[str]:
         """They go first, or the mission would set out on the old map. Returns their digests."""
@@ -106,8 +107,8 @@ class MissionSender:
         client = self._client
 
         def are_in_use() -> bool:
-            plan = client.latest.get(topics.PLAN)
-            used = plan.map_digests if plan else []
+            latest = client.latest.get(topics.PLAN)
+            used = latest.plan.map_digests if latest else []
             pairs = zip(digests, used, strict=False)
             return bool(used) and all(sent in ("", in_use) for sent, in_use in pairs)
 
