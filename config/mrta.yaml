@@ -17,6 +17,7 @@
     startup_timeout: 30.0
     journal: ""               # base_station.launch.py sets it from its argument
     status_period: 0.5
+    simulated: false
 
 /**/monitor:
   ros__parameters:
@@ -37,9 +38,15 @@
     full_charge: 0.95
     status_period: 0.5
     cycle_time: 0.05
+    trouble_timeout: 90.0
+    stop_timeout: 3.0
+    state_file: ""
+    simulated: false
     sim:
       drain: 1.0
       speedup: 1.0
+      flaws: ""
+      seed: 0
     pose:
       source: tf                  # or pose, or odometry
       topic: ""                   # Empty: tf, amcl_pose or odom
@@ -58,6 +65,7 @@
       server_timeout: 30.0
       response_timeout: 5.0
       stall_timeout: 60.0
+      blocked_wait: 15.0
     cmd_vel:
       topic: cmd_vel
       stamped: false              # true for a robot that takes TwistStamped
@@ -67,3 +75,5 @@
       tolerance: 0.1
       stall_timeout: 60.0
       pose_timeout: 0.5
+      push_timeout: 3.0
+      max_deviation: 0.5
