@@ -140,8 +140,7 @@ def test_a_recording_that_began_late(bag, tmp_path):
     [
         {},
         {"compression": (CompressionMode.STORAGE, CompressionFormat.ZSTD)},
-        # Beyond some hundred pages, SQLite keeps the way to the first rows late in the file.
-        {"storage": "SQLITE3", "names": without(*(f"/r{n}/odom" for n in (1, 2, 3)))},
+        {"storage": "SQLITE3"},
     ],
     ids=["mcap", "zstd", "sqlite"],
 )
