@@ -49,3 +49,26 @@ def test_the_base_stations_arguments_win_and_stay_text(tmp_path):
     expected = {"solver": "ga", "journal": "", "seed": 7}
     assert expected.items() <= parameters_of(allocator, "/").items()
     assert parameters_of(publisher, "/")["mission_id"] == "1e3"
+
+
+@pytest.mark.parametrize(("robot", "expected"), [("r1", "mine.json"), ("r2", "plant/r2.json")])
+def test_a_real_robot_always_has_a_state_file(tmp_path, monkeypatch, robot, expected):
+    monkeypatch.setenv("ROS_HOME", str(tmp_path))
+    (file := tmp_path / "mine.yaml").write_text(
+        "/**/executor: {ros__parameters: {state_file: ''}}\n"
+        "plant: {r1: {executor: {ros__parameters: {state_file: mine.json}}}}"
+    )
+    arguments = {**ARGUMENTS, "params_file": str(file), "ros_namespace": "/plant"}
+    values = parameters_of(fleet.executor(arguments, robot, "nav2"), f"/plant/{robot}")
+    assert values["state_file"].removeprefix(f"{tmp_path}/mrta_ros/") == expected
+    assert not values["simulated"]
+
+
+def test_a_simulation_is_marked_as_one_even_with_a_real_fleets_file(tmp_path, quiet_domain):
+    (file := tmp_path / "real.yaml").write_text(
+        "/**: {ros__parameters: {simulated: false, state_file: real.json}}"
+    )
+    for action in fleet.simulated_fleet({**ARGUMENTS, "params_file": str(file)}):
+        values = parameters_of(action, "/r1")
+        assert values["simulated"] or action.node_executable == "monitor"
+        assert not values["state_file"] or action.node_executable != "executor"

@@ -1,13 +1,14 @@
 """robot.launch.py drives each robot through Nav2, here a test double, in a fleet's namespace."""
 
 import sys
+import tempfile
 import unittest
 from pathlib import Path
 
 import launch_testing
 import pytest
 from launch import LaunchDescription
-from launch.actions import GroupAction
+from launch.actions import GroupAction, SetEnvironmentVariable
 from launch_ros.actions import PushRosNamespace
 from launch_testing.actions import ReadyToTest
 
@@ -23,13 +24,15 @@ DATA = Path(__file__).parent / "data"
 def generate_test_description():
     patient = {"params_file": str(DATA / "fast.yaml")}
     mission = str(DATA / "yard.yaml")
+    ros_home = tempfile.TemporaryDirectory()
     fleet = [
+        SetEnvironmentVariable("ROS_HOME", ros_home.name),
         PushRosNamespace("plant"),
         included("base_station.launch.py", mission=mission, journal="none", **patient),
         included("robot.launch.py", robot="sniffer", pose_source="pose", **patient),
         included("robot.launch.py", robot="looker", pose_source="odometry", **patient),
     ]
-    return LaunchDescription([GroupAction(fleet), ReadyToTest()])
+    return LaunchDescription([GroupAction(fleet), ReadyToTest()]), {"ros_home": ros_home}
 
 
 class TestMission(unittest.TestCase):

@@ -70,6 +70,15 @@ def test_the_player_publishes_nothing_where_a_fleet_listens(tmp_path, replan, ro
     assert "/clock" not in names
 
 
+def test_a_new_allocator_gets_the_wrapped_inputs_and_none_of_the_old_ones_outputs(tmp_path):
+    unused = ["/yard/mission", "/yard/active_mission"]
+    names = replay_names(bag_with(tmp_path, FLEET, empty=unused), True)
+    assert {name for name in names.values() if not name.startswith("recorded/")} == {
+        *("mission_ext", "map", "keepout_filter_mask", "speed_filter_mask"),
+        *("r1/status", "r1/status_ext", "r1/odom", "r1/battery_state"),
+    }
+
+
 @pytest.mark.parametrize("source", ["/r1/map", "/yard/r1/map", "/r1/global_costmap/costmap"])
 def test_a_map_that_was_recorded_under_another_name_reaches_the_allocator(tmp_path, source):
     names = replay_names(bag_with(tmp_path, FLEET | {source: GRID}, empty=["/yard/map"]), True)

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import yaml
 
-from mrta_ros import msg
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.bags.fleet_topics import (
@@ -20,6 +19,7 @@ from mrta_ros.nodes.bags.fleet_topics import (
     type_name,
     with_wrappers,
 )
+from mrta_ros.nodes.extended import SUFFIX
 
 REPLAY_NAMESPACE = "/replay"
 
@@ -30,8 +30,11 @@ REPLAY_REMAPPINGS = [
 """The topics that a node's namespace does not move."""
 
 _MAP = topics.LAYERS["occupancy"]
-_INPUTS = (topics.MISSION, *topics.LAYERS.values())
-_ALLOCATOR_OUTPUTS = BASE_TOPICS.keys() - _INPUTS
+_FLEET_TOPICS = with_wrappers(BASE_TOPICS)
+_MISSIONS = (topics.MISSION, topics.MISSION + SUFFIX)
+_INPUTS = (*_MISSIONS, *topics.LAYERS.values())
+_ALLOCATOR_OUTPUTS = _FLEET_TOPICS.keys() - _INPUTS
+_OUTPUTS_TO_ROBOTS = (topics.ROUTE, topics.ROUTE + SUFFIX, topics.PATH, topics.REPLY)
 _MONITOR_OUTPUTS = ("markers", "diagnostics")
 _DISCOVERY_SECONDS = 3
 
@@ -46,7 +49,7 @@ def record_command(
     """Records a fleet, and robots that join it later. Without `bag`, rosbag2 picks a name."""
     prefix = f"/{namespace.strip('/')}/".replace("//", "/")
     # Beside `map_topic`, a `map` is somebody else's, and a replay would take it for ours.
-    base = [name for name in with_wrappers(BASE_TOPICS) if not (map_topic and name == _MAP)]
+    base = [name for name in _FLEET_TOPICS if not (map_topic and name == _MAP)]
     pattern = f"^{prefix}({'|'.join(base)}|[^/]+/({'|'.join(with_wrappers(ROBOT_TOPICS))}))$"
     names = {prefix + name: topic for name, topic in fleet_topics(robots).items()}
     if map_topic:
@@ -105,14 +108,15 @@ def replay_names(bag: str, replan: bool, map_topic: str = "") -> dict[str, str]:
     own nodes publish makes way for them, into `recorded`.
     """
     types = _topic_types(Path(bag).expanduser())
-    missions = [name for name, kind in types.items() if kind == type_name(msg.Mission)]
-    missions.sort(key=lambda name: name.endswith(f"/{topics.ACTIVE_MISSION}"), reverse=True)
+    kinds = [type_name(_FLEET_TOPICS[name].kind) for name in _MISSIONS]
+    missions = [name for name, kind in types.items() if kind in kinds]
+    missions.sort(key=lambda name: f"/{topics.ACTIVE_MISSION}" not in name)
     fleet = missions[0].rpartition("/")[0] if missions else ""
     names = _inputs(types, fleet, map_topic, replan)
     # The fleet's own topics have the first choice of names.
     for source in sorted(types.keys() - names, key=lambda s: (not s.startswith(f"{fleet}/"), s)):
         name = source.removeprefix(f"{fleet}/").lstrip("/")
-        planned = name in _ALLOCATOR_OUTPUTS or name.endswith((f"/{topics.ROUTE}", "/path"))
+        planned = name in _ALLOCATOR_OUTPUTS or name.partition("/")[2] in _OUTPUTS_TO_ROBOTS
         if name in _MONITOR_OUTPUTS or (replan and planned):
             name = f"recorded/{name}"
         while name in names.values():
@@ -126,7 +130,7 @@ def _inputs(types: Mapping[str, str], fleet: str, map_topic: str, replan: bool) 
     found: dict[str, str] = {}
 
     def candidates(name: str) -> list[str]:
-        kind, others = type_name(BASE_TOPICS[name].kind), BASE_TOPICS.keys() - {name}
+        kind, others = type_name(_FLEET_TOPICS[name].kind), _FLEET_TOPICS.keys() - {name}
         return [
             source
             for source in sorted(types.keys() - found)
@@ -145,7 +149,7 @@ def _inputs(types: Mapping[str, str], fleet: str, map_topic: str, replan: bool) 
             [source for source in sources if source == f"{fleet}/{name}"]
             or [source for source in sources if source.endswith(f"/{name}")]
             # Any grid could pass for a mask, and would then close or slow the wrong ground.
-            or (sources if name in (topics.MISSION, _MAP) else [])
+            or (sources if name in (*_MISSIONS, _MAP) else [])
         )
         if len(fitting) == 1:
             found[fitting[0]] = name

@@ -22,6 +22,7 @@ from mrta_ros.nodes.bags.commands import (
     replay_names,
 )
 from mrta_ros.nodes.convert.mission import extended_mission_from_msg
+from mrta_ros.nodes.extended import SUFFIX
 from mrta_ros.nodes.launching.arguments import FLAG, PACKAGE, Argument, Arguments, config_file
 from mrta_ros.nodes.launching.live_fleet import refuse_if_in_use
 from mrta_ros.nodes.launching.parameter_files import Value, parameter_files
@@ -38,8 +39,9 @@ PLAYBACK_ARGUMENTS = {
 def playback(arguments: Arguments) -> list[Action]:
     bag, replan, rviz = arguments["bag"], arguments["replan"] == "true", arguments["rviz"] == "true"
     rate, names = _rate(arguments["rate"]), replay_names(bag, replan, arguments["map_topic"])
+    mission, parameters = _contents(bag) if replan or rviz else (None, {})
     if replan:
-        _require_inputs(bag, names.values())
+        _require_inputs(bag, mission, names.values())
     if absent := {"ros2bag", *["rviz2"] * rviz} - get_packages_with_prefixes().keys():
         remedy = "install it, as with apt install ros-$ROS_DISTRO-{}"
         raise InputError(Fault(name, "is not installed", remedy.format(name)) for name in absent)
@@ -55,10 +57,10 @@ def playback(arguments: Arguments) -> list[Action]:
     ]
     if replan:
         # The parameter file may name the journal of a fleet that is running.
-        actions.append(ours("allocator", journal=""))
+        actions.append(ours("allocator", journal="", **parameters))
     if rviz:
         config = config_file("mrta.rviz")
-        if mission := _first_mission(bag):
+        if mission:
             config = fitted_config(config, mission)
         options = {"arguments": ["-d", str(config)], "parameters": [{"use_sim_time": True}]}
         actions.append(_node("rviz2", "rviz2", **options))
@@ -77,10 +79,10 @@ def _node(package: str, name: str, **options: Any) -> Action:
     )
 
 
-def _require_inputs(bag: str, played: Collection[str]) -> None:
+def _require_inputs(bag: str, mission: Mission | None, played: Collection[str]) -> None:
     """The allocator would wait for ever for a mission, or for a grid that the mission names."""
-    needed = [topics.MISSION]
-    if mission := _first_mission(bag):
+    needed = [] if topics.MISSION + SUFFIX in played else [topics.MISSION]
+    if mission:
         grids = (mission.map, mission.keepout_mask, mission.speed_mask)
         needed += [name for name, grid in zip(topics.LAYERS.values(), grids, strict=True) if grid]
     if missing := [name for name in needed if name not in played]:
@@ -89,15 +91,25 @@ def _require_inputs(bag: str, played: Collection[str]) -> None:
         raise InputError(Fault("", problem, remedy, file=bag))
 
 
-def _first_mission(bag: str) -> Mission | None:
-    """None if it cannot be read, or if rosbags is not there to read it."""
+def _contents(bag: str) -> tuple[Mission | None, dict[str, Value]]:
+    """The first mission, and the parameters with which an allocator heeds the bag's robots.
+
+    Neither is known if the bag cannot be read, or if rosbags is not there to read it.
+    """
     try:
         from mrta_ros.nodes.bags.bag import Bag
 
-        missions = Bag(Path(bag).expanduser(), {}, warn=lambda _: None).entries(topics.MISSION)
-        return extended_mission_from_msg(missions[0].decode_whole())
+        found = Bag(Path(bag).expanduser(), {}, warn=lambda _: None).topics
+        mission = extended_mission_from_msg(found[topics.MISSION][0].decode_whole())
+        # One at either end of the bag may have been recorded without its wrapper.
+        statuses = [
+            entries[len(entries) // 2].decode_whole()
+            for name, entries in found.items()
+            if name.endswith(f"/{topics.STATUS}")
+        ]
     except (ImportError, InputError):
-        return None
+        return None, {}
+    return mission, {"simulated": any(status.in_simulation for status in statuses)}
 
 
 def _rate(text: str) -> float:

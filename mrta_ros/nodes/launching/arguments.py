@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -96,6 +97,16 @@ def config_file(name: str) -> Path:
     return Path(get_package_share_path(PACKAGE), "config", name)
 
 
+def parameter_in_file(params_file: str, node: str, parameter: str) -> str:
+    """The text that the file has for the node of that full name; empty if it has none."""
+    found = ""
+    for heading, name, value in _parameters(Path(params_file).expanduser()) if params_file else ():
+        # ROS's own rule for the wildcards.
+        if name == parameter and re.fullmatch(heading.replace("/*", r"(/\w+)"), node):
+            found = value
+    return found
+
+
 def _declaration(name: str, argument: Argument, default: str | None) -> DeclareLaunchArgument:
     choices = f" One of {', '.join(argument.choices)}." if argument.choices else ""
     return DeclareLaunchArgument(
@@ -148,9 +159,9 @@ def _parameter_file_faults(file: str) -> list[Fault]:
 
 def _warn_of_misspelt_parameters(path: Path) -> None:
     """ROS ignores them. Not an error: the file may have other nodes' parameters too."""
-    stock = (name for name, _ in _parameters(config_file("mrta.yaml")))
+    stock = (name for _, name, _ in _parameters(config_file("mrta.yaml")))
     known = sorted({*_ALWAYS_SET, *stock})
-    for name, _ in _parameters(path):
+    for _, name, _ in _parameters(path):
         if name not in known and (meant := nearest(name, known)):
             get_logger(PACKAGE).warning(
                 f"{path} has the parameter '{name}'. Did you mean '{meant}'?"
@@ -160,7 +171,7 @@ def _warn_of_misspelt_parameters(path: Path) -> None:
 def _warn_of_overridden_parameters(arguments: Arguments) -> None:
     """An argument wins over the file even when it is left at its default, which may surprise."""
     path = Path(arguments["params_file"]).expanduser()
-    for name, value in dict.fromkeys(_parameters(path)):
+    for name, value in dict.fromkeys(entry[1:] for entry in _parameters(path)):
         default = _ARGUMENTS[name].default if name in _ALWAYS_SET else None
         if default and arguments.get(name) == default != value.lower():
             get_logger(PACKAGE).warning(
@@ -169,18 +180,20 @@ def _warn_of_overridden_parameters(arguments: Arguments) -> None:
             )
 
 
-def _parameters(path: Path) -> list[tuple[str, str]]:
-    """The name and the text of each parameter in a file, for whichever node."""
+def _parameters(path: Path) -> list[tuple[str, str, str]]:
+    """The heading, such as /**/executor, the dotted name and the text of each in a file."""
 
-    def dotted(tree: object, prefix: str) -> Iterator[tuple[str, str]]:
-        if not isinstance(tree, dict):
-            yield prefix.partition(".ros__parameters.")[2], str(tree)
-            return
-        for key, branch in tree.items():
-            yield from dotted(branch, f"{prefix}.{key}")
+    def leaves(tree: object, keys: tuple[str, ...]) -> Iterator[tuple[str, str, str]]:
+        if isinstance(tree, dict):
+            for key, branch in tree.items():
+                yield from leaves(branch, (*keys, key))
+        elif "ros__parameters" in keys:
+            split = keys.index("ros__parameters")
+            heading = "".join(f"/{key.strip('/')}" for key in keys[:split])
+            yield heading, ".".join(keys[split + 1 :]), str(tree)
 
     try:
-        return list(dotted(yaml.load(path.read_bytes(), yaml.BaseLoader), ""))
+        return list(leaves(yaml.load(path.read_bytes(), yaml.BaseLoader), ()))
     except yaml.YAMLError:
         return []  # ROS has read it, and has the last word.
 

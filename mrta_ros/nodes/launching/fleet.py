@@ -24,6 +24,7 @@ from mrta_ros.nodes.launching.arguments import (
     Arguments,
     config_file,
     describe,
+    parameter_in_file,
 )
 from mrta_ros.nodes.launching.live_fleet import refuse_if_in_use
 from mrta_ros.nodes.launching.parameter_files import Value, parameter_files
@@ -48,6 +49,7 @@ _MAP = topics.LAYERS["occupancy"]
 
 def simulated_fleet(arguments: Arguments) -> list[Action]:
     """The base station, and a simulated robot for each that the mission has."""
+    arguments = {**arguments, "simulated": "true"}
     robots = [executor(arguments, robot.name, "sim") for robot in _mission(arguments).robots]
     actions = [*base_station(arguments), *robots]
     refuse_if_in_use(arguments.get("ros_namespace", ""))
@@ -95,6 +97,10 @@ def executor(
         problem = "ROS cannot start a node in a namespace with two underscores in a row"
         raise InputError(Fault(f"robot {robot}", problem, "rename the robot"))
     values = _given({"driver": driver, **parameters})
+    if _is_simulated(arguments):
+        values["state_file"] = ""  # The parameter file may name a real robot's.
+    elif driver != "sim":
+        values.setdefault("state_file", _state_file(arguments, robot))
     return _node("executor", arguments, values, namespace=robot, respawn=respawn)
 
 
@@ -113,11 +119,22 @@ def _journal(arguments: Arguments) -> str:
         return ""
     if given:
         return str(Path(given).expanduser().absolute())
+    return str(_fleet_folder(arguments) / "journal.sqlite")
+
+
+def _state_file(arguments: Arguments, robot: str) -> str:
+    """An empty one in the parameter file is no choice, as a copy of config/mrta.yaml has that."""
+    node = str(Path("/", arguments.get("ros_namespace", ""), robot, "executor"))
+    given = parameter_in_file(arguments["params_file"], node, "state_file")
+    return given or str(_fleet_folder(arguments) / f"{robot}.json")
+
+
+def _fleet_folder(arguments: Arguments) -> Path:
     home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser().absolute()
     # Fleets in different namespaces must not share one.
-    folder = home / PACKAGE / arguments["ros_namespace"].strip("/")
+    folder = home / PACKAGE / arguments.get("ros_namespace", "").strip("/")
     folder.mkdir(parents=True, exist_ok=True)
-    return str(folder / "journal.sqlite")
+    return folder
 
 
 def _recorder(arguments: Arguments, mission: Mission) -> list[Action]:
@@ -158,6 +175,10 @@ def _uses_sim_time(arguments: Arguments) -> bool:
     return arguments["use_sim_time"] == "true"
 
 
+def _is_simulated(arguments: Arguments) -> bool:
+    return arguments.get("simulated") == "true"
+
+
 def _node(
     name: str,
     arguments: Arguments,
@@ -173,6 +194,8 @@ def _node(
             raise InputError(Fault(name, "refused its parameters", "see its error above"))
 
     values = {**parameters, "use_sim_time": _uses_sim_time(arguments)}
+    if _is_simulated(arguments) and name != "monitor":
+        values["simulated"] = True
     return Node(
         package=PACKAGE,
         executable=name,

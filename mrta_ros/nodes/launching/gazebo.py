@@ -66,7 +66,8 @@ def gazebo_fleet(arguments: Arguments) -> list[Action]:
     if nav2 and not lidar:
         get_logger(PACKAGE).warning("Without lidars, Nav2 cannot see the other robots.")
     world = _world(arguments, lidar=lidar)
-    arguments = {**arguments, "mission": str(world.mission_file), "use_sim_time": "true"}
+    simulating = {"use_sim_time": "true", "simulated": "true"}
+    arguments = {**arguments, "mission": str(world.mission_file), **simulating}
     actions = [*_gazebo(world, gui=gui, lidar=lidar), *base_station(arguments)]
     if nav2:
         actions.append(_nav2_map(world))
@@ -159,7 +160,7 @@ def _nav2_map(world: WorldFolder) -> Action:
         package=PACKAGE,
         executable="map_publisher",
         namespace="nav2",
-        parameters=[{"map": str(world.nav2_map), **_SIM_TIME}],
+        parameters=[{"map": str(world.nav2_map), "simulated": True, **_SIM_TIME}],
         output="screen",
     )
 
