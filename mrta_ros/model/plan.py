@@ -35,6 +35,19 @@ class Waypoint(NamedTuple):
 Waypoints = tuple[Waypoint, ...]
 
 
+class TimedPoint(NamedTuple):
+    """Where a robot is at a time."""
+
+    t: float
+    x: float
+    y: float
+    z: float = 0.0
+
+
+Trajectory = tuple[TimedPoint, ...]
+"""Points joined by straight lines, from time 0. The robot stays at the last one for ever."""
+
+
 @dataclass(frozen=True)
 class Stop:
     """A leg and what the robot does at its end. `path` runs from the stop before to this one.
@@ -68,6 +81,7 @@ class Route:
 
     robot: str
     itinerary: tuple[Stop, ...] = ()
+    trajectory: Trajectory = ()
 
     @property
     def stops(self) -> tuple[Stop, ...]:

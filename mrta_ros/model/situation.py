@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mrta_ros.model.mission import Point, Robot, Task
+from mrta_ros.model.plan import Waypoints
 
 
 @dataclass(frozen=True)
@@ -13,7 +14,8 @@ class RobotSituation:
     """A robot will be at `start` in `elapsed` seconds, with `energy` left.
 
     It uses `drain` times the planned energy. One that is `out` says why, and gets no route.
-    `failures` says why it is not to try a task again.
+    `failures` says why it is not to try a task again, and `cut_off` why traffic keeps it from a
+    site. `claim` is the path to `start` that it has been cleared to drive.
     """
 
     energy: float
@@ -23,6 +25,8 @@ class RobotSituation:
     out: str = ""
     failed_sensors: frozenset[str] = frozenset()
     failures: Mapping[Task, str] = field(default_factory=dict)
+    cut_off: Mapping[str, str] = field(default_factory=dict)
+    claim: Waypoints = ()
 
     def budget(self, robot: Robot) -> float:
         """The planned energy that the robot may spend before it recharges."""
@@ -34,12 +38,22 @@ class RobotSituation:
 
 
 @dataclass(frozen=True)
+class Obstacle:
+    """A robot that takes no part, and whose body of this `radius` may be anywhere on `path`."""
+
+    name: str
+    path: Waypoints
+    radius: float
+
+
+@dataclass(frozen=True)
 class Situation:
     """`settled` tasks are done or being measured. Robots not listed are as the mission has them."""
 
     robots: Mapping[str, RobotSituation] = field(default_factory=dict)
     settled: frozenset[Task] = frozenset()
     aborted: bool = False
+    obstacles: tuple[Obstacle, ...] = ()
 
     def of(self, robot: Robot) -> RobotSituation:
         return self.robots.get(robot.name) or RobotSituation(robot.battery)

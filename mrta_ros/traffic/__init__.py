@@ -1,0 +1,1 @@
+"""Timed paths that keep robots apart, and their order of passage."""
