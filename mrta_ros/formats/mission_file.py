@@ -17,7 +17,7 @@ import numpy as np
 from mrta_ros.formats.site_table import SiteTable, read_site_table
 from mrta_ros.formats.text_files import Document, Warn, read_document
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.mission import FROM_TOPIC, MISSION_FORMAT, MapSource, Mission, Point
+from mrta_ros.model.mission import FROM_TOPIC, MISSION_FORMAT, MapSource, Mission, Point, Site
 from mrta_ros.model.mission_fields import read_mission
 from mrta_ros.model.spelling import nearest, plain_key
 from mrta_ros.model.validation import examine
@@ -108,12 +108,13 @@ def mission_to_dict(mission: Mission) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
-        return {
+        fields = {
             field.name: _plain(content)
             for field in dataclasses.fields(value)
             for content in [getattr(value, field.name)]
             if field.default is dataclasses.MISSING or content != field.default
         }
+        return _as_written(fields) if isinstance(value, Site) else fields
     if isinstance(value, Point):
         return list(value if value.z else value[:2])
     if isinstance(value, np.ndarray):
@@ -123,6 +124,13 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Path):
         return f"./{value}" if str(value).lower() == FROM_TOPIC else str(value)
     return value
+
+
+def _as_written(site: dict[str, Any]) -> dict[str, Any]:
+    if "durations" in site:
+        site["durations"] = dict(site["durations"])
+    place = "target" if "range" in site else "position"
+    return {place if key == "position" else key: content for key, content in site.items()}
 
 
 def _site_table(path: Path, rest_of_mission: dict[str, object], warn: Warn) -> SiteTable:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Final, Literal, NamedTuple
@@ -48,6 +49,8 @@ class Robot:
     """A robot. `home` defaults to the depot and `start` to its home.
 
     It comes home with `reserve` energy to spare. With a `recharge_time` it may make several trips.
+    Away from home it uses `energy_per_second`, moving or not, on top of `energy_per_meter`.
+    Without `return_home` its route ends at its last site.
     """
 
     name: str
@@ -61,11 +64,17 @@ class Robot:
     start: Point | None = None
     home: Point | None = None
     flight: Flight | None = None
+    energy_per_second: float = 0.0
+    return_home: bool = True
 
 
 @dataclass(frozen=True)
 class Site:
-    """A place to inspect. Each of its measurements is worth `priority` when not all can be done."""
+    """A place to inspect. Each of its measurements is worth `priority` when not all can be done.
+
+    With a `range`, `position` is the target to look at, from a place at most that far from it.
+    `durations` pairs measurements with the seconds that each takes.
+    """
 
     name: str
     position: Point
@@ -73,6 +82,13 @@ class Site:
     dwell: float = 0.0
     priority: float = 1.0
     heading: float | None = None
+    range: float | None = None
+    durations: tuple[tuple[str, float], ...] = ()
+
+    def visit_time(self, measurements: Iterable[str]) -> float:
+        """The seconds that a robot stays here to take these measurements."""
+        durations = dict(self.durations)
+        return self.dwell + sum(durations.get(name, 0.0) for name in measurements)
 
 
 @dataclass(frozen=True)
@@ -128,8 +144,25 @@ class CostMatrix:
 
 
 @dataclass(frozen=True)
+class Datum:
+    """Where the map's origin is in WGS 84 degrees, and the yaw of its x axis from east.
+
+    The map is a UTM grid or, with `use_local_cartesian`, a tangent plane, as in robot_localization.
+    """
+
+    latitude: float
+    longitude: float
+    yaw: float = 0.0
+    use_local_cartesian: bool = False
+
+
+@dataclass(frozen=True)
 class Mission:
-    """Everything that a plan is made from. Without a `map`, robots travel in straight lines."""
+    """Everything that a plan is made from. Without a `map`, robots travel in straight lines.
+
+    With `traffic`, robots that have a radius are kept apart, each by `traffic_margin` beyond it.
+    Cells at or above `occupied_threshold` are walls. Without one, a costmap's 99 and 100 block.
+    """
 
     depot: Point
     robots: tuple[Robot, ...]
@@ -146,6 +179,10 @@ class Mission:
     speed_mask: SpeedMask | None = None
     zones: tuple[Zone, ...] = ()
     costs: tuple[CostMatrix, ...] = ()
+    traffic: bool = True
+    traffic_margin: float = 0.15
+    occupied_threshold: int | None = None
+    datum: Datum | None = None
 
     @property
     def tasks(self) -> list[Task]:

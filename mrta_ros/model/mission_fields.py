@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Final, get_args
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from mrta_ros.model.errors import Fault
 from mrta_ros.model.fields import (
     as_items,
+    as_number,
     choice,
     flag,
     integer,
@@ -22,12 +24,14 @@ from mrta_ros.model.fields import (
     number,
     record,
     shown,
+    suggestion,
     text,
 )
 from mrta_ros.model.mission import (
     FROM_TOPIC,
     MISSION_FORMAT,
     CostMatrix,
+    Datum,
     Flight,
     MapSource,
     Mission,
@@ -46,10 +50,19 @@ MAX_ZONES: Final = 1_000
 MAX_CORNERS: Final = 10_000
 _MAX_PLACES: Final = MAX_SITES + 2 * MAX_ROBOTS + 1
 
+# Between these, no sum or product of a mission's figures overflows or rounds to nothing.
+SMALLEST: Final = 1e-9
+LARGEST: Final = 1e12
+
+Durations = tuple[tuple[str, float], ...]
+
 
 def read_mission(value: object, faults: list[Fault]) -> Mission:
     """Read a mapping or a loosely typed Mission. Fields with a fault hold stand-ins."""
-    return _with_one_spelling(_mission(value, "", faults))
+    fields = _mission_fields(value, "", faults)
+    fields.pop("format", None)
+    durations = fields.pop("durations", ())
+    return _with_durations(_with_one_spelling(Mission(**fields)), durations, faults)
 
 
 def _point(value: object, field: str, faults: list[Fault]) -> Point:
@@ -118,8 +131,49 @@ def _format(value: object, field: str, faults: list[Fault]) -> None:
         faults.append(Fault(field, problem, "correct it, or upgrade mrta_ros"))
 
 
+def _threshold(value: object, field: str, faults: list[Fault]) -> int | None:
+    if 1 <= (threshold := integer(value, field, [])) <= 100:
+        return threshold
+    remedy = "give a cell value from 1 to 100, such as 65 for a probability of 0.65"
+    faults.append(Fault(field, f"is {shown(value)}", remedy))
+    return None
+
+
+def _durations(value: object, field: str, faults: list[Fault]) -> Durations:
+    """A mapping from measurements to seconds, or its items."""
+    items = value.items() if isinstance(value, Mapping) else as_items(value)
+    pairs = [pair for item in items or () if len(pair := as_items(item) or ()) == 2]
+    if items is None or len(pairs) < len(items):
+        remedy = "give the seconds for each measurement, as in {gas: 30, camera: 2}"
+        faults.append(Fault(field, f"is {shown(value)}", remedy))
+    durations: dict[str, float] = {}
+    for key, seconds in pairs:
+        measurement = name(key, field, faults)
+        if measurement.casefold() in map(str.casefold, durations):
+            faults.append(Fault(field, f"has {shown(measurement)} twice", "keep one"))
+        elif seconds is not None:
+            durations[measurement] = number(seconds, field, faults)
+            if not 0 <= durations[measurement] <= LARGEST and as_number(seconds) is not None:
+                problem = f"is {shown(durations[measurement])} for {shown(measurement)}"
+                faults.append(Fault(field, problem, f"give 0 to {LARGEST:g} seconds"))
+    return tuple(durations.items())
+
+
 def _site(value: object, field: str, faults: list[Fault]) -> Site:
     fields = _site_fields(value, field, faults)
+    if (target := fields.pop("target", None)) is not None:
+        if "position" in fields:
+            remedy = "keep position for where the robot stands, or target for what it looks at"
+            faults.append(Fault(f"{field}.target", "is given as well as position", remedy))
+        elif "range" not in fields:
+            remedy = "add the greatest distance from which the target can be measured"
+            faults.append(Fault(f"{field}.range", "is missing", remedy))
+        fields["position"] = target
+    elif "position" not in fields:
+        if isinstance(value, Mapping | Site):
+            remedy = "add 'position: [x, y]', or a target and a range"
+            faults.append(Fault(f"{field}.position", "is missing", remedy))
+        fields["position"] = Point(math.nan, math.nan)
     if (height := fields.pop("height", None)) is not None:
         if (z := fields["position"].z) not in (0, height):
             problem = f"is {shown(height)}, but the position's third coordinate is {shown(z)}"
@@ -128,8 +182,26 @@ def _site(value: object, field: str, faults: list[Fault]) -> Site:
     return Site(**fields)
 
 
-def _build_mission(format: None = None, **fields: Any) -> Mission:
-    return Mission(**fields)
+def _with_durations(mission: Mission, general: Durations, faults: list[Fault]) -> Mission:
+    """Give each site the durations of its own measurements: its own, or else the mission's."""
+    if not general and not any(site.durations for site in mission.sites):
+        return mission
+    known = {each.casefold(): each for site in mission.sites for each in site.measurements}
+    known |= {each.casefold(): each for robot in mission.robots for each in robot.sensors}
+
+    def respelt(durations: Durations, field: str) -> dict[str, float]:
+        for each, _ in durations:
+            if each.casefold() not in known:
+                problem = f"has {shown(each)}, which no site needs and no robot takes"
+                faults.append(Fault(field, problem, suggestion(each, known.values())))
+        return {known.get(each.casefold(), each): seconds for each, seconds in durations}
+
+    defaults, sites = respelt(general, "durations"), []
+    for i, site in enumerate(mission.sites):
+        seconds = defaults | respelt(site.durations, f"sites[{i}].durations")
+        own = tuple((each, seconds[each]) for each in site.measurements if each in seconds)
+        sites.append(replace(site, durations=own))
+    return replace(mission, sites=tuple(sites))
 
 
 def _with_one_spelling(mission: Mission) -> Mission:
@@ -167,12 +239,23 @@ _robot: Final = record(
         "start": _point,
         "home": _point,
         "flight": record(Flight, {"ceiling": number}, {"climb_speed": number}),
+        "energy_per_second": number,
+        "return_home": flag,
     },
 )
 _site_fields: Final = record(
     dict[str, Any],
-    {"name": name, "position": _point, "measurements": _names},
-    {"dwell": number, "priority": number, "heading": number, "height": number},
+    {"name": name, "measurements": _names},
+    {
+        "position": _point,
+        "target": _point,
+        "range": number,
+        "dwell": number,
+        "durations": _durations,
+        "priority": number,
+        "heading": number,
+        "height": number,
+    },
 )
 _zone: Final = record(
     Zone,
@@ -182,8 +265,11 @@ _zone: Final = record(
 _costs: Final = record(
     CostMatrix, {"places": _names, "time": _matrix, "energy": _matrix}, {"robots": _names}
 )
-_mission: Final = record(
-    _build_mission,
+_datum: Final = record(
+    Datum, {"latitude": number, "longitude": number}, {"yaw": number, "use_local_cartesian": flag}
+)
+_mission_fields: Final = record(
+    dict[str, Any],
     {"depot": _point, "robots": list_of(_robot, MAX_ROBOTS), "sites": list_of(_site, MAX_SITES)},
     {
         "format": _format,
@@ -199,5 +285,10 @@ _mission: Final = record(
         "speed_mask": _speed_mask,
         "zones": list_of(_zone, MAX_ZONES),
         "costs": list_of(_costs, MAX_ROBOTS + 1),
+        "traffic": flag,
+        "traffic_margin": number,
+        "occupied_threshold": _threshold,
+        "datum": _datum,
+        "durations": _durations,
     },
 )

@@ -13,15 +13,11 @@ import numpy as np
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.fields import shown, suggestion
 from mrta_ros.model.mission import CostMatrix, Mission, Robot, Site, Zone
-from mrta_ros.model.mission_fields import read_mission
+from mrta_ros.model.mission_fields import LARGEST, SMALLEST, read_mission
 from mrta_ros.model.spelling import nearest
 
 MAX_MEASUREMENT_TYPES: Final = 64
 MAX_NAME_LENGTH: Final = 200
-
-# Between these, no sum or product of a mission's figures overflows or rounds to nothing.
-SMALLEST: Final = 1e-9
-LARGEST: Final = 1e12
 
 _ROS_NAME: Final = re.compile(r"[A-Za-z_][A-Za-z0-9_]{0,99}")
 _ZONE_SETTINGS: Final = {"slow": "speed", "one_way": "direction", "height": "height"}
@@ -106,6 +102,11 @@ def _mission_faults(mission: Mission) -> Faults:
     if mask := mission.speed_mask:
         yield from _at_least("speed_mask.base", mask.base, -LARGEST)
         yield from _at_least("speed_mask.multiplier", mask.multiplier, -LARGEST)
+    yield from _at_least("traffic_margin", mission.traffic_margin, 0)
+    if datum := mission.datum:
+        yield from _degrees("datum.latitude", datum.latitude, 90)
+        yield from _degrees("datum.longitude", datum.longitude, 180)
+        yield from _angle("datum.yaw", datum.yaw)
 
     yield from _items("robots", mission.robots)
     for i, robot in enumerate(mission.robots):
@@ -142,6 +143,7 @@ def _robot(field: str, robot: Robot) -> Faults:
     yield from _names(f"{field}.sensors", robot.sensors)
     yield from _at_least(f"{field}.speed", robot.speed, SMALLEST)
     yield from _at_least(f"{field}.energy_per_meter", robot.energy_per_meter, 0)
+    yield from _at_least(f"{field}.energy_per_second", robot.energy_per_second, 0)
     yield from _at_least(f"{field}.radius", robot.radius, 0)
     yield from _at_least(f"{field}.reserve", robot.reserve, 0)
     if robot.battery != math.inf:
@@ -169,6 +171,11 @@ def _site(field: str, site: Site) -> Faults:
     yield from _at_least(f"{field}.priority", site.priority, SMALLEST)
     if site.heading is not None:
         yield from _angle(f"{field}.heading", site.heading)
+    if site.range is not None:
+        yield from _at_least(f"{field}.range", site.range, SMALLEST)
+        if site.heading is not None:
+            problem = "means nothing with a range, as the robot faces the target"
+            yield Fault(f"{field}.heading", problem, "remove it")
 
 
 def _zone(field: str, zone: Zone) -> Faults:
@@ -283,6 +290,11 @@ def _angle(field: str, value: float) -> Faults:
         if abs(value) <= 360:
             remedy += f" ({shown(value)} degrees are {math.radians(value):.4f})"
         yield Fault(field, f"is {shown(value)}", remedy)
+
+
+def _degrees(field: str, value: float, limit: float) -> Faults:
+    if not abs(value) <= limit:
+        yield Fault(field, f"is {shown(value)}", f"give degrees from -{limit} to {limit}")
 
 
 def _at_least(field: str, value: float, least: float) -> Faults:

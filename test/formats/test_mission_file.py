@@ -14,6 +14,7 @@ from mrta_ros.model.errors import InputError
 from mrta_ros.model.mission import (
     FROM_TOPIC,
     CostMatrix,
+    Datum,
     Flight,
     Mission,
     Point,
@@ -35,14 +36,17 @@ sites:
     measurements: [gas]
 """
 
-COSTS = np.array([[0, 1, 2], [3, 0, math.inf], [4, 5, 0]], float)
+COSTS = np.array([[0, 1, 2, 1], [3, 0, math.inf, 1], [4, 5, 0, 1], [1, 1, 1, 0]], float)
 EVERYTHING = Mission(
     Point(1, 2),
     (
         Robot("uav", ("gas",), 2, 3, 90, 0.5, 9, 60, Point(1, 1, 2), Point(0, 1), Flight(30, 2)),
-        Robot("ugv", ()),
+        Robot("ugv", (), energy_per_second=0.5, return_home=False),
     ),
-    (Site("no", Point(0.1, 1e-7, 5), ("gas", "007"), 4, 2, -1.5),),
+    (
+        Site("no", Point(0.1, 1e-7, 5), ("gas", "007"), 4, 2, -1.5),
+        Site("dial", Point(3, 4), ("gas",), range=2, durations=(("gas", 30),)),
+    ),
     id="night",
     objective="minmax",
     frame="world",
@@ -58,7 +62,11 @@ EVERYTHING = Mission(
         Zone("b", "one_way", ((0, 0), (1, 0), (1, 1)), direction=0),
         Zone("c", "height", ((0, 0), (1, 0), (1, 1)), height=8),
     ),
-    costs=(CostMatrix(("no", "uav.start", "uav.home"), COSTS, COSTS * 2, ("uav",)),),
+    costs=(CostMatrix(("no", "uav.start", "uav.home", "dial"), COSTS, COSTS * 2, ("uav",)),),
+    traffic=False,
+    traffic_margin=0.4,
+    occupied_threshold=65,
+    datum=Datum(49.47, 0.15, 0.5, use_local_cartesian=True),
 )
 
 
@@ -137,6 +145,19 @@ def test_names_are_kept_as_typed(load, name):
     assert load(SMALL.replace("tank", name)).sites[0].name == name
 
 
+def test_a_visit_lasts_the_dwell_and_the_measurements_taken(load):
+    text = SMALL.replace("[gas]", "[gas, thermal]\n    dwell: 5\n    durations: {GAS: 30}")
+    (site,) = load(text + "durations: {gas: 10, thermal: 2}\n").sites
+    assert [site.visit_time(names) for names in ([], ["thermal"], site.measurements)] == [5, 7, 37]
+    assert hash(site)
+
+
+def test_a_target_is_kept_as_the_position_and_written_as_a_target(load):
+    mission = load(SMALL.replace("position", "range: 2\n    target"))
+    assert mission.sites == (Site("tank", Point(3, -4), ("gas",), range=2),)
+    assert mission_to_dict(mission)["sites"][0]["target"] == [3, -4]
+
+
 def test_a_height_is_the_third_coordinate(load):
     assert load(SMALL + "    height: 7\n").sites[0].position == Point(3, -4, 7)
 
@@ -166,6 +187,17 @@ def test_a_height_is_the_third_coordinate(load):
         ("[gas]", "[gas]\n    heading: 90", 10, "1.5708"),
         ("[gas]", "[gas]\n  - {name: tank, position: [1, 1], measurements: gas}", 10, "sites[0]"),
         ("[gas]", "[gas]\n  - pump", 10, "key: value"),
+        ("position", "target", 7, "range (tank): is missing"),
+        ("[gas]", "[gas]\n    target: [1, 1]", 10, "as well as position"),
+        ("[gas]", "[gas]\n    range: 0", 10, "above 0"),
+        ("[gas]", "[gas]\n    range: 2\n    heading: 1", 11, "faces the target"),
+        ("[gas]", "[gas]\n    durations: {gaz: 3}", 10, "did you mean 'gas'"),
+        ("[gas]", "[gas]\n    durations: {gas: -3}", 10, "is -3 for 'gas'"),
+        ("[gas]", "[gas]\n    durations: 3", 10, "{gas: 30"),
+        ("1000", "10\n    energy_per_second: -1", 6, "0 or more"),
+        ("depot", "occupied_threshold: 0.65\ndepot", 1, "such as 65"),
+        ("depot", "traffic_margin: -1\ndepot", 1, "0 or more"),
+        ("depot", "datum: {latitude: 139, longitude: 35}\ndepot", 1, "-90 to 90"),
         ("depot", "format: 2\ndepot", 1, "format 1"),
         ("depot", "connectivity: 6\ndepot", 1, "4 or 8"),
         ("depot", "objective: minmix\ndepot", 1, "did you mean 'minmax'"),

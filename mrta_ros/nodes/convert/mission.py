@@ -71,7 +71,9 @@ _ITEM_KEYS: Final = {
             "flight",
         ]
     ),
-    "sites": frozenset(["name", "position", "measurements", "dwell", "priority", "heading"]),
+    "sites": frozenset(
+        ["name", "position", "target", "measurements", "dwell", "priority", "heading"]
+    ),
     "zones": frozenset(["name", "kind", "polygon", "robots", "speed", "direction", "height"]),
 }
 
@@ -112,6 +114,8 @@ def _extend_items(group: str, items: list[dict[str, Any]], additions: object) ->
     for name, keys in additions.items():
         if name not in by_name:
             raise InputError(Fault(field, f"{name!r} is not among the {group}", "check the name"))
+        if "target" in keys:  # The released message cannot leave its position out.
+            by_name[name].pop("position", None)
         by_name[name].update(keys)
 
 
