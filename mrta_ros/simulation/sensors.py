@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Collection
+from typing import NamedTuple
 
 from mrta_ros.fleet.robot.sensing.battery import BatteryReport
 from mrta_ros.fleet.robot.sensing.estimator import Fix
@@ -77,23 +78,30 @@ class BatterySensor:
         return BatteryReport(round(charge, 2))
 
 
-class SimulatedInstrument:
-    """An `Instrument`. `outcomes` overrides what a measurement gives; None never answers.
+class Answer(NamedTuple):
+    """What an instrument gave, and where the robot truly was at the start and at the end."""
 
-    `answers` has each stop that it answered for, with the true poses at the start and at the end.
-    """
+    mission_id: str
+    stop: Stop
+    readings: list[Reading]
+    poses: tuple[Pose | None, Pose | None]
+
+
+class SimulatedInstrument:
+    """An `Instrument`. `outcomes` overrides what a measurement gives; None never answers."""
 
     def __init__(self, body: Body) -> None:
         self.outcomes: dict[str, Outcome | None] = {}
         self.started: list[Stop] = []
-        self.answers: list[tuple[Stop, Pose | None, Pose | None]] = []
+        self.answers: list[Answer] = []
         self.cancelled = 0
         self._body = body
+        self._mission_id = ""
         self._started_at: Pose | None = None
 
     def start(self, mission_id: str, stop: Stop) -> None:
         self.started.append(stop)
-        self._started_at = self._body.pose
+        self._mission_id, self._started_at = mission_id, self._body.pose
 
     def readings(self) -> list[Reading] | None:
         """A reading's value is its answer's index in `answers`."""
@@ -102,7 +110,8 @@ class SimulatedInstrument:
             if (outcome := self.outcomes.get(name, "measured")) is None:
                 return None
             readings.append(Reading(name, outcome, (float(len(self.answers)),)))
-        self.answers.append((stop, self._started_at, self._body.pose))
+        poses = self._started_at, self._body.pose
+        self.answers.append(Answer(self._mission_id, stop, readings, poses))
         return readings
 
     def cancel(self) -> None:

@@ -82,7 +82,11 @@ class Schedule:
         ]
         self.ever_wanted = set(mission.tasks)
         self.places = {site.name: site.position for site in mission.sites}
-        self.recorded = {}
+        # Both go by mission id. Without a journal, a restart of the allocator clears the first.
+        self.recorded, self.filed = {}, set()
+        self.answers_before_restart = Counter()
+        # Where each robot that is out of service stands, once it has had a cycle to stop.
+        self.taken_out = {}
         self.drained = set()
         self.hung = set()
         self.carried = set()
@@ -115,14 +119,14 @@ class Schedule:
 
     def disturb(self, robot):
         rng, world, mission = self.rng, self.world, self.world.mission
-        match rng.randrange(18):
+        match rng.randrange(22):
             case 0:
                 robot.die()
             case 1:
-                robot.restart()
+                self.restart(robot)
             case 2 | 3:
                 robot.connected = not robot.connected
-            case 4:
+            case 4 if not robot.executor.service:
                 robot.executor.reported_fault = "" if robot.executor.reported_fault else "stuck"
             case 5:
                 robot.body.barred.add(rng.choice(mission.sites).name)
@@ -159,12 +163,40 @@ class Schedule:
                 place = random_site(rng, "").position
                 robot.body.carry_to(robot.body.pose._replace(x=place.x, y=place.y))
                 self.carried.add(robot.name)
+                if robot.name in self.taken_out:
+                    self.taken_out[robot.name] = None
             case 16:
                 robot.body.barred ^= {""}
+            case 17:
+                world.edit(id=f"{mission.id}+")
+            case 18 | 19 if robot.powered:
+                out = robot.name not in self.taken_out
+                robot.executor.set_out_of_service(out)
+                self.taken_out.pop(robot.name, None)
+                if out:
+                    self.taken_out[robot.name] = None
+            case 20:
+                self.restart(world.robots[next(iter(self.taken_out), robot.name)])
             case _:
                 world.restart_allocator()
                 if world.journal is None:
                     self.recorded = {}
+                self.forget_what_nobody_knows()
+
+    def restart(self, robot):
+        robot.restart()
+        self.answers_before_restart[robot.name] = len(robot.sensors.answers)
+        self.forget_what_nobody_knows()
+
+    def forget_what_nobody_knows(self):
+        """A robot stays out of service through a restart only if the other side has heard of it."""
+        links = self.world.coordinator.dispatcher.links
+        self.taken_out = {
+            name: pose
+            for name, pose in self.taken_out.items()
+            if self.world.robots[name].executor.service == "out"
+            or (name in links and links[name].taken_out)
+        }
 
     def step(self):
         world = self.world
@@ -175,11 +207,18 @@ class Schedule:
             first = self.orders.setdefault((order.robot.name, order.revision), order)
             assert first == order, "two routes have one revision, so the robot may miss one"
         self.checked_plans, self.checked_orders = len(world.plans), len(world.orders)
+        for name, stood_at in self.taken_out.items():
+            self.taken_out[name] = pose = world.robots[name].body.pose
+            assert stood_at in (None, pose), f"{name} has moved while out of service"
+        self.filed.update((e.mission_id, e.result.task) for e in world.coordinator.unfiled)
         if (run := world.coordinator.run) is None:
             return
+        for each in (run, *world.coordinator.ended):
+            self.filed.update((each.mission.id, task) for task in each.ledger.done)
+        recorded = self.recorded.setdefault(run.mission.id, {})
         for task, result in run.ledger.done.items():
-            assert self.recorded.setdefault(task, result) == result, "a record was overwritten"
-        assert self.recorded.keys() == run.ledger.done.keys(), "a record was lost"
+            assert recorded.setdefault(task, result) == result, "a record was overwritten"
+        assert recorded.keys() == run.ledger.done.keys(), "a record was lost"
         accounted = {*run.ledger.done, *run.assigned, *(entry.task for entry in run.not_done())}
         assert accounted >= set(run.mission.tasks), "a task was lost"
         for robot in world.robots.values():
@@ -221,11 +260,23 @@ class Schedule:
 
     def check_reading(self, task, result):
         member = self.world.robots[result.robot]
-        stop, *true_poses = member.sensors.answers[int(result.reading.values[0])]
-        assert task in stop.tasks
+        answer = member.sensors.answers[int(result.reading.values[0])]
+        assert task in answer.stop.tasks
+        assert answer.mission_id == self.world.mission.id, "a reading counts for another mission"
         tolerance = TOLERANCE + NOISE if member.flaws else 0.01
-        for pose in (*true_poses, result.position):
+        for pose in (*answer.poses, result.position):
             assert distance(pose, self.places[task[0]]) < tolerance, f"{task} was taken elsewhere"
+
+    def check_nothing_is_lost(self, member):
+        """What an executor had not reported when it died is measured again instead."""
+        coordinator = self.world.coordinator
+        for answer in member.sensors.answers[self.answers_before_restart[member.name] :]:
+            is_present = answer.mission_id == coordinator.run.mission.id
+            run = coordinator.run if is_present else coordinator.recall(answer.mission_id)
+            for task, reading in zip(answer.stop.tasks, answer.readings, strict=True):
+                was_filed = not is_present and (answer.mission_id, task) in self.filed
+                is_kept = run is not None and task in run.ledger.done
+                assert not reading.done or is_kept or was_filed, f"{task} was lost"
 
     def check_robot(self, member, status):
         name, body, world = member.name, member.body, self.world
@@ -237,9 +288,10 @@ class Schedule:
             return  # It left the mission before its first route, or before the allocator restarted.
         said = member.executor.status(member.clock.read(world.now))
         assert not said.page.results, f"{name} has results that were never received"
-        assert all(
-            r.task in self.recorded for r in member.executor.outbox.since(0) if r.reading.done
-        )
+        self.check_nothing_is_lost(member)
+        if member.executor.service == "out":
+            assert summary is None or summary.state == "fault"
+            return
         if robot_errors(status, name):
             hindered = name in self.drained | self.carried or "" in body.barred or member.flaws
             assert hindered or member.executor.reported_fault or summary is None, status.errors

@@ -213,8 +213,8 @@ def test_a_reading_is_taken_again_if_the_robot_leaves_during_the_dwell(metres):
     robot.body.carry_to(Pose(TANK.position.x, TANK.position.y + metres))
     assert world.finish().tasks_done == 1
     assert (len(robot.sensors.started), robot.sensors.cancelled) == (2, 1)
-    ((_, *poses),) = robot.sensors.answers
-    assert all(distance(pose, TANK.position) < 0.01 for pose in poses)
+    (answer,) = robot.sensors.answers
+    assert all(distance(pose, TANK.position) < 0.01 for pose in answer.poses)
 
 
 def test_a_site_at_which_the_robot_cannot_stay_is_reported():

@@ -50,7 +50,7 @@ class RouteRunner:
         # The last leg begun. Its way home stays good while the robot is on it or at its end.
         self._last_leg: Stop | None = None
         self._home: Waypoint | None = None
-        self._has_left_home = False
+        self._has_got_home = False
         self._home_retry_at, self._home_waits = math.inf, Backoff()
 
     @property
@@ -144,7 +144,7 @@ class RouteRunner:
 
     def _is_away(self) -> bool:
         """A robot that has got home may then dock, or be pushed aside."""
-        if not self._has_left_home or self._home is None or self.pose is None:
+        if self._has_got_home or self._home is None or self.pose is None:
             return False
         return distance(self.pose, self._home) > self._settings.goal_tolerance
 
@@ -171,7 +171,7 @@ class RouteRunner:
         self.halt()
         self.leg = self._last_leg = leg
         self._track.follow(leg.path)
-        self._has_left_home, self._home_retry_at = True, math.inf
+        self._has_got_home, self._home_retry_at = False, math.inf
         self._retries.on_new_leg(length(leg.path))
 
     def _head_home(self) -> None:
@@ -241,7 +241,7 @@ class RouteRunner:
         self._track.arrive()
         self._retries.on_progress()
         if leg.kind != "site":
-            self._has_left_home = False
+            self._has_got_home = True
             self._home_waits.reset()
         return LegEnd(leg)
 
