@@ -60,3 +60,30 @@ def trace(points: NDArray[np.float64], height: int, width: int) -> NDArray[np.in
 
 def grow(blocked: NDArray[np.bool_], reach: Sequence[int]) -> NDArray[np.bool_]:
     """Let each blocked cell cover `reach[rows]` columns to either side, that many rows away."""
+
+def in_sight(
+    densities: NDArray[np.uint8],
+    tops: NDArray[np.float32],
+    origin: Sequence[float],
+    density: int,
+    depth: float,
+    ends: NDArray[np.float64],
+) -> NDArray[np.bool_]:
+    """For each end, whether the line to it never enters anything denser than what it is in.
+
+    A point is a column, a row and a height, in cells. A cell has its density up to its top, and 0
+    above. The lines begin in `density`, and must be out of all above 1 within `depth`.
+    """
+
+def bottlenecks(
+    obstacles: NDArray[np.bool_],
+    passable: NDArray[np.bool_],
+    narrow: NDArray[np.bool_],
+    diagonals: bool,
+    root: int,
+) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    """Where the widest way from `root` to each cell is narrowest. Only `narrow` cells count.
+
+    The first array has each cell's index in the second, or -1 if no way leads there. The second has
+    cells with their squared distances from `obstacles`, the widest first. Index 0 is `root`.
+    """

@@ -7,9 +7,11 @@
 #include <optional>
 #include <stdexcept>
 
+#include "maps/bottlenecks.hpp"
 #include "maps/corners.hpp"
 #include "maps/flood.hpp"
 #include "maps/grow.hpp"
+#include "maps/sight.hpp"
 #include "maps/trace.hpp"
 #include "numpy_version.hpp"
 
@@ -129,7 +131,10 @@ Array<std::int64_t> traced(const Array<double>& points, int height, int width) {
   std::vector<std::int64_t> found;
   for (py::ssize_t i = 0; i + 1 < points.shape(0); ++i)
     trace({at(i, 0), at(i, 1)}, {at(i + 1, 0), at(i + 1, 1)}, height, width,
-          [&](int row, int column) { found.insert(found.end(), {row, column, i}); });
+          [&](int row, int column, double, double) {
+            found.insert(found.end(), {row, column, i});
+            return true;
+          });
   return Array<std::int64_t>({found.size() / 3, std::size_t{3}}, found.data());
 }
 
@@ -142,6 +147,44 @@ Array<bool> grown(const Array<bool>& blocked, const std::vector<int>& reach) {
     grow(blocked.shape(0), blocked.shape(1), blocked.data(), reach, out);
   }
   return result;
+}
+
+Array<bool> sighted(const Array<std::uint8_t>& densities, const Array<float>& tops, Position from,
+                    int density, double depth, const Array<double>& ends) {
+  check_grid(densities);
+  if (ends.ndim() != 2 || ends.shape(1) != 3)
+    throw std::invalid_argument("ends need a column, a row and a height each");
+  const Scene scene{static_cast<int>(densities.shape(0)), static_cast<int>(densities.shape(1)),
+                    densities.data(), layer_of<float>(tops, densities)};
+  const auto at = ends.unchecked<2>();
+  Array<bool> result(ends.shape(0));
+  bool* out = result.mutable_data();
+  {
+    py::gil_scoped_release unlocked;
+    for (py::ssize_t i = 0; i < at.shape(0); ++i)
+      out[i] = in_sight(scene, from, {at(i, 0), at(i, 1), at(i, 2)}, density, depth);
+  }
+  return result;
+}
+
+py::tuple widest_ways(const Array<bool>& obstacles, const Array<bool>& passable,
+                      const Array<bool>& narrow, bool diagonals, std::int64_t root) {
+  check_grid(obstacles);
+  if (root < 0 || root >= obstacles.size()) throw py::index_error("a cell is off the grid");
+  const bool* passables = layer_of<bool>(passable, obstacles);
+  const bool* narrows = layer_of<bool>(narrow, obstacles);
+  Array<std::int32_t> indices({obstacles.shape(0), obstacles.shape(1)});
+  std::int32_t* out = indices.mutable_data();
+  std::vector<std::int64_t> found;
+  {
+    py::gil_scoped_release unlocked;
+    for (const auto& [squared, cell] :
+         bottlenecks(obstacles.shape(0), obstacles.shape(1), obstacles.data(), passables, narrows,
+                     diagonals, static_cast<Cell>(root), out))
+      found.insert(found.end(), {cell, squared});
+  }
+  return py::make_tuple(indices,
+                        Array<std::int64_t>({found.size() / 2, std::size_t{2}}, found.data()));
 }
 
 }  // namespace
@@ -165,4 +208,8 @@ PYBIND11_MODULE(_maps_kernel, module) {
       .def("paths", &Searcher::paths, "origins"_a, "goal"_a);
   module.def("trace", &traced, "points"_a, "height"_a, "width"_a);
   module.def("grow", &grown, "blocked"_a, "reach"_a);
+  module.def("in_sight", &sighted, "densities"_a, "tops"_a, "origin"_a, "density"_a, "depth"_a,
+             "ends"_a);
+  module.def("bottlenecks", &widest_ways, "obstacles"_a, "passable"_a, "narrow"_a, "diagonals"_a,
+             "root"_a);
 }
