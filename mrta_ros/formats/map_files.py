@@ -11,7 +11,7 @@ from mrta_ros.formats.map_yaml import read_map_yaml
 from mrta_ros.formats.text_files import Warn
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.grid import Grid, MapLayers
-from mrta_ros.model.grid_validation import FREE, UNKNOWN, make_grid
+from mrta_ros.model.grid_validation import FREE, UNKNOWN, make_grid, with_threshold
 from mrta_ros.model.mission import FROM_TOPIC, MapSource, Mission
 
 _SAVED_UNKNOWN: Final = 205
@@ -44,7 +44,10 @@ def load_map(path: str | Path, warn: Warn | None = None) -> Grid:
 
 
 def load_layers(mission: Mission, warn: Warn | None = None) -> MapLayers:
-    """Read a mission's map and masks. Raises `InputError` with the faults of them all."""
+    """Read a mission's map, with its `occupied_threshold` applied, and its masks.
+
+    Raises `InputError` with the faults of them all.
+    """
     faults: list[Fault] = []
 
     def load(field: str, source: MapSource | None, warn: Warn | None = None) -> Grid | None:
@@ -60,9 +63,10 @@ def load_layers(mission: Mission, warn: Warn | None = None) -> MapLayers:
             faults.extend(error.faults)
             return None
 
+    occupancy = load("map", mission.map, warn)
     # Grey 205 that loads as free does no harm in a mask.
     layers = MapLayers(
-        load("map", mission.map, warn),
+        occupancy and with_threshold(occupancy, mission.occupied_threshold),
         load("keepout_mask", mission.keepout_mask),
         load("speed_mask", mission.speed_mask.source if mission.speed_mask else None),
     )

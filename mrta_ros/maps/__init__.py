@@ -5,6 +5,7 @@ gives the costs and paths between them.
 """
 
 from mrta_ros.maps.places.validation import placement_faults
+from mrta_ros.maps.terrain.costmap import Terrain
 from mrta_ros.maps.travel.planner import Travel, TravelPlanner
 
-__all__ = ["Travel", "TravelPlanner", "placement_faults"]
+__all__ = ["Terrain", "Travel", "TravelPlanner", "placement_faults"]

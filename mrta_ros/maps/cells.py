@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mrta_ros._maps_kernel import trace
+from mrta_ros.model.geometry import coordinates, metres
 from mrta_ros.model.grid import Grid
+from mrta_ros.model.mission import Point
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -45,10 +47,10 @@ def extent(grid: Grid) -> str:
     height, width = grid.cells.shape
     corners = [grid.centre_of(r - 0.5, c - 0.5) for r in (0, height) for c in (0, width)]
     if grid.origin[2]:
-        listed = (f"({corners[i][0]:.6g}, {corners[i][1]:.6g})" for i in (0, 1, 3, 2))
+        listed = (coordinates(Point(*corners[i])) for i in (0, 1, 3, 2))
         return f"the rectangle {', '.join(listed)}"
     (left, bottom), (right, top) = corners[0], corners[3]
-    return f"x from {left:.6g} to {right:.6g} and y from {bottom:.6g} to {top:.6g}"
+    return f"x from {metres(left)} to {metres(right)} and y from {metres(bottom)} to {metres(top)}"
 
 
 def cells_along(grid: Grid, points: ArrayLike) -> Indices:

@@ -21,6 +21,16 @@ class Pose(NamedTuple):
 Place = Point | Pose | Waypoint
 
 
+def metres(value: float) -> str:
+    """A coordinate for a message: to the centimetre, however large it is."""
+    return f"{round(value, 2) + 0.0:.2f}".rstrip("0").rstrip(".")
+
+
+def coordinates(place: Place) -> str:
+    """A position for a message, with its height if it has one."""
+    return f"({', '.join(map(metres, place[: 3 if round(place.z, 2) else 2]))})"
+
+
 def distance(a: Place, b: Place) -> float:
     return math.hypot(a.x - b.x, a.y - b.y, a.z - b.z)
 

@@ -55,6 +55,21 @@ def make_grid(
     return Grid(cells, float(str(np.float32(resolution))), (x + 0.0, y + 0.0, _plain_yaw(yaw)))
 
 
+def with_threshold(grid: Grid, occupied_threshold: int | None) -> Grid:
+    """The map with each cell at or above a mission's threshold occupied.
+
+    Whatever looks for walls does so in this grid. Applying it twice changes nothing.
+    """
+    if occupied_threshold is None:
+        return grid
+    raised = (grid.cells >= occupied_threshold) & (grid.cells < OCCUPIED)
+    if not raised.any():
+        return grid
+    cells = np.where(raised, np.int8(OCCUPIED), grid.cells)
+    cells.flags.writeable = False
+    return Grid(cells, grid.resolution, grid.origin)
+
+
 def size_faults(width: int, height: int) -> Iterator[Fault]:
     if min(width, height) < 1:
         yield Fault("size", f"the map is {width} x {height} cells", "give it at least one cell")

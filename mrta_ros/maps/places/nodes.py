@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
+from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.mission import Mission, Point, Robot
 
 
@@ -25,10 +26,6 @@ class Node(NamedTuple):
     @property
     def located(self) -> str:
         return f"{self} at {coordinates(self.position)}"
-
-
-def coordinates(point: Point) -> str:
-    return f"({', '.join(f'{value:.6g}' for value in point[: 3 if point.z else 2])})"
 
 
 class Nodes(list[Node]):

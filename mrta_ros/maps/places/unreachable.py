@@ -8,8 +8,9 @@ import numpy as np
 
 from mrta_ros._maps_kernel import MAX_SLOWNESS
 from mrta_ros.maps.cells import cell_under, cells_of_polygon, extent
-from mrta_ros.maps.places.nodes import Node, coordinates
+from mrta_ros.maps.places.nodes import Node
 from mrta_ros.maps.places.snapping import SnappedPoint, Snapper
+from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.grid import Grid
 from mrta_ros.model.grid_validation import INSCRIBED, UNKNOWN
 from mrta_ros.model.mission import Robot, Zone

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from mrta_ros.maps.cells import cell_under, extent
-from mrta_ros.maps.places.nodes import coordinates
 from mrta_ros.model.errors import Fault
+from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission, Point
 

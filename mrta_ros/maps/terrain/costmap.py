@@ -20,7 +20,7 @@ from mrta_ros.maps.cells import Indices, Mask, cells_of_polygon
 from mrta_ros.maps.terrain.filters import Filters
 from mrta_ros.maps.terrain.rules import Airspace, Rules
 from mrta_ros.maps.terrain.shortest_paths import ShortestPaths
-from mrta_ros.model.grid_validation import INSCRIBED, OCCUPIED, UNKNOWN
+from mrta_ros.model.grid_validation import INSCRIBED, OCCUPIED, UNKNOWN, with_threshold
 from mrta_ros.model.mission import Zone
 
 MAX_LEVELS: Final = 16
@@ -31,7 +31,8 @@ class Terrain:
     """`heights[level]` is where a level begins, and `floor[cell]` the lowest level that is open."""
 
     def __init__(self, rules: Rules) -> None:
-        self.rules, self.grid, self.filters = rules, rules.grid, Filters(rules)
+        self.rules, self.filters = rules, Filters(rules)
+        self.grid = with_threshold(rules.grid, rules.occupied_threshold)
         self.ceiling = rules.air.ceiling if rules.air else 0.0
         self.heights = [-math.inf]
         cells = self.grid.cells

@@ -38,6 +38,7 @@ class Rules:
     """
 
     grid: Grid
+    occupied_threshold: int | None
     diagonals: bool
     allow_unknown: bool
     outline: tuple[int, ...]
@@ -57,6 +58,7 @@ def rules_for(robot: Robot, mission: Mission, grid: Grid, layers: MapLayers) -> 
     flight = robot.flight
     return Rules(
         grid,
+        occupied_threshold=mission.occupied_threshold,
         diagonals=mission.connectivity == 8,
         allow_unknown=mission.allow_unknown,
         outline=_outline(robot.radius / grid.resolution, grid),

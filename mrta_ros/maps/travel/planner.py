@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
-from mrta_ros.maps.places.nodes import Node, Nodes, coordinates
+from mrta_ros.maps.places.nodes import Node, Nodes
 from mrta_ros.maps.places.snapping import Snapper
 from mrta_ros.maps.places.unreachable import obstruction
 from mrta_ros.maps.places.validation import mapless_faults
@@ -20,6 +20,7 @@ from mrta_ros.maps.travel.matrix_router import MatrixRouter, matrix_of
 from mrta_ros.maps.travel.router import Leg, Router, climb_ratio
 from mrta_ros.maps.travel.straight_router import StraightRouter
 from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import Mission, Point, Robot
 from mrta_ros.model.plan import Waypoints
@@ -36,14 +37,32 @@ class Travel:
     """
 
     def __init__(
-        self, mission: Mission, routers: Mapping[str, Router], warnings: Sequence[str] = ()
+        self,
+        mission: Mission,
+        nodes: Nodes,
+        routers: Mapping[str, Router],
+        terrains: Mapping[str, Terrain],
+        warnings: Sequence[str] = (),
     ) -> None:
         self._robots = {robot.name: robot for robot in mission.robots}
-        self._routers = routers
+        self._nodes, self._routers, self._terrains = nodes, routers, terrains
         self.warnings = tuple(warnings)
 
     def mobility(self, robot_name: str) -> Mobility:
         return self._routers[robot_name].mobility(self._robots[robot_name])
+
+    def terrain(self, robot_name: str) -> Terrain | None:
+        """The map as the robot meets it, not to be changed. None without a map."""
+        return self._terrains.get(robot_name)
+
+    def home_of(self, robot_name: str) -> int:
+        """The node of a robot's home, even if its route does not end there."""
+        return self._nodes.ends_of(self._robots[robot_name])[1]
+
+    def standing_point(self, robot_name: str, node: int) -> Point | None:
+        """Where the robot stands for a node; None if it cannot use it."""
+        (stay,) = self.paths(robot_name, [(node, node)])
+        return Point(*stay[0][:3]) if stay else None
 
     def paths(self, robot_name: str, legs: Sequence[Leg]) -> list[Waypoints]:
         """The path between each pair of nodes, or no waypoints where there is no way."""
@@ -106,7 +125,20 @@ class TravelPlanner:
             finally:
                 self.searches += monitor.searches
         routers = routers | _matrix_routers(mission, layers, nodes, routers, notes)
-        return Travel(mission, routers, notes.texts())
+        found = {robot.name: self.terrain(robot, mission, layers) for robot in mission.robots}
+        terrains = {name: terrain for name, terrain in found.items() if terrain is not None}
+        return Travel(mission, nodes, routers, terrains, notes.texts())
+
+    def terrain(self, robot: Robot, mission: Mission, layers: MapLayers) -> Terrain | None:
+        """What `Travel.terrain` gives, without a search. It is one object while its rules last."""
+        if layers.occupancy is None:
+            return None
+        return self._cache_for(rules_for(robot, mission, layers.occupancy, layers)).terrain
+
+    def _cache_for(self, rules: Rules) -> TerrainCache:
+        if rules not in self._terrains:
+            self._terrains[rules] = TerrainCache(Terrain(rules))
+        return self._terrains[rules]
 
     def _grid_routers(
         self,
@@ -123,9 +155,7 @@ class TravelPlanner:
         monitor.report(0.0)
         for rules, robots in kinds.items():
             monitor.poll()
-            if rules not in self._terrains:
-                self._terrains[rules] = TerrainCache(Terrain(rules))
-            cache = self._terrains[rules]
+            cache = self._cache_for(rules)
             terrain = cache.terrain
             for name in terrain.filters.idle:
                 notes.add(f"{name} covers no cell of the map, so it has no effect")
