@@ -1,5 +1,6 @@
-"""le_havre_gazebo.launch.py under `ros2 launch`, with test doubles for Gazebo and Nav2."""
+"""The Gazebo launch files under `ros2 launch`, mostly with test doubles for Gazebo and Nav2."""
 
+import math
 import os
 import shutil
 from contextlib import closing, contextmanager
@@ -10,15 +11,16 @@ import pytest
 import rclpy
 from ament_index_python.packages import get_packages_with_prefixes
 from geometry_msgs.msg import Twist
-from nav_msgs.msg import OccupancyGrid
+from nav_msgs.msg import OccupancyGrid, Odometry
 
 from mrta_ros import msg
 from mrta_ros.nodes import topics
 from support.driven_world import DrivenWorld
-from support.launched import node_like, refusal, running
+from support.launched import node_like, refusal, running, watching
 from support.ros_graph import Graph
 
 LAUNCH = ("le_havre_gazebo.launch.py", "gui:=false")
+HAS_GAZEBO = bool(shutil.which("gz")) and "ros_gz_bridge" in get_packages_with_prefixes()
 PROGRAMS = {
     "ros_gz_bridge": "parameter_bridge",
     "nav2_controller": "controller_server",
@@ -69,7 +71,7 @@ def pids(doubles, program):
     return [int(file.suffixes[0][1:]) for file in doubles.glob(f"{program}.*.args")]
 
 
-@pytest.mark.skipif("ros_gz_bridge" in get_packages_with_prefixes(), reason="Gazebo is installed")
+@pytest.mark.skipif(HAS_GAZEBO, reason="Gazebo is installed")
 def test_it_says_what_to_install_before_any_node_starts(tmp_path):
     output = refusal(*LAUNCH, cwd=tmp_path)
     assert "Gazebo: is not installed (missing: " in output
@@ -168,3 +170,19 @@ def test_each_nav2_has_its_own_tree_and_lidar_and_all_share_one_map(doubles):
         info = graph.wait_for(lambda: maps, "map for Nav2")[0].info
         assert (info.width, info.height) == (450, 200)
         graph.wait_for(lambda: graph.node.count_publishers("/r3/status"), "executor")
+
+
+@pytest.mark.skipif(not HAS_GAZEBO, reason="needs Gazebo and ros_gz_bridge")
+def test_in_gazebo_itself_a_robot_named_world_drives_to_its_site(tmp_path, quiet_domain):
+    (tmp_path / "mine.yaml").write_text(
+        "depot: [0, 0]\n"
+        "robots: [{name: world, sensors: [gas]}]\n"
+        "sites: [{name: valve, position: [2, 0], measurements: [gas]}]"
+    )
+    launch = running("gazebo.launch.py", "mission:=mine.yaml", "gui:=false", cwd=tmp_path)
+    with watching() as graph, launch:
+        true_poses = graph.listen(Odometry, "/world/odom", 100)
+        assert [task.state for task in graph.wait_until_finished()] == ["done"]
+    places = [(each.pose.pose.position.x, each.pose.pose.position.y) for each in true_poses]
+    assert min(math.dist(place, (2, 0)) for place in places) < 0.2
+    assert math.hypot(*places[-1]) < 0.2

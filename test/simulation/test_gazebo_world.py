@@ -203,9 +203,9 @@ def test_the_world_is_cheap_to_simulate_and_its_clock_to_follow(le_havre):
 
 
 def test_a_robot_whose_name_sdf_reserves_gets_another_for_its_model_and_keeps_its_topics(tmp_path):
-    names = ("world", "mission", "__model__", "r1")
+    names = ("world", "__model__", "r1")
     world = write(tmp_path, replace(YARD, robots=tuple(Robot(n, ("gas",)) for n in names))).world
-    assert list(spawns(world)) == ["robot-world", "robot-mission", "robot-__model__", "r1"]
+    assert list(spawns(world)) == ["robot-world", "robot-__model__", "r1"]
     odometry = [each.text for each in ElementTree.parse(world).iter("odom_topic")]
     assert odometry == [f"/{name}/odom" for name in names]
 

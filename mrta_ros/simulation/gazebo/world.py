@@ -36,7 +36,6 @@ _MANY_SHAPES: Final = 5_000
 # Gazebo compares the names within a link pair by pair.
 _SHAPES_PER_LINK: Final = 200
 
-_WORLD_NAME: Final = "mission"
 # Gazebo publishes /clock at every step, and each tick wakes every ROS node.
 _STEP_SECONDS: Final = 0.02
 
@@ -64,7 +63,7 @@ def world_sdf(mission: Mission, grid: Grid | None, warn: Warn, *, lidar: bool) -
         *(_obstacles(mission, grid, warn) if grid else ()),
         _markers(mission),
         *_robots(mission, middle, lidar=lidar),
-        name=_WORLD_NAME,
+        name="mission",
     )
     root = Element("sdf", version="1.6")
     root.append(world)
@@ -181,5 +180,5 @@ def _robots(mission: Mission, middle: tuple[float, float], *, lidar: bool) -> It
 
 
 def _is_reserved(name: str) -> bool:
-    """Whether a model cannot have it: SDF keeps `world` and `__NAME__`, and one is the world's."""
-    return name in ("world", _WORLD_NAME) or (name.startswith("__") and name.endswith("__"))
+    """SDF keeps `world` and `__NAME__` for frames of its own."""
+    return name == "world" or (name.startswith("__") and name.endswith("__"))
