@@ -4,8 +4,8 @@
 # and no odom frame. The launch file gives the speed, and remaps /scan to the robot's own: a
 # relative name would be looked for under the costmap's namespace.
 #
-# The planner and the behaviours are Nav2's defaults, and are not named here on purpose: Humble
-# spells those plugins with a slash, and later releases with two colons.
+# Humble spells some plugins with a slash, and later releases with two colons. So the planner is
+# left to Nav2's default, and on Humble the launch file respells the behaviours.
 
 /**/bt_navigator:
   ros__parameters:
@@ -57,6 +57,13 @@
     global_frame: map
     local_frame: map
     robot_base_frame: base_link
+    behavior_plugins: [spin, backup, wait]
+    spin:
+      plugin: nav2_behaviors::Spin
+    backup:
+      plugin: nav2_behaviors::BackUp
+    wait:
+      plugin: nav2_behaviors::Wait
 
 /**/global_costmap:
   ros__parameters:
