@@ -4,7 +4,8 @@ import pytest
 from launch import LaunchContext
 from launch.utilities import perform_substitutions
 
-from mrta_ros.nodes.launching import fleet
+from mrta_ros.model.mission import Robot
+from mrta_ros.nodes.launching import fleet, gazebo
 from support.launched import node_like
 
 ARGUMENTS = {"mission": "le_havre", "solver": "", "use_sim_time": "false", "ros_namespace": ""}
@@ -72,3 +73,11 @@ def test_a_simulation_is_marked_as_one_even_with_a_real_fleets_file(tmp_path, qu
         values = parameters_of(action, "/r1")
         assert values["simulated"] or action.node_executable == "monitor"
         assert not values["state_file"] or action.node_executable != "executor"
+
+
+@pytest.mark.parametrize(("distro", "plugin"), [("humble", "/BackUp"), ("jazzy", "::BackUp")])
+def test_nav2s_behaviours_are_spelt_as_the_release_wants(monkeypatch, distro, plugin):
+    monkeypatch.setenv("ROS_DISTRO", distro)
+    servers = {node.node_executable: node for node in gazebo._nav2(Robot("r1", ("gas",)), "")}
+    values = parameters_of(servers["behavior_server"], "/r1")
+    assert values["backup.plugin"] == f"nav2_behaviors{plugin}"

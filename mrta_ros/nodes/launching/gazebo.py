@@ -52,6 +52,10 @@ _NAV2_PACKAGES = (
     "nav2_navfn_planner",
     "nav2_regulated_pure_pursuit_controller",
 )
+# Later releases spell these with `::`, as config/nav2_gazebo.yaml does.
+_HUMBLE_BEHAVIORS = {
+    f"{name.lower()}.plugin": f"nav2_behaviors/{name}" for name in ("Spin", "BackUp", "Wait")
+}
 _SIM_TIME: dict[str, Any] = {"use_sim_time": True}
 _TRUE_POSE: dict[str, Any] = {"pose.source": "odometry"}
 # Several Nav2s and Gazebo start at once on one machine.
@@ -167,16 +171,17 @@ def _nav2_map(world: WorldFolder) -> Action:
 
 def _nav2(robot: Robot, params_file: str) -> list[Action]:
     """Only the servers that NavigateToPose needs: nav2_bringup's list changes with each release."""
-    speed = {"FollowPath.desired_linear_vel": float(robot.speed)}
+    own: dict[str, dict[str, Any]] = {
+        "controller_server": {"FollowPath.desired_linear_vel": float(robot.speed)},
+        "behavior_server": _HUMBLE_BEHAVIORS if os.environ.get("ROS_DISTRO") == "humble" else {},
+    }
     servers = [
         Node(
             package=package,
             executable=server,
             namespace=robot.name,
             parameters=parameter_files(
-                "nav2_gazebo.yaml",
-                params_file,
-                _SIM_TIME | (speed if server == "controller_server" else {}),
+                "nav2_gazebo.yaml", params_file, _SIM_TIME | own.get(server, {})
             ),
             remappings=[
                 (f"/{topic}", f"/{robot.name}/{topic}") for topic in ("tf", "tf_static", "scan")
