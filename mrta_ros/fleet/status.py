@@ -16,7 +16,7 @@ MissionState = Literal["waiting", "planning", "running", "paused", "finished"]
 
 @dataclass(frozen=True)
 class RobotSummary:
-    """`state` is the robot's own, or `absent` or `lost`."""
+    """`state` is the robot's own, or `absent` or `lost`. `waits_for` names who is in its way."""
 
     robot: str
     state: str
@@ -27,10 +27,13 @@ class RobotSummary:
     site: str
     stops_left: int
     tasks_done: int
+    waits_for: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class MissionStatus:
+    """`warnings` say what the fleet cannot promise, although it carries on."""
+
     mission_id: str
     state: MissionState
     detail: str = ""
@@ -44,6 +47,7 @@ class MissionStatus:
     robots: tuple[RobotSummary, ...] = ()
     errors: tuple[str, ...] = ()
     mission_stamp: float = 0.0
+    warnings: tuple[str, ...] = ()
 
 
 def refusals(status: MissionStatus, subject: str) -> list[str]:

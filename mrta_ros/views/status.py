@@ -51,6 +51,7 @@ def status_view(status: MissionStatus, most_undone: int | None = None) -> Group:
     """Trouble comes before the robots, where a short terminal cannot cut it off."""
     lines = [Text(headline(status), "bold")]
     lines += [Text(f"error: {error}", "bold red") for error in status.errors]
+    lines += [Text(f"warning: {warning}", "yellow") for warning in status.warnings]
     lines += [Text(line, "red") for line in undone_lines(status, most_undone)]
     if not status.robots:
         return Group(*lines)
@@ -78,6 +79,7 @@ def status_to_dict(status: MissionStatus) -> dict[str, Any]:
         "tasks_done": status.tasks_done,
         "replans": status.replans,
         "errors": list(status.errors),
+        "warnings": list(status.warnings),
         "not_done": [vars(entry) for entry in status.not_done],
         "robots": [
             {
@@ -85,6 +87,7 @@ def status_to_dict(status: MissionStatus) -> dict[str, Any]:
                 "pose": robot.pose and {k: _finite(v) for k, v in robot.pose._asdict().items()},
                 "energy": _finite(robot.energy),
                 "battery": _finite(robot.battery),
+                "waits_for": list(robot.waits_for),
             }
             for robot in status.robots
         ],

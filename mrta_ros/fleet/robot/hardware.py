@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, Protocol, runtime_checkable
 
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.mission import Robot
@@ -73,6 +73,27 @@ class Driver(Protocol):
 
     def recharged(self) -> None:
         """The battery has had its time to charge, or has been changed."""
+
+
+@runtime_checkable
+class PathFollower(Protocol):
+    """What a driver adds if it can keep to a path, as robots that are kept apart must.
+
+    The executor hands it the part of a leg that the robot is cleared for. A part starts at the
+    robot's place on its path and never doubles back. It has `face_heading` only if it ends the leg.
+    `progress` says `arrived` at the part's end, and the executor does the waiting. Any other driver
+    gets each part through `drive`, and nothing is promised of the way that it takes.
+    """
+
+    @property
+    def follows_path(self) -> bool:
+        """False for a driver that has these methods, but is set up to plan its own paths."""
+
+    def follow(self, part: Stop, margin: float, now: float) -> None:
+        """As `drive`, but within `margin` metres of the path and of its end, passing nobody."""
+
+    def extend(self, part: Stop, now: float) -> None:
+        """Take `part` in place of the one being followed, which it begins with. Do not stop."""
 
 
 class Instrument(Protocol):

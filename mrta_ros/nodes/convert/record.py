@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -9,8 +10,15 @@ from std_msgs.msg import Header
 
 from mrta_ros import msg
 from mrta_ros.fleet.status import MissionStatus, RobotSummary
+from mrta_ros.model.errors import InputError
 from mrta_ros.model.record import TaskRecord
-from mrta_ros.nodes.convert.common import pose_from_msg, pose_to_msg, stamp_from_msg, stamp_to_msg
+from mrta_ros.nodes.convert.common import (
+    json_object,
+    pose_from_msg,
+    pose_to_msg,
+    stamp_from_msg,
+    stamp_to_msg,
+)
 from mrta_ros.nodes.convert.plan import unassigned_from_msg, unassigned_to_msg
 from mrta_ros.nodes.convert.protocol import result_from_msg, result_to_msg
 
@@ -32,11 +40,19 @@ def mission_status_to_msg(status: MissionStatus, heading: Header) -> msg.Extende
         errors=list(status.errors),
         mission_stamp=stamp_to_msg(status.mission_stamp),
     )
-    return msg.ExtendedMissionStatus(status=message)
+    waits = {robot.robot: robot.waits_for for robot in status.robots if robot.waits_for}
+    added = {"waits_for": waits, "warnings": status.warnings}
+    added = {key: value for key, value in added.items() if value}
+    return msg.ExtendedMissionStatus(status=message, extension=json.dumps(added) if added else "")
 
 
 def mission_status_from_msg(wrapper: msg.ExtendedMissionStatus) -> MissionStatus:
     message = wrapper.status
+    try:
+        added = json_object(wrapper.extension)
+    except InputError:
+        added = {}  # The rest of the status is still worth showing.
+    waits = added["waits_for"] if isinstance(added.get("waits_for"), dict) else {}
     return MissionStatus(
         message.mission_id,
         message.state,
@@ -48,10 +64,15 @@ def mission_status_from_msg(wrapper: msg.ExtendedMissionStatus) -> MissionStatus
         tasks_done=message.tasks_done,
         replans=message.replans,
         not_done=tuple(map(unassigned_from_msg, message.not_done)),
-        robots=tuple(map(_summary_from_msg, message.robots)),
+        robots=tuple(_summary_from_msg(r, _texts(waits.get(r.robot))) for r in message.robots),
         errors=tuple(message.errors),
         mission_stamp=stamp_from_msg(message.mission_stamp),
+        warnings=_texts(added.get("warnings")),
     )
+
+
+def _texts(value: object) -> tuple[str, ...]:
+    return tuple(map(str, value)) if isinstance(value, list) else ()
 
 
 def record_to_msg(
@@ -105,7 +126,7 @@ def _summary_to_msg(robot: RobotSummary) -> msg.RobotSummary:
     )
 
 
-def _summary_from_msg(message: msg.RobotSummary) -> RobotSummary:
+def _summary_from_msg(message: msg.RobotSummary, waits_for: tuple[str, ...]) -> RobotSummary:
     return RobotSummary(
         message.robot,
         message.state,
@@ -116,4 +137,5 @@ def _summary_from_msg(message: msg.RobotSummary) -> RobotSummary:
         message.site,
         message.stops_left,
         message.tasks_done,
+        waits_for,
     )
