@@ -20,7 +20,7 @@ def parameters_of(action, namespace):
         for word in action.cmd
         if type(word[0]).__name__ == "TextSubstitution"
     ]
-    files = [word for word in words if word.startswith("/")]
+    files = [word for word in words if word.endswith(".yaml")]
     arguments = ["--ros-args", *(word for file in files for word in ("--params-file", file))]
     with node_like(action.node_executable, namespace, arguments) as node:
         return {name: each.value for name, each in node.get_parameters_by_prefix("").items()}
