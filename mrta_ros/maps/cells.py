@@ -42,6 +42,19 @@ def cell_under(grid: Grid, x: float, y: float) -> tuple[int, int] | None:
     return (row, column) if grid.contains(row, column) else None
 
 
+def window_around(grid: Grid, point: Point, reach: float) -> Window:
+    """A part of the grid that has every cell within `reach` metres of a point, and at least one."""
+    span = reach / grid.resolution + 1
+
+    def side(middle: float, size: int) -> slice:
+        return slice(
+            int(min(max(middle - span, 0), size - 1)), int(min(max(middle + span, 1), size))
+        )
+
+    x, y = to_cells(grid, point[:2]).tolist()
+    return side(y, grid.cells.shape[0]), side(x, grid.cells.shape[1])
+
+
 def extent(grid: Grid) -> str:
     """The ground that a grid covers, for messages."""
     height, width = grid.cells.shape

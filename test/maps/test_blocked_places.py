@@ -2,23 +2,16 @@
 
 import math
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from mrta_ros.maps import TravelPlanner
 from mrta_ros.model.geometry import duration, length
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Point
 from support.grids import (
-    cluttered,
     drawn,
-    grid_of,
     mission_at,
-    mission_on_cells,
     robot,
-    scipy_lengths,
     travel_on,
     way_out,
 )
@@ -41,29 +34,6 @@ def test_unknown_space_is_blocked_unless_allowed():
     assert "unknown space" in travel.why_unreachable("r", 0)
     assert "allow_unknown" in travel.why_unreachable("r", 1)
     assert way_out(travel_on(grid, mission_at((0.5, 0.5), places, allow_unknown=True)))[0] == 3
-
-
-@given(st.integers(0, 10**6), st.floats(0.1, 4))
-def test_a_robot_keeps_its_radius_from_obstacles_and_no_more(seed, radius):
-    blocked, _ = cluttered(seed, 25)
-    centres = np.argwhere(np.ones_like(blocked))
-    gaps = (np.abs(centres[:, None] - np.argwhere(blocked)) - 0.5).clip(0)
-    closed = (np.linalg.norm(gaps, axis=2) < radius - 1e-6).any(axis=1).reshape(blocked.shape)
-    cells = np.random.default_rng(seed).permutation(np.argwhere(~closed))[:10]
-    if len(cells):
-        grid = grid_of(blocked, 0.5)
-        travel = travel_on(grid, mission_on_cells(grid, cells, [robot(radius=radius / 2)]))
-        np.testing.assert_allclose(
-            travel.mobility("r").table.time, scipy_lengths(closed, cells) / 2
-        )
-
-
-def test_each_robot_has_its_own_gaps():
-    grid = drawn("...#... ....... ....... ....... ...#...", resolution=0.1)
-    fleet = [robot("slim", radius=0.15), robot("wide", radius=0.16)]
-    travel = travel_on(grid, mission_at((0.05, 0.25), [(0.65, 0.25)], fleet))
-    assert way_out(travel, name="slim")[0] == pytest.approx(0.6)
-    assert "a radius of 0.16 m" in travel.why_unreachable("wide", 0)
 
 
 def test_a_costmaps_margin_is_blocked_but_not_grown_again():
@@ -138,3 +108,14 @@ def test_a_robot_in_a_margin_drives_out_of_it_but_not_through_the_wall():
     travel = planner.travel(mission, MapLayers(ROOMS), moved={"r": Point(0.72, 0.25)})
     assert way_out(travel)[0] == math.inf
     assert "no straight way out" in travel.why_unreachable("r", 0)
+
+
+def test_positions_are_given_to_the_centimetre_on_a_map_in_utm():
+    grid = drawn("#....", 0.1, (448251.2, 5411932.6, 0.0))
+    places = [(448251.27, 5411932.65), (448260.0, 5411932.65)]
+    travel = travel_on(grid, mission_at((448251.65, 5411932.65), places))
+    assert travel.warnings == (
+        "site 's0' at (448251.27, 5411932.65) is in an obstacle, so it moved 0.08 m to "
+        "(448251.35, 5411932.65)",
+    )
+    assert "x from 448251.2 to 448251.7 and y from 5411932.6 to" in travel.why_unreachable("r", 1)

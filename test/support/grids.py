@@ -62,6 +62,21 @@ def cluttered(seed, largest=40):
     return blocked, random.permutation(np.argwhere(~blocked))[:12]
 
 
+def thin_walls(seed):
+    """40 by 40 cells with walls of one cell at any angle, most of them with a door."""
+    random, walls = np.random.default_rng(seed), np.zeros((40, 40), bool)
+    rows, columns = np.indices(walls.shape)
+    for _ in range(random.integers(1, 4)):
+        row, column = random.uniform(5, 35, 2)
+        angle = random.choice([0, math.pi / 4, math.pi / 2, random.uniform(0, math.pi)])
+        cos, sin = math.cos(angle), math.sin(angle)
+        along = (columns - column) * cos + (rows - row) * sin
+        across = (rows - row) * cos - (columns - column) * sin
+        door = random.choice([0, random.uniform(1, 5), random.uniform(1, 5)])
+        walls |= (abs(across) <= max(abs(cos), sin) / 2) & (abs(along) >= door)
+    return walls
+
+
 def mission_on_cells(grid, cells, robots=None, **fields):
     """Its nodes are the cells, in order: the last one is the depot."""
     places = [grid.centre_of(*cell) for cell in cells]

@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from mrta_ros.model.geometry import coordinates
+from mrta_ros.model.geometry import Place, bearing, coordinates
 from mrta_ros.model.mission import Mission, Point, Robot
 
 
 class Node(NamedTuple):
-    """`name` is the place's name in a user's cost matrix."""
+    """`name` is the place's name in a user's cost matrix. With a `range`, it is a target."""
 
     kind: Literal["site", "depot", "home", "start"]
     name: str
     position: Point
     heading: float | None = None
+    range: float | None = None
 
     def __str__(self) -> str:
         if self.kind == "site":
@@ -27,12 +28,18 @@ class Node(NamedTuple):
     def located(self) -> str:
         return f"{self} at {coordinates(self.position)}"
 
+    def heading_at(self, place: Place) -> float | None:
+        """The way that a robot must face when it stands there for this node."""
+        return self.heading if self.range is None else bearing(place, self.position)
+
 
 class Nodes(list[Node]):
     """The sites, the depot, and then the robots' own homes and starts."""
 
     def __init__(self, mission: Mission, moved: Mapping[str, Point]) -> None:
-        super().__init__(Node("site", s.name, s.position, s.heading) for s in mission.sites)
+        super().__init__(
+            Node("site", s.name, s.position, s.heading, s.range) for s in mission.sites
+        )
         self.site_count = len(self)
         depot = self._add(Node("depot", "depot", mission.depot))
         self._ends: dict[str, tuple[int, int]] = {}

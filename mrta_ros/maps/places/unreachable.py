@@ -9,7 +9,8 @@ import numpy as np
 from mrta_ros._maps_kernel import MAX_SLOWNESS
 from mrta_ros.maps.cells import cell_under, cells_of_polygon, extent
 from mrta_ros.maps.places.nodes import Node
-from mrta_ros.maps.places.snapping import SnappedPoint, Snapper
+from mrta_ros.maps.places.snapping import Snapper
+from mrta_ros.maps.places.spots import SnappedPoint
 from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.grid import Grid
 from mrta_ros.model.grid_validation import INSCRIBED, UNKNOWN
@@ -21,7 +22,7 @@ _CELLS_SEARCHED: Final = 200
 def obstruction(snapper: Snapper, node: Node) -> str:
     """What is wrong with a place that is not on an open cell, to follow "is"."""
     terrain, grid = snapper.terrain, snapper.terrain.grid
-    cell, z = cell_under(grid, *node.position[:2]), snapper.height_of(node.position)
+    cell, z = cell_under(grid, *node.position[:2]), snapper.point_of(node.position).z
     if cell is None:
         return f"off the map, which covers {extent(grid)}"
     if z > terrain.ceiling:
@@ -57,11 +58,18 @@ def why_blocked(snapper: Snapper, node: Node, region: int | None) -> str:
     text = f"{node.located} is {obstruction(snapper, node)}"
     if cell_under(snapper.terrain.grid, *node.position[:2]) is None:
         return text
+    if node.range is not None:
+        nearest, figures = _nearest(snapper, node, region or None)
+        hidden = ", with no clear view" if nearest and nearest.shift <= node.range else ""
+        where = f"anywhere that the robot can reach within its range of {node.range:g} m"
+        return f"{node.located} cannot be seen from {where}; {figures}{hidden}"
     if node.kind == "start":
         return f"{text}, with no straight way out towards the robot's home"
     nearest, figures = _nearest(snapper, node, region or None)
     if nearest is None:
         return f"{text}; {figures}"
+    if nearest.shift <= snapper.tolerance:
+        return f"{text}; {figures}, but an obstacle or unknown space lies between them"
     return f"{text}; {figures}, beyond the snap_tolerance of {snapper.tolerance:g} m"
 
 
@@ -82,7 +90,7 @@ def why_cut_off(snapper: Snapper, robot: Robot, node: Node, origin: Node, region
 def _nearest(snapper: Snapper, node: Node, region: int | None) -> tuple[SnappedPoint | None, str]:
     terrain = snapper.terrain
     limit = max(snapper.tolerance, _CELLS_SEARCHED * terrain.grid.resolution)
-    found = next(snapper.near(node.position, region, limit), None)
+    found = next(snapper.near(node.position, region, limit, in_sight=False), None)
     cell = "open cell" if region is None else "cell that the robot can reach"
     if found is None:
         return None, f"no {cell} is within {limit:g} m"

@@ -16,8 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mrta_ros._maps_kernel import Graph, grow
-from mrta_ros.maps.cells import Indices, Mask, cells_of_polygon
+from mrta_ros.maps.cells import Floats, Indices, Mask, Window, cells_of_polygon
 from mrta_ros.maps.terrain.filters import Filters
+from mrta_ros.maps.terrain.grey_walls import grey_walls_warning
 from mrta_ros.maps.terrain.rules import Airspace, Rules
 from mrta_ros.maps.terrain.shortest_paths import ShortestPaths
 from mrta_ros.model.grid_validation import INSCRIBED, OCCUPIED, UNKNOWN, with_threshold
@@ -66,6 +67,23 @@ class Terrain:
         occupied: Mask = self.grid.cells[rows, columns] == OCCUPIED
         return occupied & (self._tops[rows, columns] > level)
 
+    def obstacle_tops(self, window: Window) -> Floats:
+        """The height of what stands on each cell: -inf for nothing, inf if it cannot be passed."""
+        clearance = self.rules.air.clearance if self.rules.air else 0.0
+        tops: Floats = (np.array([*self.heights, math.inf]) - clearance)[self._tops[window]]
+        return tops
+
+    def obstacles(self, level: int) -> tuple[Mask, Mask]:
+        """The cells that a robot keeps its radius from, and those that it only stays off."""
+        obstacles = self._tops > level
+        # A costmap's inscribed cells are the margin of its obstacles, which needs no other.
+        margin = self.grid.cells == INSCRIBED
+        margin &= obstacles
+        obstacles ^= margin
+        if self.filters.keepout is not None:
+            obstacles |= self.filters.keepout
+        return obstacles, margin
+
     def only_leaves(self, rows: Indices, columns: Indices, level: int) -> bool:
         """Whether a line of cells enters no obstacle, keep-out area or margin anew."""
         keepout = self.filters.keepout
@@ -90,21 +108,36 @@ class Terrain:
         return np.asarray(label(self.floor < len(self.heights))[0], np.int32)
 
     @cached_property
+    def enclosed(self) -> Mask:
+        """Unknown space with walls all round, which is how a lidar maps the inside of a tank."""
+        from scipy.ndimage import binary_propagation
+
+        cells = self.grid.cells
+        unknown = cells == UNKNOWN
+        seen = ~unknown & (cells < OCCUPIED)
+        return np.asarray(unknown & ~binary_propagation(seen, mask=unknown, border_value=1))
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        idle = self.filters.idle
+        texts = [f"{name} covers no cell of the map, so it has no effect" for name in idle]
+        if self.rules.occupied_threshold is None:
+            texts += filter(None, [grey_walls_warning(self.grid, self.rules.allow_unknown)])
+        return texts
+
+    @cached_property
     def without_zones(self) -> Terrain:
         """What a robot's own planner knows."""
         return Terrain(replace(self.rules, zones=()))
 
     def _blocked(self, level: int) -> Mask:
-        blocked = self._tops > level
-        # A costmap's inscribed cells are the margin of its obstacles, which needs no other.
-        margin = self.grid.cells == INSCRIBED
-        margin &= blocked
-        blocked ^= margin
-        if self.filters.keepout is not None:
-            blocked |= self.filters.keepout
-        if self.rules.outline != (0,):
-            blocked = grow(blocked, self.rules.outline)
+        obstacles, margin = self.obstacles(level)
+        if self.rules.outline == (0,):
+            return np.logical_or(obstacles, margin, out=obstacles)
+        blocked = grow(obstacles, self.rules.outline)
         blocked |= margin
+        if self.rules.diagonals:
+            _open_pinches(blocked, np.logical_or(obstacles, margin, out=obstacles))
         return blocked
 
     def _raised(self, obstacles: Mask, air: Airspace) -> NDArray[np.uint8]:
@@ -128,6 +161,19 @@ class Terrain:
             within = inside & obstacles[window]
             levels[window][within if within.any() else inside] = level_above(_height_of(zone))
         return levels
+
+
+def _open_pinches(blocked: Mask, closed: Mask) -> None:
+    """Where two open cells meet only at a corner, open the two beside them unless one is `closed`.
+
+    Nav2's 8-connected planners step across such a corner, and searches here cut none.
+    """
+    width, cells = blocked.shape[1], blocked.reshape(-1)
+    changes = cells[1:] != cells[:-1]
+    first = np.flatnonzero(changes[:-width] & changes[width:])
+    first = first[(cells[first] != cells[first + width]) & (first % width < width - 1)]
+    squares = first[:, None] + [0, 1, width, width + 1]
+    cells[squares[~closed.reshape(-1)[squares].any(axis=1)]] = False
 
 
 def _height_of(zone: Zone) -> float:

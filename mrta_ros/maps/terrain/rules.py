@@ -80,9 +80,10 @@ def binds(zone: Zone, robot: Robot) -> bool:
 
 
 def _outline(radius: float, grid: Grid) -> tuple[int, ...]:
-    """For each row from that of its centre: how many columns to a side a disc overlaps."""
-    radius = min(radius, math.hypot(*grid.cells.shape) + 1) - HAIR
-    if radius <= 0.5:
-        return (0,)
-    gaps = np.maximum(np.arange(math.ceil(radius + 0.5)) - 0.5, 0)
-    return tuple(np.ceil(np.sqrt(radius**2 - gaps**2) - 0.5).astype(int).tolist())
+    """For each row from that of an obstacle: how many columns to a side it blocks.
+
+    As in Nav2's inflation layer, those are the cells whose centres are at most `radius` from its.
+    """
+    radius = min(radius, math.hypot(*grid.cells.shape) + 1) + HAIR
+    rows = np.arange(math.floor(radius) + 1)
+    return tuple(np.sqrt(radius**2 - rows**2).astype(int).tolist())

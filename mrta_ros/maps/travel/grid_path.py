@@ -11,10 +11,7 @@ import numpy as np
 from mrta_ros._maps_kernel import Searcher
 from mrta_ros.maps.cells import Floats, Indices, Mask
 from mrta_ros.maps.terrain.costmap import Terrain
-from mrta_ros.maps.travel.via_points import choose_via_points
-
-# How far past a bend its via-point lies, in metres, where there is no room outside the bend.
-_JUST_PAST = 0.01
+from mrta_ros.maps.travel.via_points import JUST_PAST, choose_via_points
 
 
 class PathCorner(NamedTuple):
@@ -104,7 +101,7 @@ def _with_via_points(terrain: Terrain, zoned: Mask, path: list[PathCorner]) -> l
     for i, corner in enumerate(path):
         result.append(corner._replace(required=i in kept))
         if i in tight:
-            share = min(0.5, _JUST_PAST / math.dist(places[i], places[i + 1]))
+            share = min(0.5, JUST_PAST / math.dist(places[i], places[i + 1]))
             x, y = (a + share * (b - a) for a, b in zip(places[i], places[i + 1], strict=True))
             result.append(PathCorner(x, y, path[i + 1].slowness, required=True))
     return result

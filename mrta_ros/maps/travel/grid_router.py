@@ -14,14 +14,18 @@ from typing import NamedTuple
 import numpy as np
 
 from mrta_ros.maps.cache import LruCache
-from mrta_ros.maps.cells import Floats
-from mrta_ros.maps.places.snapping import SnappedPoint, Snapper, Snaps
+from mrta_ros.maps.cells import Floats, cell_under
+from mrta_ros.maps.places.bottlenecks import Bottleneck, WidestWays
+from mrta_ros.maps.places.nodes import Node
+from mrta_ros.maps.places.snapping import Snapper, Snaps
+from mrta_ros.maps.places.spots import SnappedPoint
 from mrta_ros.maps.places.unreachable import why_blocked, why_cut_off
 from mrta_ros.maps.terrain.costmap import Terrain
 from mrta_ros.maps.terrain.path_check import is_clear
 from mrta_ros.maps.terrain.shortest_paths import SearchMonitor
 from mrta_ros.maps.travel.grid_path import PathCorner, path_corners
 from mrta_ros.maps.travel.router import Corner, Leg, add_around, climb_ratio, waypoints
+from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Waypoints
 from mrta_ros.model.problem import CostTable, Mobility
@@ -46,20 +50,33 @@ class TerrainCache:
         self.snaps: Snaps = LruCache()
         self.paths: LruCache[_Trip, Waypoints] = LruCache()
         self.verdicts: LruCache[Waypoints, bool] = LruCache()
+        self.bottlenecks: LruCache[tuple[Node, int, float], Bottleneck | None] = LruCache()
 
 
 class GridRouter:
     """For robots with the same terrain, the same region and the same ratio of speeds."""
 
     def __init__(
-        self, snapper: Snapper, region: int | None, robots: Sequence[Robot], cache: TerrainCache
+        self,
+        snapper: Snapper,
+        region: int | None,
+        robots: Sequence[Robot],
+        cache: TerrainCache,
+        monitor: SearchMonitor,
     ) -> None:
         self._snapper, self._region, self._cache = snapper, region, cache
         self._terrain, self._nodes = snapper.terrain, snapper.nodes
         self._climb_ratio = climb_ratio(robots[0])
         ends = sorted({node for robot in robots for node in self._nodes.ends_of(robot)})
-        found = ((i, snapper.of(i, region)) for i in (*range(self._nodes.site_count), *ends))
-        self.points = {node: snapped for node, snapped in found if snapped is not None}
+        at_ends = {node: snapper.of(node, region) for node in ends}
+        homes = self._homes(robots, at_ends) if region else []
+        found = {}
+        for site in range(self._nodes.site_count):
+            if self._nodes[site].range:
+                monitor.poll()  # a viewpoint takes a search
+            found[site] = snapper.of(site, region, homes)
+        self.points = {node: point for node, point in (found | at_ends).items() if point}
+        self._widest: dict[int, WidestWays] = {}
         self._levels = np.zeros((len(self._nodes),) * 2, np.uint8)  # on which each leg is flown
         self._reasons: dict[tuple[int, int, float], str] = {}
 
@@ -92,7 +109,7 @@ class GridRouter:
                 int(self._levels[origin, goal]),
                 robot.speed,
                 climb_speed,
-                self._nodes[goal].heading,
+                self._nodes[goal].heading_at(self.points[goal].point),
             )
             for origin, goal in legs
         ]
@@ -100,21 +117,54 @@ class GridRouter:
 
     def why_unreachable(self, robot: Robot, node: int) -> str:
         start, home = self._nodes.ends_of(robot)
-        culprit = next((i for i in (home, start, node) if i not in self.points), None)
-        if culprit is None and math.isinf(self._table.time[start, home]):
-            node = home
+        end = home if robot.return_home else start
+        culprit = next((i for i in (end, start, node) if i not in self.points), None)
+        if culprit is None and math.isinf(self._table.time[start, end]):
+            node = end
         # The planner asks once for each task and robot, and the answer takes a look around.
         key = (node, start, robot.radius) if culprit is None else (culprit, culprit, 0.0)
         if key not in self._reasons:
             if culprit is None:
-                self._reasons[key] = self._why_no_way(robot, node)
+                why = self._why_no_way(robot, node)
             else:
-                self._reasons[key] = why_blocked(self._snapper, self._nodes[culprit], self._region)
+                why = why_blocked(self._snapper, self._nodes[culprit], self._region)
+            if culprit not in (start, end):
+                why += self._narrowest_place(self.points[start], self._nodes[node])
+            self._reasons[key] = why
         return self._reasons[key]
 
     def is_clear(self, robot: Robot, path: Waypoints) -> bool:
         verdicts = self._cache.verdicts
         return verdicts.value(path, lambda: is_clear(self._terrain, path), len(self._nodes))
+
+    def _homes(
+        self, robots: Sequence[Robot], points: dict[int, SnappedPoint | None]
+    ) -> list[SnappedPoint]:
+        """Unlike a start, a home stays put, so a replan chooses the same viewpoints."""
+        for which in (1, 0):
+            found = filter(None, (points[self._nodes.ends_of(robot)[which]] for robot in robots))
+            if usable := [end for end in found if self._snapper.region_of(end) == self._region]:
+                return usable
+        return []
+
+    def _narrowest_place(self, start: SnappedPoint, node: Node) -> str:
+        """The end of a reason, if a smaller robot would get there."""
+        snapper, terrain = self._snapper, self._terrain
+        if terrain.rules.outline == (0,) or cell_under(terrain.grid, *node.position[:2]) is None:
+            return ""
+        region, reach = snapper.region_of(start), node.range or snapper.tolerance
+
+        def find() -> Bottleneck | None:
+            if region not in self._widest:
+                self._widest[region] = WidestWays(terrain, start.cell)
+            point = snapper.point_of(node.position)
+            return self._widest[region].narrowest(point, reach, target=node.range is not None)
+
+        found = self._cache.bottlenecks.value((node, region, reach), find, len(self._nodes))
+        if found is None:
+            return ""
+        place = f"the narrowest place on the way is at {coordinates(found.place)}"
+        return f"; {place}, where a radius of {found.radius:g} m would fit"
 
     def _find_paths(self, trips: list[_Trip]) -> list[Waypoints]:
         by_level, found = defaultdict(list), {}

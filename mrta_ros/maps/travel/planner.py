@@ -16,13 +16,15 @@ from mrta_ros.maps.terrain.costmap import Terrain
 from mrta_ros.maps.terrain.rules import Rules, binds, rules_for
 from mrta_ros.maps.terrain.shortest_paths import SearchMonitor
 from mrta_ros.maps.travel.grid_router import GridRouter, TerrainCache
-from mrta_ros.maps.travel.matrix_router import MatrixRouter, matrix_of
+from mrta_ros.maps.travel.matrix_legs import MatrixLegs
+from mrta_ros.maps.travel.matrix_router import MatrixRouter, hidden_targets, matrix_of
+from mrta_ros.maps.travel.open_end import OpenEndRouter
 from mrta_ros.maps.travel.router import Leg, Router, climb_ratio
 from mrta_ros.maps.travel.straight_router import StraightRouter
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.grid import Grid, MapLayers
-from mrta_ros.model.mission import Mission, Point, Robot
+from mrta_ros.model.mission import CostMatrix, Mission, Point, Robot
 from mrta_ros.model.plan import Waypoints
 from mrta_ros.model.problem import Mobility
 from mrta_ros.model.progress import OnProgress
@@ -33,7 +35,8 @@ Key = TypeVar("Key", bound=Hashable)
 class Travel:
     """Costs and paths for one mission on one map. Node `i` is `mission.sites[i]`.
 
-    A place that a robot cannot use has infinite costs, even to itself.
+    A place that a robot cannot use has infinite costs, even to itself. A robot that does not
+    return home has one more node as its end, which it reaches from anywhere by staying there.
     """
 
     def __init__(
@@ -73,7 +76,7 @@ class Travel:
         return [paths.get(leg, ()) for leg in legs]
 
     def why_unreachable(self, robot_name: str, node: int) -> str:
-        """Why the robot cannot go from its start to a node and then home; empty if it can."""
+        """Why the robot cannot go from its start to a node and on to its end; empty if it can."""
         mobility = self.mobility(robot_name)
         time = mobility.table.time
         if math.isfinite(time[mobility.start, node] + time[node, mobility.end]):
@@ -96,6 +99,7 @@ class TravelPlanner:
     def __init__(self) -> None:
         self.searches = 0
         self._terrains: dict[Rules, TerrainCache] = {}
+        self._legs: dict[tuple[CostMatrix, bool], MatrixLegs] = {}
 
     def travel(
         self,
@@ -124,7 +128,10 @@ class TravelPlanner:
                 )
             finally:
                 self.searches += monitor.searches
-        routers = routers | _matrix_routers(mission, layers, nodes, routers, notes)
+        routers = routers | _matrix_routers(
+            mission, layers, nodes, self._matrix_legs(mission), routers, notes
+        )
+        routers |= _open_end_routers(mission, routers)
         found = {robot.name: self.terrain(robot, mission, layers) for robot in mission.robots}
         terrains = {name: terrain for name, terrain in found.items() if terrain is not None}
         return Travel(mission, nodes, routers, terrains, notes.texts())
@@ -139,6 +146,11 @@ class TravelPlanner:
         if rules not in self._terrains:
             self._terrains[rules] = TerrainCache(Terrain(rules))
         return self._terrains[rules]
+
+    def _matrix_legs(self, mission: Mission) -> dict[CostMatrix, MatrixLegs]:
+        keys = [(matrix, mission.objective == "minsum") for matrix in mission.costs]
+        self._legs = {key: self._legs.get(key) or MatrixLegs(*key) for key in keys}
+        return {matrix: legs for (matrix, _), legs in self._legs.items()}
 
     def _grid_routers(
         self,
@@ -157,10 +169,10 @@ class TravelPlanner:
             monitor.poll()
             cache = self._cache_for(rules)
             terrain = cache.terrain
-            for name in terrain.filters.idle:
-                notes.add(f"{name} covers no cell of the map, so it has no effect")
+            for text in terrain.warnings:
+                notes.add(text)
             snapper = Snapper(terrain, nodes, mission.snap_tolerance, cache.snaps)
-            for router, alike in _routers_on(snapper, robots, cache, notes):
+            for router, alike in _routers_on(snapper, robots, cache, notes, monitor):
                 routers |= {robot.name: router for robot in alike}
                 monitor.parts += len(terrain.heights)
         for router in dict.fromkeys(routers.values()):
@@ -217,12 +229,16 @@ def _layer_faults(mission: Mission, layers: MapLayers) -> list[Fault]:
 
 
 def _routers_on(
-    snapper: Snapper, robots: list[Robot], cache: TerrainCache, notes: _Notes
+    snapper: Snapper,
+    robots: list[Robot],
+    cache: TerrainCache,
+    notes: _Notes,
+    monitor: SearchMonitor,
 ) -> Iterator[tuple[GridRouter, list[Robot]]]:
     nodes = snapper.nodes
-    kinds = _grouped(robots, lambda r: (snapper.region_for(*nodes.ends_of(r)), climb_ratio(r)))
+    kinds = _grouped(robots, lambda r: (snapper.region_for(r), climb_ratio(r)))
     for (region, _), alike in kinds.items():
-        router = GridRouter(snapper, region, alike, cache)
+        router = GridRouter(snapper, region, alike, cache, monitor)
         given_starts = {robot.start for robot in alike}
         for index, snapped in router.points.items():
             node = nodes[index]
@@ -238,7 +254,7 @@ def _straight_routers(mission: Mission, nodes: Nodes, notes: _Notes) -> dict[str
     routers: dict[str, Router] = {}
     kinds = _grouped(mission.robots, lambda r: r.flight and (r.flight.ceiling, climb_ratio(r)))
     for robots in kinds.values():
-        router = StraightRouter(nodes, robots[0], mission.snap_tolerance)
+        router = StraightRouter(nodes, robots, mission.snap_tolerance)
         routers |= {robot.name: router for robot in robots}
         homes = {nodes.ends_of(robot)[1] for robot in robots}
         for index in router.lowered:
@@ -249,15 +265,34 @@ def _straight_routers(mission: Mission, nodes: Nodes, notes: _Notes) -> dict[str
 
 
 def _matrix_routers(
-    mission: Mission, layers: MapLayers, nodes: Nodes, shapes: dict[str, Router], notes: _Notes
+    mission: Mission,
+    layers: MapLayers,
+    nodes: Nodes,
+    legs: dict[CostMatrix, MatrixLegs],
+    shapes: dict[str, Router],
+    notes: _Notes,
 ) -> dict[str, Router]:
     routers: dict[str, Router] = {}
-    for matrix, robots in _grouped(mission.robots, lambda r: matrix_of(r, mission)).items():
+    for matrix, users in _grouped(mission.robots, lambda r: matrix_of(r, mission)).items():
         if matrix is None:
             continue
-        router = MatrixRouter(matrix, mission, nodes, robots, shapes)
-        routers |= {robot.name: router for robot in robots}
         masked = layers.keepout or layers.speed
-        if ruled := [r for r in robots if masked or any(binds(z, r) for z in mission.zones)]:
+        if ruled := [r for r in users if masked or any(binds(z, r) for z in mission.zones)]:
             notes.add("zones and masks shape the paths, but the cost matrix sets the costs", ruled)
+        for robots in _grouped(users, lambda r: hidden_targets(r, nodes, shapes[r.name])).values():
+            router = MatrixRouter(matrix, legs[matrix], mission, nodes, robots, shapes)
+            routers |= {robot.name: router for robot in robots}
+            for alike in _grouped(
+                robots, lambda r: (shapes[r.name], r.speed, r.return_home)
+            ).values():
+                if warning := router.hurry_warning(alike):
+                    notes.add(warning, alike)
+    return routers
+
+
+def _open_end_routers(mission: Mission, closed: dict[str, Router]) -> dict[str, Router]:
+    routers: dict[str, Router] = {}
+    staying = (robot for robot in mission.robots if not robot.return_home)
+    for router, robots in _grouped(staying, lambda robot: closed[robot.name]).items():
+        routers |= dict.fromkeys((robot.name for robot in robots), OpenEndRouter(router, robots[0]))
     return routers

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 from mrta_ros.maps.cells import Floats
@@ -14,7 +14,7 @@ from mrta_ros.model.problem import Mobility
 Leg = tuple[int, int]
 
 
-class Router(Protocol):
+class Router(Hashable, Protocol):
     """Serves robots that move alike."""
 
     def mobility(self, robot: Robot) -> Mobility: ...

@@ -10,8 +10,9 @@ import numpy as np
 
 from mrta_ros.maps.cells import Floats
 from mrta_ros.maps.places.nodes import Nodes
+from mrta_ros.maps.places.viewpoints import slack_of
 from mrta_ros.maps.travel.router import Leg, climb_ratio
-from mrta_ros.model.mission import Point, Robot
+from mrta_ros.model.mission import Flight, Point, Robot
 from mrta_ros.model.plan import Waypoint, Waypoints
 from mrta_ros.model.problem import CostTable, Mobility
 
@@ -48,11 +49,16 @@ class StraightRouter:
     A flying robot climbs as it goes, and whichever of the two takes longer sets its pace.
     """
 
-    def __init__(self, nodes: Nodes, like: Robot, tolerance: float) -> None:
-        self._nodes, self._tolerance = nodes, tolerance
+    def __init__(self, nodes: Nodes, robots: Sequence[Robot], tolerance: float) -> None:
+        self._nodes, self._tolerance, like = nodes, tolerance, robots[0]
         self._points = np.array([node.position for node in nodes], float)
         self._too_high: list[int] = []
         self.lowered: list[int] = []
+        self._headings = [node.heading for node in nodes]
+        homes = self._points[[nodes.ends_of(robot)[1] for robot in robots], :2]
+        for index, node in enumerate(nodes):
+            if node.range is not None:
+                self._stand_off(index, node.range, homes, like.flight)
         if like.flight is None:
             self._points[:, 2] = 0.0
             time = length = distances(self._points[:, :2])
@@ -79,7 +85,7 @@ class StraightRouter:
         speeds = robot.speed * np.divide(lengths, times, out=np.ones(len(legs)), where=times > 0)
         starts, ends = self._points[origins].tolist(), self._points[goals].tolist()
         return [
-            _line(start, end, speed, self._nodes[goal].heading)
+            _line(start, end, speed, self._headings[goal])
             for start, end, speed, (_, goal) in zip(
                 starts, ends, speeds.tolist(), legs, strict=True
             )
@@ -88,17 +94,31 @@ class StraightRouter:
     def why_unreachable(self, robot: Robot, node: int) -> str:
         assert robot.flight is not None
         _, home = self._nodes.ends_of(robot)
+        culprit = self._nodes[home if robot.return_home and home in self._too_high else node]
+        limit = "its range" if culprit.range else "the snap_tolerance"
         return (
-            f"{self._nodes[home if home in self._too_high else node].located} is above the ceiling "
-            f"of {robot.flight.ceiling:g} m, beyond the snap_tolerance of {self._tolerance:g} m"
+            f"{culprit.located} is above the ceiling of {robot.flight.ceiling:g} m, beyond "
+            f"{limit} of {culprit.range or self._tolerance:g} m"
         )
 
     def is_clear(self, robot: Robot, path: Waypoints) -> bool:
         return True
 
+    def _stand_off(self, index: int, reach: float, homes: Floats, flight: Flight | None) -> None:
+        """Stop short of a target, on the line from the nearest home."""
+        point = self._points[index]
+        below = max(0.0, point[2] - flight.ceiling) if flight else 0.0
+        if below > reach:
+            self._too_high.append(index)
+        across = math.sqrt(max(0.0, (reach - slack_of(reach)) ** 2 - below**2))
+        offset = min(homes - point[:2], key=np.linalg.norm)
+        point[:2] += offset * min(1.0, across / (math.hypot(*offset) or 1.0))
+        point[2] -= below
+        self._headings[index] = self._nodes[index].heading_at(self.point_of(index))
+
     def _keep_below(self, ceiling: float) -> None:
         for index, node in enumerate(self._nodes):
-            if node.kind == "start" or node.position.z <= ceiling:
+            if node.kind == "start" or node.range or node.position.z <= ceiling:
                 continue
             within = node.position.z <= ceiling + self._tolerance
             (self.lowered if within else self._too_high).append(index)

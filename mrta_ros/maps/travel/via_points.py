@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 from itertools import pairwise
-from typing import Any
+from typing import Any, Final
 
 from numpy.typing import NDArray
 
 from mrta_ros.maps.cells import Mask, cell_under, cells_along
 from mrta_ros.maps.terrain.costmap import Terrain
 from mrta_ros.model.via_points import VIA_POINT_MARGIN, XY, outside_bend
+
+# How far past a bend its via-point lies, in metres, where there is no room outside the bend.
+JUST_PAST: Final = 0.01
 
 
 def choose_via_points(
