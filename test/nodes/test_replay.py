@@ -148,7 +148,8 @@ def test_a_bag_that_was_cut_short_is_replayed_as_far_as_it_goes(bag, tmp_path, h
     cut = copy_bag(bag, tmp_path / "b", **how)
     (cut / "metadata.yaml").unlink()
     (file,) = cut.iterdir()
-    file.write_bytes(data := file.read_bytes()[: file.stat().st_size * 6 // 10])
+    # A large SQLite table has the index of its first rows some 2 MB into the file.
+    file.write_bytes(data := file.read_bytes()[: file.stat().st_size * 8 // 10])
     result = replay(cut)
     assert set(result["verdicts"]) == {"same"}
     assert "cut short" in result["err"]

@@ -149,15 +149,15 @@ class MonitorNode(FleetNode):
         """Each message is the whole picture, so that RViz may start at any time."""
         if self._scenery is not None and self._shown == (self._status.robots, silence):
             return
-        self._shown, painter = (self._status.robots, silence), MarkerBuilder(mission)
+        self._shown, builder = (self._status.robots, silence), MarkerBuilder(mission)
         if self._scenery is None:
             recorded_id, record = self._record
-            self._scenery = painter.ground()
-            self._scenery += painter.sites(record if recorded_id == mission.id else [])
+            self._scenery = builder.ground()
+            self._scenery += builder.sites(record if recorded_id == mission.id else [])
             if self._plan.mission_id == mission.id:
-                self._scenery += painter.routes(plan_from_msg(self._plan))
+                self._scenery += builder.routes(plan_from_msg(self._plan))
         wipe = Marker(header=header(0.0, mission.frame), action=Marker.DELETEALL)
-        markers = [wipe, *self._scenery, *painter.robots(self._status, silence)]
+        markers = [wipe, *self._scenery, *builder.robots(self._status, silence)]
         self._markers.publish(MarkerArray(markers=markers))
 
     def _diagnose(self) -> None:
