@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = [  # noqa: F405
     "Cancelled",
     "CostMatrix",
+    "Datum",
     "Flight",
     "Grid",
     "InputError",

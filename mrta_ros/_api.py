@@ -9,6 +9,7 @@ from mrta_ros.model.errors import InputError as InputError
 from mrta_ros.model.grid import Grid as Grid
 from mrta_ros.model.grid import MapLayers as MapLayers
 from mrta_ros.model.mission import CostMatrix as CostMatrix
+from mrta_ros.model.mission import Datum as Datum
 from mrta_ros.model.mission import Flight as Flight
 from mrta_ros.model.mission import Mission as Mission
 from mrta_ros.model.mission import Point as Point

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 _Floats = NDArray[np.float64]
 _Genes = tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.uint64]]
 _Score = tuple[float, float, float]
-"""The priority of what is doable but undone, the cost and the energy."""
-_Vehicle = tuple[_Floats, _Floats, int, int, float, float, float, float, float, float]
-"""The fields of `Vehicle` in instance.hpp."""
+"""The priority of what is doable but undone, the cost, and what breaks ties."""
+_Vehicle = tuple[_Floats, _Floats, int, int, float, float, float, float, float, float, float]
+"""The time and energy tables, and the later fields of `Vehicle` in instance.hpp."""
 
 EXACT_SITES: int
 EXACT_VEHICLES: int
@@ -29,6 +29,7 @@ class Instance:
         needs: NDArray[np.uint64],
         able: NDArray[np.uint64],
         dwell: _Floats,
+        durations: _Floats,
         priority: _Floats,
     ) -> None: ...
     def repair(self, genes: _Genes) -> tuple[_Genes, _Score]:

@@ -195,8 +195,9 @@ class Annealer {
     double time = 0, energy = 0;
     const int site = in_.open_sites.front();
     for (const Vehicle& vehicle : in_.vehicles) {
-      time += vehicle.time_scale * in_.leg(vehicle.length, vehicle.end, site);
-      energy += vehicle.energy_scale * in_.leg(vehicle.drain, vehicle.end, site);
+      const int base = in_.base(vehicle, site);
+      time += vehicle.time_scale * in_.leg(vehicle.length, base, site);
+      energy += vehicle.energy_scale * in_.leg(vehicle.drain, base, site);
     }
     return time > 0 && energy > 0 ? time / energy : 1;
   }

@@ -40,8 +40,8 @@ class BranchAndBound {
   bool alike(int j, int k) const {
     const Vehicle &a = in_.vehicles[j], &b = in_.vehicles[k];
     const auto traits = [](const Vehicle& v) {
-      return std::tie(v.length.data, v.drain.data, v.start, v.end, v.time_scale, v.energy_scale,
-                      v.elapsed, v.first_limit);
+      return std::tie(v.time.data, v.drain.data, v.start, v.end, v.time_scale, v.energy_scale,
+                      v.elapsed, v.first_limit, v.stay_drain);
     };
     return traits(a) == traits(b) && std::all_of(sites_.begin(), sites_.end(), [&](int site) {
              return in_.able(j, site) == in_.able(k, site);
@@ -49,7 +49,7 @@ class BranchAndBound {
   }
 
   double time_of(int k, Subset set, const Tour& tour) const {
-    double time = in_.vehicles[k].elapsed + tour.length * in_.vehicles[k].time_scale;
+    double time = in_.vehicles[k].elapsed + tour.time * in_.vehicles[k].time_scale;
     for (; set; set &= set - 1) time += in_.dwell[sites_[lowest_bit(set)]];
     return time;
   }
@@ -69,7 +69,7 @@ class BranchAndBound {
     for (Subset set = all; set <= all && !stop_; --set) {
       LowerBound least{kInfinity, kInfinity};
       if (tours.begin(set) != tours.end(set))
-        least = {in_.minmax ? time_of(k, set, *tours.begin(set)) : 0,
+        least = {time_of(k, set, *tours.begin(set)),
                  tours.end(set)[-1].drain * in_.vehicles[k].energy_scale};
       const LowerBound own = least;
       for (Subset rest = all & ~set; rest; rest &= rest - 1) {
@@ -79,7 +79,7 @@ class BranchAndBound {
       bounds[set] = least;
       shortcuts_ |= Score::below(least.time, own.time) || Score::below(least.energy, own.energy);
     }
-    shortcuts_ |= in_.vehicles[k].drains_apart();
+    shortcuts_ |= in_.vehicles[k].time.data != in_.vehicles[k].drain.data;
   }
 
   // Gives each of the crew a measurement of its own (a bipartite matching), if that can be done.
@@ -130,7 +130,7 @@ class BranchAndBound {
       energy += least.energy;
     }
     if (energy == kInfinity) return {};
-    return {lost, in_.minmax ? time : energy, energy};
+    return Score::of(in_.minmax, lost, time, energy);
   }
 
   // Of robots that are alike and have had the same share so far, the first is the one to send.
@@ -175,8 +175,8 @@ class BranchAndBound {
         children.emplace_back(score, option.crew);
     }
     std::stable_sort(children.begin(), children.end(), [](const auto& a, const auto& b) {
-      return std::tie(a.first.lost, a.first.cost, a.first.energy) <
-             std::tie(b.first.lost, b.first.cost, b.first.energy);
+      return std::tie(a.first.lost, a.first.cost, a.first.secondary) <
+             std::tie(b.first.lost, b.first.cost, b.first.secondary);
     });
     for (const auto& [score, crew] : children) {
       if (!score.beats(best_)) continue;
@@ -191,7 +191,9 @@ class BranchAndBound {
     for (int k = 0; k < fleet_; ++k) {
       const Fronts& tours = tours_[kind_[k]];
       if (tours.begin(shares[k]) == tours.end(shares[k])) return;
-      latest = std::max(latest, time_of(k, shares[k], *tours.begin(shares[k])));
+      const Tour *quickest = tours.begin(shares[k]), *thriftiest = tours.end(shares[k]) - 1;
+      while (!in_.minmax && Score::below(thriftiest->drain, quickest->drain)) ++quickest;
+      latest = std::max(latest, time_of(k, shares[k], *quickest));
     }
     std::array<Tour, kExactVehicles> chosen{};
     for (int k = 0; k < fleet_; ++k) {  // Each takes its thriftiest tour that delays nobody.
@@ -200,7 +202,7 @@ class BranchAndBound {
       chosen[k] = *tour;
       energy += tour->drain * in_.vehicles[k].energy_scale;
     }
-    const Score score{lost, in_.minmax ? latest : energy, energy};
+    const Score score = Score::of(in_.minmax, lost, latest, energy);
     if (!score.beats(best_)) return;
     found_ = true;
     best_ = score;

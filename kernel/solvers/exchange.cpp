@@ -23,7 +23,7 @@ void Exchanger::index() {
     PrefixSums sums{0, 0, 0, 0};
     for (int at = trip.head;; at = routes_[at].next, ++sums.position) {
       const Node& node = routes_[at];
-      if (node.taken) sums.dwell += in_.dwell[node.site];
+      if (node.taken) sums.dwell += in_.stay(node.site, node.taken);
       order_[t].push_back(at);
       prefix_[at] = sums;
       if (at == trip.tail) break;
@@ -148,8 +148,10 @@ inline double Exchanger::price_change(int t, int cut, Pieces pieces, int resume)
     at = routes_[piece.reversed ? low : high].site;
   }
   length += in_.leg(vehicle.length, at, routes_[after].site);
-  const double drain =
-      vehicle.drains_apart() && trip.length > 0 ? length * trip.drain / trip.length : length;
+  double drain = length;
+  if (vehicle.drains_apart() && trip.length > 0)
+    drain = length * (trip.drain - trip.stays * vehicle.stay_drain) / trip.length;
+  drain += dwell * vehicle.stay_drain;
   double change = prices_.of_drain(vehicle, trip.drain + drain, trip.limit) -
                   prices_.of_drain(vehicle, trip.drain, trip.limit);
   if (prices_.timed) {

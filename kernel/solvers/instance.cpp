@@ -31,7 +31,7 @@ TableStats survey(const Table& table) {
 
 Instance::Instance(bool minmax, std::vector<Vehicle> fleet, std::vector<Mask> wanted,
                    const Mask* able_by_vehicle, std::vector<double> dwell,
-                   std::vector<double> priority)
+                   std::vector<double> durations, std::vector<double> priority)
     : minmax(minmax),
       vehicles(std::move(fleet)),
       needs(std::move(wanted)),
@@ -40,13 +40,18 @@ Instance::Instance(bool minmax, std::vector<Vehicle> fleet, std::vector<Mask> wa
       priority(std::move(priority)),
       first_slot(needs.size() + 1),
       remoteness(needs.size()),
-      able_(needs.size() * vehicles.size()) {
+      able_(needs.size() * vehicles.size()),
+      durations_(std::move(durations)),
+      duration_bits_(needs.empty() ? 0 : durations_.size() / needs.size()),
+      timed_(needs.size()) {
   for (int site = 0; site < site_count(); ++site) {
     for (int k = 0; k < vehicle_count(); ++k) {
       const Mask mask = able_by_vehicle[k * needs.size() + site] & needs[site];
       able_[site * vehicles.size() + k] = mask;
       doable[site] |= mask;
     }
+    for (std::size_t bit = 0; bit < duration_bits_; ++bit)
+      if (durations_[site * duration_bits_ + bit] > 0) timed_[site] |= Mask{1} << bit;
     if (doable[site]) open_sites.push_back(site);
     first_slot[site + 1] = first_slot[site] + count_bits(doable[site]);
   }
@@ -64,6 +69,10 @@ void Instance::survey_tables() {
       longest = std::max(longest, stats[table->data].longest);
     }
   one_table = stats.size() == 1;
+  double longest_stay = 0, stay_drain = 0;
+  for (int site : open_sites) longest_stay = std::max(longest_stay, stay(site, doable[site]));
+  for (const Vehicle& vehicle : vehicles) stay_drain = std::max(stay_drain, vehicle.stay_drain);
+  longest += longest_stay * stay_drain;
   no_way = 4 * (longest > 0 ? longest : 1) * (first_slot.back() + 2);
   for (Vehicle& vehicle : vehicles) {
     vehicle.first_limit = std::min(vehicle.first_limit, no_way / 2);
@@ -79,7 +88,7 @@ void Instance::find_neighbours() {
     int k = 0;
     while (!able(k, site)) ++k;
     const Table& table = vehicles[k].length;
-    remoteness[site] = leg(table, vehicles[k].end, site);
+    remoteness[site] = leg(table, base(vehicles[k], site), site);
     nearest.clear();
     double cutoff = kInfinity;
     for (int other : open_sites) {

@@ -20,13 +20,16 @@ struct Table {
 struct Vehicle {
   Table length;  // What the objective counts: time for MinMax, energy for MinSum.
   Table drain;   // Energy.
+  Table time;
   int start, end;
   double time_scale, energy_scale, elapsed;
   double first_limit, later_limit;  // Of a trip's drain, in the table's units.
   double recharge_time;             // Negative for a single trip.
+  double stay_drain;                // For each second at a site, in the table's units.
 
   bool recharges() const { return recharge_time >= 0; }
   bool drains_apart() const { return length.data != drain.data; }
+  bool timed_apart() const { return length.data != time.data; }
   double length_scale(bool minmax) const { return minmax ? time_scale : energy_scale; }
 };
 
@@ -35,15 +38,30 @@ class Instance {
   static constexpr int kNeighbours = 128;
 
   Instance(bool minmax, std::vector<Vehicle> vehicles, std::vector<Mask> needs,
-           const Mask* able_by_vehicle, std::vector<double> dwell, std::vector<double> priority);
+           const Mask* able_by_vehicle, std::vector<double> dwell, std::vector<double> durations,
+           std::vector<double> priority);
 
   int site_count() const { return static_cast<int>(needs.size()); }
   int vehicle_count() const { return static_cast<int>(vehicles.size()); }
   Mask able(int vehicle, int site) const { return able_[site * vehicles.size() + vehicle]; }
   const int* neighbours(int site) const { return neighbours_.data() + site * neighbour_count; }
+  // The vehicle's home, or its start if its route is open and so nothing leaves its end.
+  int base(const Vehicle& vehicle, int site) const {
+    return vehicle.length(vehicle.end, site) < kInfinity ? vehicle.end : vehicle.start;
+  }
   double leg(const Table& table, int from, int to) const {
     return std::min(table(from, to), no_way);
   }
+  // The seconds of a visit that takes these measurements.
+  double stay(int site, Mask taken) const { return dwell[site] + duration(site, taken); }
+  double duration(int site, Mask taken) const {
+    double sum = 0;
+    for (taken &= timed_[site]; taken; taken &= taken - 1)
+      sum += durations_[site * duration_bits_ + lowest_bit(taken)];
+    return sum;
+  }
+  // Whether it can pay to share a site's measurements between robots that could each take them.
+  bool splits(int site) const { return timed_[site] && (doable[site] & (doable[site] - 1)); }
 
   bool minmax;
   std::vector<Vehicle> vehicles;
@@ -54,7 +72,7 @@ class Instance {
   std::vector<int> first_slot;  // A site's visits are the nodes from here to the next site's.
   std::vector<double> remoteness;
   int neighbour_count = 0;
-  bool one_table = false;  // For all vehicles, and for both time and energy.
+  bool one_table = false;  // For all vehicles, and for both length and drain.
   // Stands in for infinity, so that a leg with no way is merely a trip far beyond its battery.
   double no_way = 1;
 
@@ -63,6 +81,9 @@ class Instance {
   void find_neighbours();
 
   std::vector<Mask> able_;
+  std::vector<double> durations_;  // For each site and bit.
+  std::size_t duration_bits_;
+  std::vector<Mask> timed_;        // For each site, the measurements that have a duration.
   std::vector<int> neighbours_;
 };
 

@@ -18,7 +18,7 @@ template <class T>
 using Array = py::array_t<T, py::array::c_style>;
 using GeneArrays = std::tuple<Array<int>, Array<int>, Array<Mask>>;
 using VehicleFields = std::tuple<Array<double>, Array<double>, int, int, double, double, double,
-                                 double, double, double>;
+                                 double, double, double, double>;
 
 void require(bool condition, const char* message) {
   if (!condition) throw py::value_error(message);
@@ -41,21 +41,24 @@ auto without_gil(Work work) {
 }
 
 // An instance, with the arrays that it points into.
-struct Bound {
+struct Handle {
   std::vector<VehicleFields> fields;
   Instance instance;
 };
 
-Bound make_instance(bool minmax, std::vector<VehicleFields> fields, const Array<Mask>& needs,
-                    const Array<Mask>& able, const Array<double>& dwell,
-                    const Array<double>& priority) {
+Handle make_instance(bool minmax, std::vector<VehicleFields> fields, const Array<Mask>& needs,
+                     const Array<Mask>& able, const Array<double>& dwell,
+                     const Array<double>& durations, const Array<double>& priority) {
   const py::ssize_t sites = needs.size();
   require(able.size() == sites * static_cast<py::ssize_t>(fields.size()) &&
               dwell.size() == sites && priority.size() == sites,
           "needs, able, dwell and priority differ in their number of sites");
+  require(!durations.size() ||
+              (durations.ndim() == 2 && durations.shape(0) == sites && durations.shape(1) <= 64),
+          "durations lacks a row for each site, or has more than 64 columns");
   std::vector<Vehicle> vehicles;
-  for (const auto& [length, drain, start, end, time_scale, energy_scale, elapsed, first_limit,
-                    later_limit, recharge_time] : fields) {
+  for (const auto& [time, energy, start, end, time_scale, energy_scale, elapsed, first_limit,
+                    later_limit, recharge_time, stay_drain] : fields) {
     const auto table = [&, last = std::max(start, end)](const Array<double>& array) {
       require(array.ndim() == 2 && array.shape(0) == array.shape(1) && array.shape(0) >= sites &&
                   array.shape(0) > last,
@@ -63,14 +66,15 @@ Bound make_instance(bool minmax, std::vector<VehicleFields> fields, const Array<
       return Table{array.data(), static_cast<std::size_t>(array.shape(0))};
     };
     require(start >= 0 && end >= 0, "a start or end node is negative");
-    vehicles.push_back({table(length), table(drain), start, end, time_scale, energy_scale, elapsed,
-                        first_limit, later_limit, recharge_time});
+    vehicles.push_back({table(minmax ? time : energy), table(energy), table(time), start, end,
+                        time_scale, energy_scale, elapsed, first_limit, later_limit, recharge_time,
+                        stay_drain});
   }
   auto wanted = to_vector(needs);
-  auto stays = to_vector(dwell), worth = to_vector(priority);
+  auto stays = to_vector(dwell), lasting = to_vector(durations), worth = to_vector(priority);
   const Mask* masks = able.data();
   Instance instance =
-      without_gil([&] { return Instance(minmax, vehicles, wanted, masks, stays, worth); });
+      without_gil([&] { return Instance(minmax, vehicles, wanted, masks, stays, lasting, worth); });
   return {std::move(fields), std::move(instance)};
 }
 
@@ -99,18 +103,18 @@ py::tuple write_genes(const Genes& genes) {
 py::tuple write_outcome(const Outcome& outcome) {
   const Score& score = outcome.score;
   return py::make_tuple(write_genes(outcome.genes),
-                        py::make_tuple(score.lost, score.cost, score.energy));
+                        py::make_tuple(score.lost, score.cost, score.secondary));
 }
 
-py::tuple bound_repair(const Bound& self, const GeneArrays& arrays) {
+py::tuple py_repair(const Handle& self, const GeneArrays& arrays) {
   const Genes genes = read_genes(self.instance, arrays);
   return write_outcome(without_gil([&] { return repair(self.instance, genes); }));
 }
 
-py::object bound_anneal(const Bound& self, const GeneArrays& arrays, const StopFlag& stop,
-                        std::uint64_t seed, long steps, std::pair<double, double> temperatures,
-                        std::pair<int, int> squarings, bool strict, double loss, double deadline,
-                        std::vector<int> focus) {
+py::object py_anneal(const Handle& self, const GeneArrays& arrays, const StopFlag& stop,
+                     std::uint64_t seed, long steps, std::pair<double, double> temperatures,
+                     std::pair<int, int> squarings, bool strict, double loss, double deadline,
+                     std::vector<int> focus) {
   const Genes genes = read_genes(self.instance, arrays);
   require_open(self.instance, focus);
   const Schedule schedule{seed,   steps, temperatures.first, temperatures.second, squarings.first,
@@ -119,8 +123,8 @@ py::object bound_anneal(const Bound& self, const GeneArrays& arrays, const StopF
   return outcome ? py::object(write_outcome(*outcome)) : py::none();
 }
 
-py::tuple bound_solve_exactly(const Bound& self, std::tuple<double, double, double> to_beat,
-                              long branch_limit, const StopFlag& stop) {
+py::tuple py_solve_exactly(const Handle& self, std::tuple<double, double, double> to_beat,
+                           long branch_limit, const StopFlag& stop) {
   const Score score{std::get<0>(to_beat), std::get<1>(to_beat), std::get<2>(to_beat)};
   const Proof proof =
       without_gil([&] { return solve_exactly(self.instance, score, branch_limit, stop); });
@@ -128,8 +132,8 @@ py::tuple bound_solve_exactly(const Bound& self, std::tuple<double, double, doub
                         proof.branches, proof.finished);
 }
 
-Array<double> bound_shortest_ways(const Bound& self, std::size_t vehicle, bool energy,
-                                  const std::vector<int>& sources, bool backwards) {
+Array<double> py_shortest_ways(const Handle& self, std::size_t vehicle, bool energy,
+                               const std::vector<int>& sources, bool backwards) {
   const Vehicle& chosen = self.instance.vehicles.at(vehicle);
   const Table& table = energy ? chosen.drain : chosen.length;
   for (int source : sources)
@@ -138,10 +142,10 @@ Array<double> bound_shortest_ways(const Bound& self, std::size_t vehicle, bool e
       [&] { return shortest_ways(table, self.instance.site_count(), sources, backwards); }));
 }
 
-double bound_tree_bound(const Bound& self, const StopFlag& stop, const Array<int>& sites,
-                        const std::vector<std::pair<std::size_t, double>>& scales,
-                        const Array<double>& leave, const Array<double>& arrive,
-                        const Array<double>& offsets, const Array<double>& divisors) {
+double py_tree_bound(const Handle& self, const StopFlag& stop, const Array<int>& sites,
+                     const std::vector<std::pair<std::size_t, double>>& scales,
+                     const Array<double>& leave, const Array<double>& arrive,
+                     const Array<double>& offsets, const Array<double>& divisors) {
   Coverage coverage{to_vector(sites),  {}, to_vector(leave), to_vector(arrive),
                     to_vector(offsets), to_vector(divisors)};
   for (const auto& [vehicle, scale] : scales)
@@ -165,15 +169,15 @@ PYBIND11_MODULE(_solvers_kernel, module) {
       .def("set", [](StopFlag& self) { self.raised = true; })
       .def("is_set", [](const StopFlag& self) { return static_cast<bool>(self); });
 
-  py::class_<Bound>(module, "Instance")
+  py::class_<Handle>(module, "Instance")
       .def(py::init(&make_instance), "minmax"_a, "vehicles"_a, "needs"_a, "able"_a, "dwell"_a,
-           "priority"_a)
-      .def("repair", &bound_repair, "genes"_a)
-      .def("anneal", &bound_anneal, "genes"_a, "stop"_a, py::kw_only(), "seed"_a, "steps"_a,
+           "durations"_a, "priority"_a)
+      .def("repair", &py_repair, "genes"_a)
+      .def("anneal", &py_anneal, "genes"_a, "stop"_a, py::kw_only(), "seed"_a, "steps"_a,
            "temperatures"_a, "squarings"_a, "strict"_a, "loss"_a, "deadline"_a, "focus"_a)
-      .def("solve_exactly", &bound_solve_exactly, "to_beat"_a, "branch_limit"_a, "stop"_a)
-      .def("shortest_ways", &bound_shortest_ways, "vehicle"_a, "energy"_a, "sources"_a,
+      .def("solve_exactly", &py_solve_exactly, "to_beat"_a, "branch_limit"_a, "stop"_a)
+      .def("shortest_ways", &py_shortest_ways, "vehicle"_a, "energy"_a, "sources"_a,
            "backwards"_a)
-      .def("tree_bound", &bound_tree_bound, "stop"_a, py::kw_only(), "sites"_a, "scales"_a,
+      .def("tree_bound", &py_tree_bound, "stop"_a, py::kw_only(), "sites"_a, "scales"_a,
            "leave"_a, "arrive"_a, "offsets"_a, "divisors"_a);
 }

@@ -8,6 +8,8 @@ constexpr int kBlinkSpan = 80;    // At most this many places lie between two th
 constexpr int kGuests = 5;
 // How many near visits to look at. Under MinMax a robot further off may be the one with time.
 constexpr int kSightingsMinSum = 13, kSightingsMinMax = 36, kSightingsATrip = 5;
+// Placing measurements one by one tries every place, so a large mission does it less often.
+constexpr double kMostSplits = 0.5, kSplitRate = 10;
 
 }  // namespace
 
@@ -60,7 +62,8 @@ void Recreator::probe_places(int site, bool blinking) {
   probed_count_ = probed;
 }
 
-void Recreator::start_gathering() {
+void Recreator::start_gathering(Mask wanted) {
+  wanted_ = wanted;
   // A place may be gathered from both its ends, and once more as part of its trip.
   places_.resize(3 * routes_.node_count() + 2 * guests_.size() + 2);
   merits_.resize(places_.size());
@@ -70,8 +73,11 @@ void Recreator::start_gathering() {
 
 void Recreator::gather_trips(int site, Mask wanted) {
   for (const Trip& trip : routes_.trips())
-    if (in_.able(trip.vehicle, site) & wanted)
-      for (int at = trip.head; at != trip.tail; at = routes_[at].next) places_[place_count_++] = at;
+    if (in_.able(trip.vehicle, site) & wanted) gather_trip(trip);
+}
+
+void Recreator::gather_trip(const Trip& trip) {
+  for (int at = trip.head; at != trip.tail; at = routes_[at].next) places_[place_count_++] = at;
 }
 
 // The legs from and to home are long, and pass sites that are far from their ends.
@@ -94,6 +100,18 @@ void Recreator::begin_step(int invited) {
   if (invited >= 0) guests_.front() = invited;
 }
 
+inline double Recreator::price_of_change(const Trip& trip, double drain, double seconds) const {
+  const Vehicle& vehicle = in_.vehicles[trip.vehicle];
+  if (prices_.strict && trip.drain + drain > trip.limit) return kInfinity;
+  double price = prices_.of_drain(vehicle, trip.drain + drain, trip.limit) -
+                 prices_.of_drain(vehicle, trip.drain, trip.limit);
+  if (prices_.timed) {
+    const double time = routes_.time(trip.vehicle);
+    price += prices_.of_time(time + seconds) - prices_.of_time_now(trip.vehicle, time);
+  }
+  return price;
+}
+
 inline double Recreator::price(const Trip& trip, int site, int after, double detour) const {
   const Vehicle& vehicle = in_.vehicles[trip.vehicle];
   const bool opens = trip.later && !trip.visits;
@@ -103,32 +121,64 @@ inline double Recreator::price(const Trip& trip, int site, int after, double det
     drain = in_.leg(vehicle.drain, from, site) + in_.leg(vehicle.drain, site, to) -
             (opens ? 0 : in_.leg(vehicle.drain, from, to));
   }
-  if (prices_.strict && (trip.drain + drain > trip.limit || detour > in_.no_way / 2))
-    return kInfinity;
-  double price = prices_.of_drain(vehicle, trip.drain + drain, trip.limit) -
-                 prices_.of_drain(vehicle, trip.drain, trip.limit);
-  if (prices_.timed) {
-    const double time = routes_.time(trip.vehicle);
-    const double stay = in_.dwell[site] + (opens ? vehicle.recharge_time : 0);
-    price += prices_.of_time(time + detour * vehicle.time_scale + stay) -
-             prices_.of_time_now(trip.vehicle, time);
-  }
+  if (prices_.strict && detour > in_.no_way / 2) return kInfinity;
+  const double stay = in_.stay(site, in_.able(trip.vehicle, site) & wanted_);
+  const double seconds = detour * vehicle.time_scale + stay + (opens ? vehicle.recharge_time : 0);
+  const double price = price_of_change(trip, drain + stay * vehicle.stay_drain, seconds);
   return opens ? price * (1 + 1e-9) : price;  // On a tie, do without the recharge.
 }
 
+// Each measurement goes to a robot that stops there anyway, or to another, whichever costs less.
+void Recreator::place_singly(int site) {
+  for (Mask left = routes_.missing(site); left;) {
+    Mask rest = left;
+    for (int skipped = random_.below(count_bits(left)); skipped; --skipped) rest &= rest - 1;
+    const Mask one = rest & -rest;
+    left ^= one;
+    const double seconds = in_.duration(site, one);
+    double least = kInfinity;
+    int visitor = -1;
+    visitors_.assign(in_.vehicle_count(), false);
+    routes_.for_visits(site, [&](int node) {
+      const Trip& trip = routes_.trips()[routes_[node].trip];
+      visitors_[trip.vehicle] = true;
+      if (!(in_.able(trip.vehicle, site) & one)) return;
+      const double drain = seconds * in_.vehicles[trip.vehicle].stay_drain;
+      const double price = price_of_change(trip, drain, seconds);
+      if (price < least) least = price, visitor = node;
+    });
+    start_gathering(one);
+    for (const Trip& trip : routes_.trips())
+      if (!visitors_[trip.vehicle] && in_.able(trip.vehicle, site) & one) gather_trip(trip);
+    probe_places(site, false);
+    apply_best_insertions(site, least);
+    if (visitor >= 0 && routes_.missing(site) & one && least <= ceiling_ * in_.priority[site])
+      routes_.set_taken(visitor, routes_[visitor].taken | one);
+  }
+}
+
 void Recreator::place_carefully(int site) {
-  if (!share_with_visitors(site)) return;
   ceiling_ = kInfinity;
-  start_gathering();
-  gather_trips(site, routes_.missing(site));
-  probe_places(site, false);
-  apply_best_insertions(site);
+  // Where measurements take time, a visitor that took all it can might pass its battery.
+  const bool splits = in_.splits(site);
+  if (splits ? routes_.missing(site) == in_.doable[site] : share_with_visitors(site)) {
+    start_gathering(routes_.missing(site));
+    gather_trips(site, routes_.missing(site));
+    probe_places(site, false);
+    apply_best_insertions(site);
+  }
+  if (splits) place_singly(site);
 }
 
 double Recreator::place_quickly(int site) {
+  if (in_.splits(site) &&
+      random_.chance(std::min(kMostSplits, kSplitRate / in_.open_sites.size()))) {
+    place_singly(site);
+    return -kInfinity;
+  }
   if (!share_with_visitors(site)) return 0;
-  start_gathering();
   const Mask wanted = routes_.missing(site);
+  start_gathering(wanted);
   const int* neighbours = in_.neighbours(site);
   const int enough = in_.minmax ? kSightingsMinMax : kSightingsMinSum;
   Mask coverable = 0;
@@ -150,7 +200,7 @@ double Recreator::place_quickly(int site) {
   apply_best_insertions(site);
   double paid = routes_.missing(site) ? 0 : cover_price_;
   if (routes_.missing(site) && ceiling_ == kInfinity && guests_.size() < routes_.trips().size()) {
-    start_gathering();
+    start_gathering(routes_.missing(site));
     for (std::size_t t = 0; t < routes_.trips().size(); ++t) gather_home_legs(site, t);
     probe_places(site, false);
     apply_best_insertions(site);
@@ -162,9 +212,9 @@ double Recreator::place_quickly(int site) {
   return paid;
 }
 
-void Recreator::apply_best_insertions(int site) {
-  const Mask wanted = routes_.missing(site);
-  Insertion alone{kInfinity, wanted, -1};
+void Recreator::apply_best_insertions(int site, double to_beat) {
+  const Mask wanted = wanted_;
+  Insertion alone{to_beat, wanted, -1};
   insertions_.clear();
   while (probed_count_) {
     const int t = probed_[--probed_count_];
@@ -240,7 +290,9 @@ void Recreator::trim() {
         const int from = routes_[node.prev].site, to = routes_[node.next].site;
         const double saving = in_.leg(table, from, node.site) + in_.leg(table, node.site, to) -
                               in_.leg(table, from, to);
-        const double merit = saving / (in_.priority[node.site] * count_bits(node.taken));
+        const double stay = trip.drain > trip.limit ? in_.stay(node.site, node.taken) : 0;
+        const double merit = (saving + stay * vehicle.stay_drain) /
+                             (in_.priority[node.site] * count_bits(node.taken));
         if (merit > most) most = merit, worst = at;
       }
       routes_.remove(worst);

@@ -35,12 +35,15 @@ class Recreator {
   };
 
   bool share_with_visitors(int site);
-  void start_gathering();
+  void place_singly(int site);
+  void start_gathering(Mask wanted);
+  void gather_trip(const Trip& trip);
   void gather_trips(int site, Mask wanted);
   void gather_home_legs(int site, int trip);
   void probe_places(int site, bool blinking);
+  double price_of_change(const Trip& trip, double drain, double seconds) const;
   double price(const Trip& trip, int site, int after, double detour) const;
-  void apply_best_insertions(int site);
+  void apply_best_insertions(int site, double to_beat = kInfinity);
   void choose_cover(Mask uncovered, double price, int depth);
 
   const Instance& in_;
@@ -51,10 +54,12 @@ class Recreator {
   std::vector<Insertion> insertions_;
   std::vector<double> merits_;
   std::vector<int> places_;  // Each is the node after which to insert.
+  std::vector<bool> visitors_;  // By vehicle.
   std::vector<int> guests_, probed_, sightings_;
   int place_count_ = 0, probed_count_ = 0, until_blink_ = 1;
   int trial_[64], cover_[64], cover_size_ = 0, cover_steps_ = 0;
   double cover_price_ = 0;
+  Mask wanted_ = 0;  // The measurements that the gathered places are for.
   // Where not everything fits, a dear task would use up what several cheap ones need. So most
   // steps pay no more than this for a unit of priority.
   double ceiling_ = kInfinity;

@@ -57,19 +57,23 @@ void Routes::recount() {
   for (int k = 0; k < in.vehicle_count(); ++k) times_[k] = in.vehicles[k].elapsed;
   for (Trip& trip : trips_) {
     const Vehicle& vehicle = in.vehicles[trip.vehicle];
-    trip.length = trip.drain = 0;
+    trip.length = trip.drain = trip.stays = 0;
     if (trip.later && !trip.visits) continue;
     if (!trip.visits) nodes_[trip.head].onward = in.leg(vehicle.length, vehicle.start, vehicle.end);
-    double stays = trip.later ? vehicle.recharge_time : 0;
+    double travel = 0;
     for (int at = trip.head; at != trip.tail; at = nodes_[at].next) {
       const Node& node = nodes_[at];
       trip.length += node.onward;
       if (vehicle.drains_apart())
         trip.drain += in.leg(vehicle.drain, node.site, nodes_[node.next].site);
-      if (node.taken) stays += in.dwell[node.site];
+      if (vehicle.timed_apart()) travel += in.leg(vehicle.time, node.site, nodes_[node.next].site);
+      if (node.taken) trip.stays += in.stay(node.site, node.taken);
     }
     if (!vehicle.drains_apart()) trip.drain = trip.length;
-    times_[trip.vehicle] += trip.length * vehicle.time_scale + stays;
+    trip.drain += trip.stays * vehicle.stay_drain;
+    if (!vehicle.timed_apart()) travel = trip.length;
+    const double recharge = trip.later ? vehicle.recharge_time : 0;
+    times_[trip.vehicle] += travel * vehicle.time_scale + (recharge + trip.stays);
   }
   lost_ = undone_ = 0;
   for (int site : in.open_sites)
@@ -100,7 +104,7 @@ Score Routes::score() const {
   for (const Trip& trip : trips_)
     energy += trip.drain * instance_->vehicles[trip.vehicle].energy_scale;
   for (double time : times_) latest = std::max(latest, time);
-  return {lost(), instance_->minmax ? latest : energy, energy};
+  return Score::of(instance_->minmax, lost(), latest, energy);
 }
 
 bool Routes::feasible() const {
@@ -141,14 +145,19 @@ void Routes::account(int id, int sign) {
   trip.visits += sign;
   ++trip.changes;
   trip.length += detour;
+  const auto detour_in = [&](const Table& table) {
+    return sign * (in.leg(table, from, node.site) + in.leg(table, node.site, to) -
+                   (whole_trip ? 0 : in.leg(table, from, to)));
+  };
+  const double stay = sign * in.stay(node.site, node.taken);
+  trip.stays += stay;
   if (vehicle.drains_apart())
-    trip.drain += sign * (in.leg(vehicle.drain, from, node.site) +
-                          in.leg(vehicle.drain, node.site, to) -
-                          (whole_trip ? 0 : in.leg(vehicle.drain, from, to)));
+    trip.drain += detour_in(vehicle.drain) + stay * vehicle.stay_drain;
   else
-    trip.drain = trip.length;
-  const double stay = in.dwell[node.site] + (whole_trip ? vehicle.recharge_time : 0);
-  times_[trip.vehicle] += detour * vehicle.time_scale + sign * stay;
+    trip.drain = trip.length + trip.stays * vehicle.stay_drain;
+  const double travel = vehicle.timed_apart() ? detour_in(vehicle.time) : detour;
+  times_[trip.vehicle] +=
+      travel * vehicle.time_scale + (stay + (whole_trip ? sign * vehicle.recharge_time : 0));
 }
 
 int Routes::insert(int site, Mask taken, int after) {
@@ -176,7 +185,15 @@ void Routes::remove(int id) {
 void Routes::set_taken(int id, Mask taken) {
   Node& node = edit(id);
   set_missing(node.site, (missing(node.site) | node.taken) & ~taken);
+  const double longer =
+      instance_->duration(node.site, taken) - instance_->duration(node.site, node.taken);
   node.taken = taken;
+  if (longer == 0) return;
+  Trip& trip = trips_[node.trip];
+  ++trip.changes;
+  trip.stays += longer;
+  trip.drain += longer * instance_->vehicles[trip.vehicle].stay_drain;
+  times_[trip.vehicle] += longer;
 }
 
 bool Routes::remove_if_spare(int id) {

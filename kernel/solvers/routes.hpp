@@ -13,14 +13,19 @@ struct Genes {
   std::vector<Mask> taken;
 };
 
+// `secondary` breaks ties: the energy under MinMax, and the latest time under MinSum.
 struct Score {
-  double lost = kInfinity, cost = kInfinity, energy = kInfinity;
+  double lost = kInfinity, cost = kInfinity, secondary = kInfinity;
+
+  static Score of(bool minmax, double lost, double latest, double energy) {
+    return minmax ? Score{lost, latest, energy} : Score{lost, energy, latest};
+  }
 
   static bool below(double a, double b) { return a < b * (1 - 1e-11); }
   bool beats(const Score& other) const {
     if (below(lost, other.lost) || below(other.lost, lost)) return lost < other.lost;
     if (below(cost, other.cost) || below(other.cost, cost)) return cost < other.cost;
-    return below(energy, other.energy);
+    return below(secondary, other.secondary);
   }
 };
 
@@ -35,6 +40,7 @@ struct Trip {
   int vehicle, head, tail, visits;
   bool later;  // It follows a recharge, and costs nothing while it is empty.
   double length, drain, limit;
+  double stays = 0;  // Seconds at its sites.
   std::uint64_t changes = 0;
 
   double overrun() const { return std::max(0.0, drain - limit); }

@@ -9,7 +9,7 @@ namespace {
 class Paths {
  public:
   Paths(const Instance& instance, int k, const std::vector<int>& sites, const StopFlag& stop)
-      : vehicle_(instance.vehicles[k]), sites_(sites) {
+      : in_(instance), vehicle_(instance.vehicles[k]), sites_(sites) {
     Subset allowed = 0;
     for (std::size_t i = 0; i < sites.size(); ++i)
       if (instance.able(k, sites[i])) allowed |= Subset{1} << i;
@@ -26,10 +26,11 @@ class Paths {
   // Calls `use(longer, shorter, last)` for each way through `set` and on to `goal`.
   template <class Use>
   void for_ways(Subset set, int goal, Use use) const {
+    const double stay = goal < in_.site_count() ? in_.dwell[goal] * vehicle_.stay_drain : 0;
     const auto step = [&](Tour path, int from, int last) {
-      const Tour longer{path.length + vehicle_.length(from, goal),
-                        path.drain + vehicle_.drain(from, goal)};
-      if (longer.drain <= vehicle_.first_limit && longer.length < kInfinity)
+      const Tour longer{path.time + vehicle_.time(from, goal),
+                        path.drain + vehicle_.drain(from, goal) + stay};
+      if (longer.drain <= vehicle_.first_limit && longer.time < kInfinity)
         use(longer, path, last);
     };
     if (!set) step({0, 0}, vehicle_.start, -1);
@@ -42,14 +43,15 @@ class Paths {
   }
 
   void extend(Subset set, int goal, std::vector<Tour>& found) const {
-    if (vehicle_.drains_apart())
+    if (vehicle_.time.data != vehicle_.drain.data)
       return for_ways(set, goal, [&](Tour way, Tour, int) { found.push_back(way); });
-    double least = kInfinity;
-    for_ways(set, goal, [&](Tour way, Tour, int) { least = std::min(least, way.length); });
-    if (least < kInfinity) found.push_back({least, least});
+    Tour best{kInfinity, kInfinity};
+    for_ways(set, goal, [&](Tour way, Tour, int) { best = way.time < best.time ? way : best; });
+    if (best.time < kInfinity) found.push_back(best);
   }
 
  private:
+  const Instance& in_;
   const Vehicle& vehicle_;
   const std::vector<int>& sites_;
   Fronts fronts_;
@@ -60,7 +62,7 @@ class Paths {
 void Fronts::add(std::vector<Tour>& tours) {
   if (tours.size() > 1)
     std::sort(tours.begin(), tours.end(), [](Tour a, Tour b) {
-      return a.length < b.length || (a.length == b.length && a.drain < b.drain);
+      return a.time < b.time || (a.time == b.time && a.drain < b.drain);
     });
   double least_drain = kInfinity;
   for (const Tour& tour : tours)
@@ -76,7 +78,7 @@ Fronts tours_of_subsets(const Instance& instance, int k, const std::vector<int>&
   const Vehicle& vehicle = instance.vehicles[k];
   const Paths paths(instance, k, sites, stop);
   Fronts tours;
-  std::vector<Tour> found{{vehicle.length(vehicle.start, vehicle.end),
+  std::vector<Tour> found{{vehicle.time(vehicle.start, vehicle.end),
                            vehicle.drain(vehicle.start, vehicle.end)}};
   tours.add(found);  // Going straight home is always allowed.
   for (Subset set = 1; set < Subset{1} << sites.size() && !stop; ++set) {
@@ -97,7 +99,7 @@ std::vector<int> order_of_tour(const Instance& instance, int k, const std::vecto
     int before = -1;
     const Tour wanted = tour;
     paths.for_ways(set, goal, [&](Tour way, Tour shorter, int last) {
-      if (way.length == wanted.length && way.drain == wanted.drain) before = last, tour = shorter;
+      if (way.time == wanted.time && way.drain == wanted.drain) before = last, tour = shorter;
     });
     if (before < 0) throw std::logic_error("a tour cannot be traced back");
     goal = *place = sites[before];

@@ -7,12 +7,13 @@ namespace mrta::solvers {
 
 using Subset = std::uint32_t;
 
-// In a table's units. Where time and energy differ, a set has several tours that are worth keeping.
+// In the tables' units, and `time` without the stays.
+// Where time and energy differ, a set has several tours that are worth keeping.
 struct Tour {
-  double length, drain;
+  double time, drain;
 };
 
-// Lists of tours, each sorted by rising length and so by falling drain.
+// Lists of tours, each sorted by rising time and so by falling drain.
 class Fronts {
  public:
   // Adds the next list: those of `tours` that no other beats in both ways.

@@ -95,14 +95,18 @@ def _travel_faults(
     nodes: dict[str, int],
 ) -> Iterator[str]:
     here, time, energy = mobility.start, state.elapsed, 0.0
-    charge, trip_energy, straight_home = state.energy, 0.0, mobility.energy(here, mobility.end)
+
+    def leg_energy(origin: int, goal: int) -> float:
+        return mobility.energy(origin, goal) + mobility.time(origin, goal) * robot.energy_per_second
+
+    charge, trip_energy, straight_home = state.energy, 0.0, leg_energy(here, mobility.end)
     last_waypoint = None
     for stop in route.itinerary:
         name = stop.site or stop.kind
         goal = nodes[stop.site] if stop.kind == "site" else mobility.end
         time += mobility.time(here, goal)
-        energy += mobility.energy(here, goal)
-        trip_energy += mobility.energy(here, goal)
+        energy += leg_energy(here, goal)
+        trip_energy += leg_energy(here, goal)
         if not (math.isfinite(time) and math.isfinite(energy) and stop.path):
             yield f"has no way to {name}"
             return
@@ -112,7 +116,12 @@ def _travel_faults(
             yield f"has a gap in its path before {name}"
         here, last_waypoint = goal, stop.path[-1]
         if stop.kind == "site":
-            time += mission.sites[goal].dwell
+            stay = mission.sites[goal].visit_time(stop.measurements)
+            if not _same(stop.dwell, stay):
+                yield f"stays {stop.dwell} s at {name}, and not {stay}"
+            time += stay
+            energy += stay * robot.energy_per_second
+            trip_energy += stay * robot.energy_per_second
             continue
         # The reserve exists to get home on, so a trip that makes no detour may use it.
         detours = trip_energy > straight_home * (1 + _ROUNDING) + _ROUNDING

@@ -1,13 +1,13 @@
 """What the solvers are given and what they give back: indices, bit masks and matrices.
 
 Nodes 0 to `len(needs) - 1` are the sites; starts and homes follow. A solution is better when it
-loses less priority, then when its objective is lower, then (MinMax) when it uses less energy.
+loses less priority, then when its objective is lower, then when the other objective is.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -52,9 +52,9 @@ class Mobility:
 class Vehicle:
     """A robot as the solvers see it. Its `energy` always covers the way from start to end.
 
-    Its time is `elapsed` plus travel plus the dwell of each site that it visits. With a
-    `recharge_time` it may make more trips, each from its end node and back within `capacity`,
-    and each costing that much more time.
+    Its time is `elapsed` plus travel plus its stay at each site that it visits. A stay takes
+    `energy_per_second`, which the travel costs already include. With a `recharge_time` it may make
+    more trips, each from its end node and back within `capacity`, and each costing that much time.
     """
 
     mobility: Mobility
@@ -62,6 +62,7 @@ class Vehicle:
     elapsed: float = 0.0
     recharge_time: float | None = None
     capacity: float = math.inf
+    energy_per_second: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,7 @@ class Problem:
     `needs[site]` has a bit for each measurement still wanted there, and may be 0.
     `able[vehicle, site]` has those of them that the vehicle may take: its sensors, less what it
     cannot reach or has failed at. Each measurement left undone loses its site's `priority`.
+    `durations[site, bit]` is what each measurement adds to the `dwell`; it may have no columns.
     """
 
     objective: Objective
@@ -79,6 +81,12 @@ class Problem:
     able: NDArray[np.uint64]
     dwell: NDArray[np.float64]
     priority: NDArray[np.float64]
+    durations: NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 0)))
+
+    def stay(self, site: int, measurements: int) -> float:
+        """The seconds of a visit that takes these measurements."""
+        bits = (bit for bit in range(self.durations.shape[1]) if measurements >> bit & 1)
+        return float(self.dwell.item(site) + sum(self.durations.item(site, bit) for bit in bits))
 
 
 class Visit(NamedTuple):

@@ -153,6 +153,9 @@ def _robot(field: str, robot: Robot) -> Faults:
         yield Fault(f"{field}.reserve", problem, "give it in the battery's unit, not in percent")
     if robot.recharge_time is not None:
         yield from _at_least(f"{field}.recharge_time", robot.recharge_time, 0)
+        if not robot.return_home:
+            problem = "is false, but a robot with a recharge_time returns home to recharge"
+            yield Fault(f"{field}.return_home", problem, "remove one of the two keys")
     for key, place in (("start", robot.start), ("home", robot.home)):
         if place is not None:
             yield from _place(f"{field}.{key}", place)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,19 +12,32 @@ from numpy.typing import NDArray
 from mrta_ros.maps import Travel
 from mrta_ros.model.mission import Mission, Robot, Task
 from mrta_ros.model.plan import Plan, Route
-from mrta_ros.model.problem import ENERGY_TOLERANCE, Problem, Solution, Trip, Vehicle, Visit
+from mrta_ros.model.problem import (
+    ENERGY_TOLERANCE,
+    Mobility,
+    Problem,
+    Solution,
+    Trip,
+    Vehicle,
+    Visit,
+)
 from mrta_ros.model.situation import RobotSituation, Situation
+from mrta_ros.planning.idle_energy import TravelEnergy
 from mrta_ros.planning.reach import Reachability, reach_of
 
 
 @dataclass(frozen=True)
 class AvailableRobot:
-    """A robot that can take part."""
+    """A robot that can take part. `timed_reach` is for measurements whose duration drains it."""
 
     robot: Robot
     state: RobotSituation
     vehicle: Vehicle
     reach: Reachability
+    timed_reach: Mapping[str, Reachability]
+
+    def reach_for(self, measurement: str) -> Reachability:
+        return self.timed_reach.get(measurement, self.reach)
 
 
 class Formulation:
@@ -40,11 +53,18 @@ class Formulation:
         self.open_tasks = [task for task in mission.tasks if task not in situation.settled]
         names = sorted({task.measurement for task in self.open_tasks})
         self._bits = {name: 1 << index for index, name in enumerate(names)}
+        self._dwell, self._durations = self._stays()
+        self._travel_energy = TravelEnergy()
+        self._robots = {robot.name: robot for robot in mission.robots}
         self.available_robots: list[AvailableRobot] = []
         self.stranded: dict[str, str] = {}
         for robot in mission.robots:
             self._enlist(robot, situation.of(robot))
         self.problem = self._problem()
+
+    def mobility(self, robot: str) -> Mobility:
+        """Its travel costs, with the energy that it uses by the second."""
+        return self._travel_energy.of(self._robots[robot], self.travel.mobility(robot))
 
     def measurements_of(self, visit: Visit) -> tuple[str, ...]:
         wanted = self.mission.sites[visit.site].measurements
@@ -60,6 +80,23 @@ class Formulation:
             for available, able in zip(self.available_robots, self.problem.able, strict=True)
         )
 
+    def _stays(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Each site's dwell and durations. A lone task's duration counts as dwell."""
+        sites, settled = self.mission.sites, self.situation.settled
+        dwell = np.array([site.dwell for site in sites], float)
+        durations = np.zeros((len(sites), len(self._bits)))
+        for node, site in enumerate(sites):
+            if not site.durations:
+                continue
+            wanted = [name for name in site.measurements if Task(site.name, name) not in settled]
+            if len(wanted) == 1:
+                dwell[node] = site.visit_time(wanted)
+                continue
+            for name, seconds in site.durations:
+                if name in wanted:
+                    durations[node, self._bits[name].bit_length() - 1] = seconds
+        return dwell, durations if durations.any() else durations[:, :0]
+
     def _mask(self, measurements: Iterable[str]) -> int:
         return sum(self._bits.get(name, 0) for name in set(measurements))
 
@@ -73,7 +110,7 @@ class Formulation:
     def _enlist(self, robot: Robot, state: RobotSituation) -> None:
         if state.out:
             return
-        mobility = self.travel.mobility(robot.name)
+        mobility = self.mobility(robot.name)
         way_home = mobility.energy(mobility.start, mobility.end)
         if not math.isfinite(way_home):
             why = self.travel.why_unreachable(robot.name, mobility.end)
@@ -89,11 +126,17 @@ class Formulation:
                 elapsed=state.elapsed,
                 recharge_time=robot.recharge_time if math.isfinite(robot.battery) else None,
                 capacity=max(state.capacity(robot), 0.0),
+                energy_per_second=robot.energy_per_second,
             )
             table = mobility.table
             detours = bool(self.mission.costs) or table.time is not table.energy
-            reach = reach_of(vehicle, len(self.nodes), detours_may_save=detours)
-            self.available_robots.append(AvailableRobot(robot, state, vehicle, reach))
+            reach = reach_of(vehicle, self._dwell, detours_may_save=detours)
+            timed_reach = {
+                name: reach_of(vehicle, self._dwell + seconds, detours_may_save=detours)
+                for name, seconds in zip(self._bits, self._durations.T, strict=False)
+                if robot.energy_per_second and seconds.any()
+            }
+            self.available_robots.append(AvailableRobot(robot, state, vehicle, reach, timed_reach))
 
     def _problem(self) -> Problem:
         wanted = self._masks([] if self.situation.aborted else self.open_tasks)
@@ -104,13 +147,17 @@ class Formulation:
             if available.state.failures:
                 row &= ~self._masks(available.state.failures)
             row[~available.reach.possible] = 0
+            row[[self.nodes[site] for site in available.state.cut_off]] = 0
+            for name, reach in available.timed_reach.items():
+                row[~reach.possible] &= ~np.uint64(self._bits[name])
         return Problem(
             objective=self.mission.objective,
             vehicles=tuple(available.vehicle for available in self.available_robots),
             needs=np.bitwise_or.reduce(able, axis=0),
             able=able,
-            dwell=np.array([site.dwell for site in self.mission.sites], float),
+            dwell=self._dwell,
             priority=np.array([site.priority for site in self.mission.sites], float),
+            durations=self._durations,
         )
 
     def _trips_of(

@@ -14,6 +14,7 @@ from mrta_ros.model.problem import Problem, Solution
 from mrta_ros.model.progress import OnProgress
 from mrta_ros.model.situation import Situation
 from mrta_ros.planning.formulation import Formulation
+from mrta_ros.planning.idle_energy import free_stay_warnings
 from mrta_ros.planning.reasons import unassigned_tasks
 from mrta_ros.planning.routes import routes_of, tidy
 from mrta_ros.solvers import Result, SearchOptions, measure, repair, solve
@@ -74,7 +75,11 @@ def search(
         routes=routes,
         unassigned=unassigned_tasks(formulation, routes, proven=result.complete_impossible),
         search=result.search,
-        warnings=(*formulation.travel.warnings, *stranded),
+        warnings=(
+            *formulation.travel.warnings,
+            *stranded,
+            *free_stay_warnings(formulation.mission, routes),
+        ),
     )
     faults = plan_faults(
         plan, formulation.mission, formulation.situation, formulation.travel.mobility

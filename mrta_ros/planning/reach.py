@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,32 +19,35 @@ class Reachability:
     needed: NDArray[np.float64]
     available: NDArray[np.float64]
 
-    @property
+    @cached_property
     def possible(self) -> NDArray[np.bool_]:
         return np.isfinite(self.needed) & (self.needed <= self.available * (1 + ENERGY_TOLERANCE))
 
 
-def reach_of(vehicle: Vehicle, sites: int, *, detours_may_save: bool) -> Reachability:
-    """With `detours_may_save`, a way through other sites may take less energy than the direct one.
+def reach_of(
+    vehicle: Vehicle, stays: NDArray[np.float64], *, detours_may_save: bool
+) -> Reachability:
+    """`stays` has the seconds at each site.
 
+    With `detours_may_save`, a way through other sites may take less energy than the direct one.
     That holds for slow zones and users' matrices, and must be ruled out before a task is called
     impossible.
     """
-    reach = _reach(vehicle, sites, with_detours=False)
+    reach = _reach(vehicle, stays, with_detours=False)
     if detours_may_save and not reach.possible.all():
-        return _reach(vehicle, sites, with_detours=True)
+        return _reach(vehicle, stays, with_detours=True)
     return reach
 
 
-def _reach(vehicle: Vehicle, sites: int, *, with_detours: bool) -> Reachability:
-    mobility = vehicle.mobility
+def _reach(vehicle: Vehicle, stays: NDArray[np.float64], *, with_detours: bool) -> Reachability:
+    mobility, sites = vehicle.mobility, len(stays)
 
     def least(table: NDArray[np.float64], node: int) -> NDArray[np.float64]:
         row = _least_through_sites(table, node, sites) if with_detours else table[node, :sites]
         return _scaled(row, mobility.energy_scale)
 
     energy = mobility.table.energy
-    back = least(energy.T, mobility.end)
+    back = least(energy.T, mobility.end) + stays * vehicle.energy_per_second
     now = Reachability(least(energy, mobility.start) + back, np.full(sites, vehicle.energy))
     if vehicle.recharge_time is None:
         return now

@@ -38,9 +38,6 @@ class _Explainer:
         self._available = {
             available.robot.name: available for available in formulation.available_robots
         }
-        self._possible = {
-            name: available.reach.possible for name, available in self._available.items()
-        }
         self._used = {route.robot: route.energy for route in routes}
         self._proven = proven
 
@@ -67,23 +64,38 @@ class _Explainer:
             return "no_sensor", "has lost that sensor"
         if task in state.failures:
             return "failed", state.failures[task]
+        if task.site in state.cut_off:
+            return "unreachable", state.cut_off[task.site]
         if robot.name in formulation.stranded:
             mobility = formulation.travel.mobility(robot.name)
             has_way = math.isfinite(mobility.time(mobility.start, mobility.end))
             return "battery" if has_way else "unreachable", formulation.stranded[robot.name]
         available = self._available[robot.name]
-        needed = available.reach.needed[node] * state.drain
+        reach = available.reach_for(task.measurement)
+        needed = reach.needed[node] * state.drain
         if math.isinf(needed):
             why = formulation.travel.why_unreachable(robot.name, node)
-            return "unreachable", f"cannot get there and back: {why}"
+            return "unreachable", f"cannot get there{' and back' * robot.return_home}: {why}"
         recharges = available.vehicle.recharge_time is not None
-        if self._possible[robot.name][node]:
+        if reach.possible[node]:
             return None
         reserve = f", of which {robot.reserve:.6g} is its reserve" if robot.reserve else ""
         has = robot.battery if recharges else state.energy
-        return "battery", f"needs {needed:.6g} energy to get there and home, has {has:.6g}{reserve}"
+        stay = formulation.mission.sites[node].visit_time([task.measurement])
+        errand = "get there" + " and home" * robot.return_home
+        errand += f" with {stay:.6g} s at the site" if stay and robot.energy_per_second else ""
+        return "battery", f"needs {needed:.6g} energy to {errand}, has {has:.6g}{reserve}"
 
     def _no_room(self, able: list[str]) -> tuple[Cause, str]:
+        if unlimited := [n for n in able if math.isinf(self._available[n].robot.battery)]:
+            # Only a way that leads in one direction can keep such a robot from more work.
+            verdict = (
+                "there is no route" if self._proven else "no route was found in the time given"
+            )
+            return "crowded_out" if self._proven else "not_found", (
+                f"possible alone, but {verdict} by which {_listed(unlimited)} passes both "
+                "this site and its others; check for one-way zones or legs that lack a way back"
+            )
         loads = _listed(
             [
                 f"{name} uses {self._used[name]:.6g} of {self._available[name].vehicle.energy:.6g}"

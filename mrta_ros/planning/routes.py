@@ -21,7 +21,7 @@ def routes_of(formulation: Formulation, solution: Solution) -> tuple[Route, ...]
 
 def with_ways_home(formulation: Formulation, route: Route) -> Route:
     """The route with the way home from each site, for a robot that must turn back by itself."""
-    mobility = formulation.travel.mobility(route.robot)
+    mobility = formulation.mobility(route.robot)
     legs = [(formulation.nodes[stop.site], mobility.end) for stop in route.stops]
     paths = iter(zip(legs, formulation.travel.paths(route.robot, legs), strict=True))
 
@@ -49,15 +49,17 @@ def _route(formulation: Formulation, available: AvailableRobot, trips: tuple[Tri
         travel_time, travel_energy = mobility.time(*leg), mobility.energy(*leg)
         time, energy = time + travel_time, energy + travel_energy
         site = formulation.mission.sites[visit.site] if kind == "site" else None
-        dwell = site.dwell if site else (robot.recharge_time or 0.0) * (kind == "recharge")
+        measurements = formulation.measurements_of(visit) if site else ()
+        recharge = (robot.recharge_time or 0.0) * (kind == "recharge")
+        dwell = site.visit_time(measurements) if site else recharge
         stops.append(
             Stop(
                 kind,
                 path,
                 site=site.name if site else "",
-                measurements=formulation.measurements_of(visit) if site else (),
+                measurements=measurements,
                 dwell=dwell,
-                face_heading=site is not None and site.heading is not None,
+                face_heading=site is not None and (site.heading, site.range) != (None, None),
                 travel_time=tidy(travel_time),
                 travel_energy=tidy(travel_energy),
                 arrival=tidy(time),
@@ -65,6 +67,7 @@ def _route(formulation: Formulation, available: AvailableRobot, trips: tuple[Tri
             )
         )
         time += dwell
+        energy += dwell * robot.energy_per_second if site else 0.0
     return Route(robot.name, tuple(stops))
 
 

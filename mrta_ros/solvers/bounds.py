@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mrta_ros import _solvers_kernel as kernel
-from mrta_ros.model.problem import Problem
+from mrta_ros.model.problem import Problem, Vehicle
 from mrta_ros.solvers.genome import length_scale, length_table
 from mrta_ros.solvers.least_costs import LeastCosts, trip_kinds
 from mrta_ros.solvers.score import ROUNDING, Score
@@ -48,8 +48,11 @@ class Bounds:
         else:
             self._idle = float(idle.sum())
             solo += (self._idle - idle)[:, None]
+        rates = np.array([[_cost_of_a_second(problem, v)] for v in problem.vehicles])
         by_task = [
-            np.where(problem.able & bit, solo, np.inf).min(axis=0)
+            np.where(problem.able & bit, solo + rates * _durations(problem, bit), np.inf).min(
+                axis=0
+            )
             for bit in measurement_bits(problem)
         ]
         costs = np.array(by_task).ravel()
@@ -95,6 +98,9 @@ class Bounds:
         recharging = any(vehicle.recharge_time is not None for vehicle in fleet.values())
         trips = np.arange(len(group.sites) if recharging else len(fleet))
         offsets, divisors = np.zeros(len(trips)), np.ones(len(trips))
+        # Only the first group is sure to take all measurements at its sites.
+        needs = problem.needs.tolist() if group is self.groups[0] else [0] * len(problem.needs)
+        stays = sum(problem.stay(site, needs[site]) for site in group.sites.tolist())
         if problem.objective == "minmax":
             # By a given time, a robot gets as far as its pace allows.
             pace = np.array([least[k] / scale[k] for k in fleet])
@@ -103,7 +109,9 @@ class Bounds:
             divisors = np.cumsum(np.sort(pace)[::-1])[robots]
             # Several trips may all be one robot's, so then only one is sure to have waited.
             offsets = np.cumsum(np.sort(head_start))[robots * (not recharging)]
-            offsets = offsets + pace.min() * problem.dwell[group.sites].sum()
+            offsets = offsets + pace.min() * stays
+        else:
+            offsets += stays * min(vehicle.energy_per_second for vehicle in fleet.values())
         return self._instance.tree_bound(
             stop,
             sites=group.sites.astype(np.int32),
@@ -137,6 +145,15 @@ def _groups(problem: Problem) -> list[SensorGroup]:
     return found[:_MOST_TREES]
 
 
+def _cost_of_a_second(problem: Problem, vehicle: Vehicle) -> float:
+    return 1.0 if problem.objective == "minmax" else vehicle.energy_per_second
+
+
+def _durations(problem: Problem, bit: np.uint64) -> NDArray[np.float64] | float:
+    column = int(bit).bit_length() - 1
+    return problem.durations[:, column] if column < problem.durations.shape[1] else 0.0
+
+
 def _solo_costs(
     problem: Problem, least_costs: LeastCosts
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -148,7 +165,7 @@ def _solo_costs(
         start, end = vehicle.mobility.start, vehicle.mobility.end
         scale = length_scale(problem, vehicle)
         visited = problem.able[k] != 0
-        stay = problem.dwell[visited] if minmax else 0.0
+        stay = problem.dwell[visited] * _cost_of_a_second(problem, vehicle)
         costs = least_costs.through(k, start)[visited] * scale + stay
         idle[k] = min(length_table(problem, vehicle)[start, end] * scale, costs.min(initial=np.inf))
         if vehicle.recharge_time is not None:

@@ -26,6 +26,7 @@ from mrta_ros.solvers.limits import Limits
 from mrta_ros.solvers.options import MAX_THREADS, SearchOptions
 from mrta_ros.solvers.paper import beam, milp
 from mrta_ros.solvers.paper import ga as paper_ga
+from mrta_ros.solvers.recharges import with_best_recharges
 from mrta_ros.solvers.score import ROUNDING, measure
 
 _SOLVERS: Final[dict[str, tuple[Callable[[Job], Outcome], Limits]]] = {
@@ -91,10 +92,11 @@ def solve(
     else:
         outcome = _search_with_trees(job, search)
 
-    solution = decode(problem, outcome.genome)
+    solution = with_best_recharges(problem, decode(problem, outcome.genome))
     score = measure(problem, solution)
-    if initial is not None and not score.beats(given := measure(problem, initial)):
-        solution, score = initial, given
+    if initial is not None and not score.beats(measure(problem, initial)):
+        solution = with_best_recharges(problem, initial)
+        score = measure(problem, solution)
     avoidable = score._replace(lost=measure(narrowed, solution).lost if score.lost else 0.0)
     bound = score.cost if outcome.proven else bounds.of(avoidable)
     if score.cost <= bound * (1 + ROUNDING):
@@ -107,7 +109,7 @@ def solve(
 def repair(problem: Problem, solution: Solution) -> Solution:
     """Keep a solution's assignment and order as far as they are valid, and insert what it lacks."""
     genes, score = compile_problem(problem).repair(encode(problem, solution))
-    return decode(problem, Individual.of((genes, score)).genome)
+    return with_best_recharges(problem, decode(problem, Individual.of((genes, score)).genome))
 
 
 def _prepare(problem: Problem) -> tuple[Problem, kernel.Instance, LeastCosts]:

@@ -84,10 +84,15 @@ def drain_limit(vehicle: Vehicle, energy: float) -> float:
     return energy * (1 + ENERGY_TOLERANCE / 2) / scale if scale > 0 else math.inf
 
 
+def stay_drain(vehicle: Vehicle) -> float:
+    """The energy of a second at a site, in the units of the vehicle's table."""
+    return vehicle.energy_per_second and vehicle.energy_per_second / vehicle.mobility.energy_scale
+
+
 def compile_problem(problem: Problem) -> kernel.Instance:
     vehicles = [
         (
-            length_table(problem, vehicle),
+            vehicle.mobility.table.time,
             vehicle.mobility.table.energy,
             vehicle.mobility.start,
             vehicle.mobility.end,
@@ -97,10 +102,17 @@ def compile_problem(problem: Problem) -> kernel.Instance:
             drain_limit(vehicle, vehicle.energy),
             drain_limit(vehicle, vehicle.capacity),
             -1.0 if vehicle.recharge_time is None else vehicle.recharge_time,
+            stay_drain(vehicle),
         )
         for vehicle in problem.vehicles
     ]
     minmax = problem.objective == "minmax"
     return kernel.Instance(
-        minmax, vehicles, problem.needs, problem.able, problem.dwell, problem.priority
+        minmax,
+        vehicles,
+        problem.needs,
+        problem.able,
+        problem.dwell,
+        problem.durations,
+        problem.priority,
     )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mrta_ros import _solvers_kernel as kernel
 from mrta_ros.model.problem import Problem, Vehicle
-from mrta_ros.solvers.genome import drain_limit, length_table
+from mrta_ros.solvers.genome import drain_limit, length_table, stay_drain
 
 _BUDGET: Final = 1e8
 """Table entries to read. Beyond it, robots share one search from all their starts and homes."""
@@ -42,7 +42,8 @@ class LeastCosts:
     def _search(self, k: int, node: int, energy: bool, *, backwards: bool) -> NDArray[np.float64]:
         vehicle = self._problem.vehicles[k]
         table = vehicle.mobility.table.energy if energy else length_table(self._problem, vehicle)
-        sources = self._shared_sources or (node,)
+        # Only the table of an open route has a node for its end.
+        sources = tuple(n for n in self._shared_sources if n < len(table)) or (node,)
         key = (id(table), sources, backwards)
         if key not in self._known:
             self._known[key] = self._instance.shortest_ways(k, energy, sources, backwards)
@@ -62,7 +63,9 @@ def within_reach(problem: Problem, least_costs: LeastCosts) -> NDArray[np.uint64
     for k, vehicle in enumerate(problem.vehicles):
         reached = np.zeros(len(problem.needs), np.bool_)
         for origin, battery in trip_kinds(vehicle):
-            drain = least_costs.through(k, origin, energy=True)
+            drain = least_costs.through(k, origin, energy=True) + problem.dwell * stay_drain(
+                vehicle
+            )
             reached |= np.isfinite(drain) & (drain <= drain_limit(vehicle, battery))
         able[k, ~reached] = 0
     return able

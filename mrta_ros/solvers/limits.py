@@ -16,6 +16,7 @@ class Limits:
     sites: int | None = None
     robots: int | None = None
     recharging: bool = False
+    durations: bool = False
 
     def faults(self, solver: str, problem: Problem) -> list[Fault]:
         sites = len(open_sites(problem))
@@ -27,4 +28,9 @@ class Limits:
         ]
         if not self.recharging and any(v.recharge_time is not None for v in problem.vehicles):
             reasons.append(f"{solver} plans one trip a robot, and a robot has a recharge_time")
+        durations_cost = problem.objective == "minmax" or any(
+            vehicle.energy_per_second for vehicle in problem.vehicles
+        )
+        if not self.durations and durations_cost and problem.durations.any():
+            reasons.append(f"{solver} gives a site one dwell, and measurements have durations")
         return [Fault("solver", reason, "use ga or auto") for reason in reasons]

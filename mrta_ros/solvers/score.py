@@ -13,12 +13,20 @@ ROUNDING: Final = 1e-9
 
 
 class Score(NamedTuple):
-    """The priority left undone, the objective, the fleet's energy, and whether all rules hold."""
+    """The priority left undone, the objective, what breaks ties, and whether all rules hold.
+
+    `secondary` is the fleet's energy under MinMax, and the last robot's time under MinSum.
+    """
 
     lost: float
     cost: float
-    energy: float
+    secondary: float
     feasible: bool = True
+
+    @classmethod
+    def of(cls, problem: Problem, lost: float, latest: float, energy: float) -> Score:
+        minmax = problem.objective == "minmax"
+        return cls(lost, latest, energy) if minmax else cls(lost, energy, latest)
 
     def beats(self, other: Score) -> bool:
         """Whether this is better by more than rounding."""
@@ -47,7 +55,7 @@ def measure(problem: Problem, solution: Solution) -> Score:
         time = vehicle.elapsed
         feasible &= len(trips) == 1 or (len(trips) > 1 and vehicle.recharge_time is not None)
         for number, trip in enumerate(trips):
-            trip_time, trip_energy = _travel(vehicle, trip, later=number > 0)
+            trip_time, trip_energy = trip_costs(problem, vehicle, trip, later=number > 0)
             time += trip_time
             energy += trip_energy
             battery = vehicle.capacity if number else vehicle.energy
@@ -60,19 +68,22 @@ def measure(problem: Problem, solution: Solution) -> Score:
                 taken = wanted & undone[site] & problem.able.item(k, site)
                 feasible &= taken == wanted != 0
                 undone[site] &= ~taken
-                time += problem.dwell.item(site)
         latest = max(latest, time)
     lost = math.fsum(
         mask.bit_count() * problem.priority.item(site) for site, mask in enumerate(undone) if mask
     )
-    return Score(lost, latest if problem.objective == "minmax" else energy, energy, bool(feasible))
+    return Score.of(problem, lost, latest, energy)._replace(feasible=bool(feasible))
 
 
-def _travel(vehicle: Vehicle, trip: Trip, *, later: bool) -> tuple[float, float]:
-    """The time, with any recharge before it, and the energy of a trip's legs."""
+def trip_costs(
+    problem: Problem, vehicle: Vehicle, trip: Trip, *, later: bool
+) -> tuple[float, float]:
+    """The time, with any recharge before it, and the energy of a trip."""
     mobility = vehicle.mobility
     nodes = [mobility.end if later else mobility.start, *(v.site for v in trip), mobility.end]
     legs = list(pairwise(nodes))
     time = sum(map(mobility.table.time.item, legs)) * mobility.time_scale
     energy = sum(map(mobility.table.energy.item, legs)) * mobility.energy_scale
-    return time + ((vehicle.recharge_time or 0.0) if later else 0.0), energy
+    stays = sum(problem.stay(*visit) for visit in trip)
+    recharge = (vehicle.recharge_time or 0.0) if later else 0.0
+    return time + stays + recharge, energy + stays * vehicle.energy_per_second

@@ -38,7 +38,10 @@ def offered(bag):
 def test_it_has_the_fleets_topics_under_their_usual_names(bag):
     base = {"/map", "/mission", "/active_mission", "/plan", "/mission_status", "/mission_record"}
     base.add("/allocator_trace")
-    own = ("route", "path", "status", "odom", "battery_state")
+    base |= {
+        f"/{name}_ext" for name in ("active_mission", "plan", "mission_status", "mission_record")
+    }
+    own = ("route", "route_ext", "path", "status", "status_ext", "reply", "odom", "battery_state")
     assert offered(bag).keys() == base | {f"/r{n}/{name}" for n in (1, 2, 3) for name in own}
     assert metadata(bag)["storage_identifier"] == "mcap"
 
@@ -65,7 +68,10 @@ def test_its_own_definitions_decode_every_topic_and_give_the_hashes_that_ros_mad
             store.register(get_types_from_msg(connection.msgdef.data, connection.msgtype))
             assert store.hash_rihs01(connection.msgtype) == connection.digest
             _, _, data = next(reader.messages([connection]))
-            assert store.deserialize_cdr(data, connection.msgtype).header.stamp.sec >= 0
+            message = store.deserialize_cdr(data, connection.msgtype)
+            if connection.topic.endswith("_ext"):
+                message = next(iter(vars(message).values()))
+            assert message.header.stamp.sec >= 0
 
 
 def test_a_map_offered_as_the_bag_says_reaches_a_late_latched_subscriber(bag, graph):

@@ -75,7 +75,7 @@ def test_a_chromosomes_fitness_is_the_cost_of_its_routes():
     evolution = evolution_of(problem)
     population = evolution.first_generation()
     score = measure(problem, decode(problem, evolution.genome(population)))
-    assert population.fitness[0] == pytest.approx([0, score.cost, score.energy])
+    assert population.fitness[0] == pytest.approx([0, score.cost, score.secondary])
 
 
 def test_the_papers_parameters_steer_its_search():

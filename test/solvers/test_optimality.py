@@ -12,13 +12,19 @@ from mrta_ros.solvers import SearchOptions, measure, solve
 from mrta_ros.solvers.bounds import Bounds
 from mrta_ros.solvers.genome import compile_problem
 from mrta_ros.solvers.least_costs import LeastCosts
-from support.problems import all_scores, plane_problem, problems, random_problem
+from support.problems import (
+    all_scores,
+    every_way_to_recharge,
+    plane_problem,
+    problems,
+    random_problem,
+)
 
 EXACT = SearchOptions("exact")
 
 
 @settings(max_examples=150)
-@given(problems(4, 3, kinds=2, metric=st.booleans()))
+@given(problems(4, 3, kinds=2, metric=st.booleans(), idling=st.booleans()))
 def test_exact_equals_brute_force(problem):
     result = solve(problem, EXACT)
     assert measure(problem, result.solution) == pytest.approx(min(all_scores(problem)))
@@ -27,11 +33,31 @@ def test_exact_equals_brute_force(problem):
 
 
 @settings(max_examples=100)
-@given(problems(8, 4))
+@given(problems(8, 4, idling=st.booleans()))
 def test_ga_reaches_the_optimum(problem):
     best = measure(problem, solve(problem, EXACT).solution)
     found = solve(problem, SearchOptions("ga", iterations=40, threads=1))
     assert measure(problem, found.solution)[:2] == pytest.approx(best[:2])
+
+
+@settings(max_examples=120)
+@given(
+    problems(3, 2, kinds=2, recharging=st.booleans(), idling=st.booleans(), durations=st.booleans())
+)
+def test_ga_equals_brute_force_with_recharges_and_stays(problem):
+    found = solve(problem, SearchOptions("ga", iterations=60, threads=1))
+    assert measure(problem, found.solution) == pytest.approx(min(all_scores(problem)))
+
+
+@given(
+    problems(7, 2, recharging=True, idling=st.booleans(), metric=st.booleans()), st.integers(0, 3)
+)
+def test_no_robot_could_recharge_less_along_its_route(problem, iterations):
+    solution = solve(problem, SearchOptions("ga", iterations=iterations, threads=1)).solution
+    for vehicle, able, trips in zip(problem.vehicles, problem.able, solution, strict=True):
+        alone = replace(problem, vehicles=(vehicle,), able=able[None])
+        for other in every_way_to_recharge(vehicle, sum(trips, ())):
+            assert not measure(alone, (other,)).beats(measure(alone, (trips,)))
 
 
 @settings(max_examples=100)
@@ -48,7 +74,10 @@ def test_ga_is_valid_where_legs_are_missing_and_detours_are_shorter(problem):
 
 
 @settings(max_examples=80)
-@given(problems(4, 3, kinds=2, metric=st.booleans()), st.sampled_from([0, 20]))
+@given(
+    problems(4, 3, kinds=2, metric=st.booleans(), idling=st.booleans(), durations=st.booleans()),
+    st.sampled_from([0, 20]),
+)
 def test_no_solution_that_does_as_much_is_below_the_bound(problem, iterations):
     result = solve(problem, SearchOptions("ga", iterations=iterations, threads=1))
     lost = measure(problem, result.solution).lost
@@ -57,7 +86,7 @@ def test_no_solution_that_does_as_much_is_below_the_bound(problem, iterations):
 
 
 @settings(max_examples=100)
-@given(problems(8, 4, metric=st.booleans(), tight=False), st.booleans())
+@given(problems(8, 4, metric=st.booleans(), tight=False, idling=st.booleans()), st.booleans())
 def test_the_tree_bounds_stay_under_the_optimum(problem, from_one_depot):
     if from_one_depot:
         vehicles = [replace(v, mobility=problem.vehicles[0].mobility) for v in problem.vehicles]
@@ -93,7 +122,7 @@ def test_the_tree_bound_is_close_where_robots_are_alike(robots, objective, gap):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_milp_equals_exact(seed):
-    problem = random_problem(seed, 5, 3, metric=seed % 2 == 0)
+    problem = random_problem(seed, 5, 3, metric=seed % 2 == 0, idling=seed > 2)
     result = solve(problem, SearchOptions("milp", iterations=10**6))
     best = measure(problem, solve(problem, EXACT).solution)
     assert measure(problem, result.solution) == pytest.approx(best)
@@ -101,7 +130,7 @@ def test_milp_equals_exact(seed):
 
 
 @pytest.mark.parametrize("solver", ["paper-ga", "beam"])
-@given(problem=problems(7, 3, metric=st.booleans()))
+@given(problem=problems(7, 3, metric=st.booleans(), idling=st.booleans()))
 def test_the_papers_heuristics_are_valid_and_never_beat_the_optimum(solver, problem):
     best = measure(problem, solve(problem, EXACT).solution)
     result = solve(problem, SearchOptions(solver, iterations=3, population=20))

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import strategies as st
@@ -22,7 +23,18 @@ def random_table(rng, nodes, metric):
     return table
 
 
-def random_problem(seed, sites, robots, *, kinds=3, metric=True, recharging=False, tight=True):
+def random_problem(
+    seed,
+    sites,
+    robots,
+    *,
+    kinds=3,
+    metric=True,
+    recharging=False,
+    tight=True,
+    idling=False,
+    durations=False,
+):
     """A problem in mid-mission, with mixed speeds, dwell, priorities and two kinds of robot."""
     rng = np.random.default_rng(seed)
     tables = []
@@ -48,7 +60,10 @@ def random_problem(seed, sites, robots, *, kinds=3, metric=True, recharging=Fals
     able[rng.random(able.shape) < 0.1] = 0
     objective = "minmax" if rng.random() < 0.5 else "minsum"
     dwell, priority = rng.choice([0.0, 0.0, 3.0], sites), rng.choice([1.0, 1.0, 2.5], sites)
-    return Problem(objective, tuple(vehicles), needs, able, dwell, priority)
+    if idling:
+        vehicles = [replace(v, energy_per_second=rng.choice([0.0, 0.5, 2.0])) for v in vehicles]
+    seconds = rng.choice([0.0, 2.0, 9.0], (sites, kinds * durations))
+    return Problem(objective, tuple(vehicles), needs, able, dwell, priority, seconds)
 
 
 def problems(sites, robots, **traits):
@@ -72,8 +87,16 @@ def plane_problem(seed, sites, robots, objective="minsum", *, kinds=4, **vehicle
     return Problem(objective, vehicles, needs, able, np.zeros(sites), np.ones(sites))
 
 
+def every_way_to_recharge(vehicle, visits):
+    """The visits in this order, with or without a recharge before each."""
+    choices = [False] if vehicle.recharge_time is None else [False, True]
+    for recharges in itertools.product(choices, repeat=len(visits)):
+        cuts = [0, *(n for n, recharge in enumerate(recharges) if recharge), len(visits)]
+        yield tuple(visits[a:b] for a, b in itertools.pairwise(cuts))
+
+
 def all_scores(problem):
-    """The score of every feasible solution with one trip a robot."""
+    """The score of every feasible solution."""
     fleet = range(len(problem.vehicles))
     tasks = [
         (site, 1 << bit)
@@ -88,7 +111,11 @@ def all_scores(problem):
             if k is not None:
                 stops[k][site] = stops[k].get(site, 0) | bit
         orders = [itertools.permutations([Visit(*stop) for stop in own.items()]) for own in stops]
-        for trips in itertools.product(*orders):
-            score = measure(problem, tuple((trip,) for trip in trips))
+        routes = [
+            [trips for order in own for trips in every_way_to_recharge(vehicle, order)]
+            for vehicle, own in zip(problem.vehicles, orders, strict=True)
+        ]
+        for solution in itertools.product(*routes):
+            score = measure(problem, solution)
             if score.feasible:
                 yield score

@@ -17,7 +17,7 @@ from mrta_ros.solvers.limits import Limits
 from mrta_ros.solvers.score import Score
 from mrta_ros.solvers.tasks import open_sites
 
-LIMITS: Final = Limits(recharging=True)
+LIMITS: Final = Limits(recharging=True, durations=True)
 
 _STEPS_A_SITE_BETWEEN_TREES: Final = 4
 _NOTABLE_GAIN: Final = 5e-4
@@ -78,12 +78,12 @@ class _StoppingCriterion:
 
     def reached(self, best: Score, steps: int) -> bool:
         at_bound = self._job.bounds.meets(best)
-        # At the bound, what is left for MinMax is to save energy.
+        # At the bound, what is left is to break the tie.
         figures = 3 if at_bound else 2
         pairs = zip(best[:figures], self._milestone[:figures], strict=True)
         if any(new < old * (1 - _NOTABLE_GAIN) for new, old in pairs):
             self._milestone, self._steps_then = best, steps
         idle = steps - self._steps_then
         if at_bound:
-            return self._job.problem.objective == "minsum" or idle > self._patience / 20
+            return idle > self._patience / 20
         return self._job.open_ended and (idle > self._patience or steps > 5 * self._patience)

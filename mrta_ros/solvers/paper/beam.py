@@ -70,6 +70,7 @@ class _BeamSearch:
         self._time = np.array([m.table.time[own] * m.time_scale for m, own in movers])
         self._time[:, :, :-1] += problem.dwell[sites]
         self._energy = np.array([m.table.energy[own] * m.energy_scale for m, own in movers])
+        self._energy[:, :, :-1] += [[v.energy_per_second * problem.dwell[sites]] for v in fleet]
 
         cheapest = (self._time if self._minmax else self._energy).min(axis=0)[:, :-1]
         np.fill_diagonal(cheapest, np.inf)
@@ -149,4 +150,4 @@ class _BeamSearch:
     def _score(self, node: Node) -> Score:
         time, energy = self._if_home(node)
         lost = float((node.undone.sum(axis=1) * self._priority).sum())
-        return Score(lost, float(time.max() if self._minmax else energy.sum()), float(energy.sum()))
+        return Score.of(self._job.problem, lost, float(time.max()), float(energy.sum()))

@@ -33,7 +33,7 @@ _BEST_PARENTS, _BEST_OFFSPRING, _MUTANTS = 0.3, 0.4, 0.2
 
 
 class Chromosomes(NamedTuple):
-    """A row for each: its tasks in `order`, each task's `robot`, and (overrun, cost, energy)."""
+    """A row for each: its tasks in `order`, each task's `robot`, and (overrun, cost, secondary)."""
 
     order: NDArray[np.int32]
     robot: NDArray[np.int32]
@@ -59,9 +59,9 @@ def search(job: Job) -> Outcome:
         if following is None:
             break
         population, done = following, done + 1
-        overrun, cost, energy = population.fitness[0].tolist()
+        overrun, cost, secondary = population.fitness[0].tolist()
         if not overrun:
-            job.report(job.start._replace(score=Score(0.0, cost, energy)), done)
+            job.report(job.start._replace(score=Score(0.0, cost, secondary)), done)
     if population is None:
         return job.conclude(None, 0)
     # This joins a robot's genes at one site into one stop, and mends an overrun.
@@ -197,8 +197,10 @@ def _fitness(
             for table in (mobility.table.time, mobility.table.energy)
         )
         battery = min(vehicle.energy * (1 + ENERGY_TOLERANCE), _NO_WAY * mobility.energy_scale / 2)
-        overrun += np.maximum(0.0, energy * mobility.energy_scale - battery)
-        total += energy * mobility.energy_scale
-        stays = vehicle.elapsed + np.bincount(row, problem.dwell[goal], count)
-        latest = np.maximum(latest, time * mobility.time_scale + stays)
-    return np.column_stack((overrun, latest if problem.objective == "minmax" else total, total))
+        stays = np.bincount(row, problem.dwell[goal], count)
+        used = energy * mobility.energy_scale + stays * vehicle.energy_per_second
+        overrun += np.maximum(0.0, used - battery)
+        total += used
+        latest = np.maximum(latest, time * mobility.time_scale + (vehicle.elapsed + stays))
+    costs = (latest, total) if problem.objective == "minmax" else (total, latest)
+    return np.column_stack((overrun, *costs))

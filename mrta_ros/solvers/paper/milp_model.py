@@ -20,10 +20,11 @@ class Arcs(NamedTuple):
     goal: NDArray[np.intp]
     task_column: NDArray[np.intp]
     task: NDArray[np.intp]
+    energy: NDArray[np.float64]
 
 
 class Program:
-    """`objectives` are minimised in turn: lost priority, cost and, for MinMax, energy.
+    """`objectives` are minimised in turn: lost priority, cost, and the other objective.
 
     With `complete`, nothing may be lost, and the first is left out.
     """
@@ -45,10 +46,9 @@ class Program:
 
         lost, latest, energy = np.zeros((3, len(self._upper)))
         lost[undone], latest[self._latest] = problem.priority[tasks.site], 1
-        for vehicle, arcs in zip(problem.vehicles, self._arcs, strict=True):
-            table, scale = vehicle.mobility.table.energy, vehicle.mobility.energy_scale
-            energy[arcs.column] = table[arcs.origin, arcs.goal] * scale
-        costs = [latest, energy] if problem.objective == "minmax" else [energy]
+        for arcs in self._arcs:
+            energy[arcs.column] = arcs.energy
+        costs = [latest, energy] if problem.objective == "minmax" else [energy, latest]
         self.objectives = costs if complete else [lost, *costs]
         self.cost_level = 0 if complete else 1
 
@@ -98,12 +98,12 @@ class Program:
             for task in here:
                 self._row(0, math.inf, (arriving, 1), (task, -1))
             time[goal == site] += problem.dwell[site]
+            energy[goal == site] += problem.dwell[site] * vehicle.energy_per_second
         self._forbid_subtours(sites, column, origin, goal)
         if math.isfinite(vehicle.energy):
             self._row(-math.inf, vehicle.energy * (1 + ENERGY_TOLERANCE), (column, energy))
-        if problem.objective == "minmax":
-            self._row(vehicle.elapsed, math.inf, (self._latest, 1), (column, -time))
-        return Arcs(column, origin, goal, takes, own)
+        self._row(vehicle.elapsed, math.inf, (self._latest, 1), (column, -time))
+        return Arcs(column, origin, goal, takes, own, energy)
 
     def _forbid_subtours(
         self,
