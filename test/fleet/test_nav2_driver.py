@@ -225,6 +225,27 @@ def test_blocked_via_point_with_a_wall_outside_it_is_passed_between_two_points_o
     assert all(min(abs(pose.y), abs(pose.x - 6)) < 1 for pose in nav2.trail)
 
 
+def test_robot_that_swerves_towards_the_zone_before_a_via_point_is_sent_round_the_outside():
+    def swerve(nav2):
+        is_second = len(nav2.targets) == 2 and nav2.pose.x > 6
+        return nav2.step(Pose(8.0, 7.0)) if is_second else nav2.obey()
+
+    nav2 = Nav2Robot(at=(2, 7.5), conduct=swerve)
+    assert nav2.attempt(past(KEEP_OUT)).state == "arrived"
+    assert nav2.targets[2].y > nav2.targets[1].y + 1
+    assert all(pose.y > 8.95 for pose in in_the_zone(nav2.trail))
+
+
+def test_blocked_via_point_with_no_room_beside_it_is_not_moved_outwards():
+    def refuse(nav2):
+        return nav2.abort(208) if distance(nav2.targets[-1], Pose(6, 0)) < 0.7 else nav2.obey()
+
+    nav2 = Nav2Robot(conduct=refuse)
+    path = (Waypoint(0, 0), Waypoint(6, 0), Waypoint(6, 0.01, required=True), Waypoint(6, 6))
+    assert nav2.attempt(Stop("site", path)).state == "arrived"
+    assert all(target.x <= 6 and target.y >= 0 for target in nav2.targets)
+
+
 def test_way_that_is_shut_fails_without_a_via_point_being_skipped():
     nav2 = Nav2Robot(at=(2, 7.5), conduct=lambda nav2: nav2.abort(208))
     leg = past(KEEP_OUT)

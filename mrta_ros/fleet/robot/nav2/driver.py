@@ -15,7 +15,7 @@ from mrta_ros.fleet.robot.nav2.blame import (
     may_be_occupied,
 )
 from mrta_ros.fleet.robot.nav2.goal import POLL_PERIOD, Goal, Navigator
-from mrta_ros.fleet.robot.nav2.hops import Hop, clear_of_zones, hops, is_rest_of, past_obstacle
+from mrta_ros.fleet.robot.nav2.hops import Hop, hops_clear_of_zones, is_rest_of, past_obstacle
 from mrta_ros.fleet.robot.nav2.progress import Progress
 from mrta_ros.fleet.robot.sensing.estimator import StateEstimator
 from mrta_ros.model.geometry import Pose, distance
@@ -100,7 +100,7 @@ class Nav2Driver:
         # that path, so after a pause or a failure via-points could pass for done that are not.
         if not (self._hops and is_rest_of(leg, self._leg)):
             self._leg = leg
-            self._head_for(hops(clear_of_zones(leg), self._settings.max_goal_distance, self._near))
+            self._head_for(hops_clear_of_zones(leg, self._settings.max_goal_distance, self._near))
 
     def progress(self, now: float) -> DriveStatus:
         while self._hops:
@@ -175,6 +175,9 @@ class Nav2Driver:
         return self._fail(attempt, hop, describe(goal))
 
     def _supervise(self, attempt: _Attempt, hop: Hop) -> DriveStatus:
+        pose = self._telemetry.pose
+        if pose is not None and hop.is_cut_by(pose) and self._move_via_point(hop):
+            return self._under_way()
         # A lidar sees only the near side of a crate, so Nav2 looks for a way in from behind, and
         # again after each recovery. Round a via-point, that would lead through the zone beside it.
         expects_obstacle = self._blocked_at is not None or (

@@ -4,30 +4,48 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from mrta_ros.model.geometry import Pose, bearing, concatenate, distance, length, projections, split
 from mrta_ros.model.plan import Stop, Waypoint, Waypoints
-from mrta_ros.model.via_points import outside_bend
+from mrta_ros.model.via_points import VIA_POINT_MARGIN, XY, outside_bend
 
 # How far a via-point moves from an obstacle on it: clear of a pallet, with a robot's radius.
 _SIDESTEP = 1.2
+# Nav2 heeds obstacles this many metres ahead.
+_LOOKAHEAD = 3.0
 
 
 class Hop(NamedTuple):
     """One goal, and the planned way to it. Nav2 finds its own.
 
-    `stand_in` says where a goal lies that replaces a blocked via-point.
+    `outward` is how far the goal was moved from a bend that has a zone on its inside. `is_last_try`
+    marks a goal that replaces a blocked via-point and will not be replaced in turn.
     """
 
     goal: Pose
     path: Waypoints
-    stand_in: Literal["outside", "on_path"] | None = None
+    outward: XY | None = None
+    is_last_try: bool = False
 
     def left(self, pose: Pose) -> float:
         """About how far a robot at `pose` has yet to go."""
         gap, along = min(projections(self.path, pose))
         return gap + length(self.path) - along
+
+    def is_cut_by(self, pose: Pose) -> bool:
+        """Whether a robot near the bend has swerved inwards, past its margin from the zone."""
+        via = self.path[-1]
+        if self.outward is None or distance(pose, via) > _LOOKAHEAD:
+            return False
+        # Nav2 may keep to the planned way or take the straight one.
+        for start in (self.path[0], _first_beyond(self.path[::-1], _SIDESTEP)):
+            heading = bearing(start, via)
+            left_x, left_y = -math.sin(heading), math.cos(heading)
+            inward = -math.copysign(1, left_x * self.outward[0] + left_y * self.outward[1])
+            if inward * (left_x * (pose.x - via.x) + left_y * (pose.y - via.y)) <= VIA_POINT_MARGIN:
+                return False
+        return True
 
 
 def hops(leg: Stop, max_distance: float, near: float) -> list[Hop]:
@@ -53,31 +71,31 @@ def hops(leg: Stop, max_distance: float, near: float) -> list[Hop]:
     return result
 
 
-def clear_of_zones(leg: Stop) -> Stop:
-    """The leg with its required bends taken wide, as `model.via_points` allows."""
-    path = list(leg.path)
-    for i in range(1, len(path) - 1):
-        if path[i].required:
-            x, y = outside_bend(leg.path[i - 1][:2], leg.path[i][:2], leg.path[i + 1][:2])
-            path[i] = path[i]._replace(x=x, y=y)
-    return replace(leg, path=tuple(path))
+def hops_clear_of_zones(leg: Stop, max_distance: float, near: float) -> list[Hop]:
+    """As `hops`, with the required bends taken wide, as `model.via_points` allows."""
+    path, moved = list(leg.path), {}
+    for i, corner in enumerate(leg.path[1:-1], 1):
+        x, y = outside_bend(leg.path[i - 1][:2], corner[:2], leg.path[i + 1][:2])
+        if corner.required and (x, y) != corner[:2]:
+            path[i], moved[x, y] = corner._replace(x=x, y=y), (x - corner.x, y - corner.y)
+    wide = hops(replace(leg, path=tuple(path)), max_distance, near)
+    return [hop._replace(outward=moved.get(hop.goal[:2])) for hop in wide]
 
 
 def past_obstacle(blocked: Hop, following: Hop, robot: Pose, near: float) -> list[Hop] | None:
     """The hops in place of these two, when something stands on the via-point between them.
 
     The zone is on the inside of a bend, so the via-point first moves outwards. If that does not
-    help, or there is no bend, the path is left shortly before it and joined again shortly after.
+    help, or there is no room, the path is left shortly before it and joined again shortly after.
     None if that has been tried too.
     """
-    if blocked.stand_in == "on_path":
+    if blocked.is_last_try:
         return None
-    via = blocked.path[-1]
-    before, after = _first_beyond(blocked.path[::-1], near), _first_beyond(following.path, near)
-    outside = Pose(*outside_bend(before[:2], via[:2], after[:2], _SIDESTEP))
-    if blocked.stand_in is None and outside[:2] != via[:2]:
-        goal = outside._replace(heading=bearing(outside, after))
-        return [Hop(goal, blocked.path, "outside"), following]
+    if blocked.outward is not None:
+        (dx, dy), scale = blocked.outward, _SIDESTEP / VIA_POINT_MARGIN
+        outside = Pose(blocked.goal.x + scale * dx, blocked.goal.y + scale * dy)
+        heading = bearing(outside, _first_beyond(following.path, near))
+        return [Hop(outside._replace(heading=heading), blocked.path), following]
 
     approach, gap = split(blocked.path, max(0.0, length(blocked.path) - _SIDESTEP))
     passed, rest = split(following.path, _SIDESTEP)
@@ -96,7 +114,8 @@ def is_rest_of(rest: Stop, leg: Stop) -> bool:
 
 
 def _stand_in(path: Waypoints, onward: Waypoints, near: float) -> Hop:
-    return Hop(Pose(path[-1].x, path[-1].y, 0.0, _direction(onward, near)), path, "on_path")
+    goal = Pose(path[-1].x, path[-1].y, 0.0, _direction(onward, near))
+    return Hop(goal, path, is_last_try=True)
 
 
 def _at_required(path: Waypoints, near: float) -> list[Waypoints]:
