@@ -30,6 +30,8 @@ from mrta_ros.model.plan import (
     Route,
     Search,
     Stop,
+    TimedPoint,
+    Trajectory,
     Unassigned,
     Waypoint,
 )
@@ -80,6 +82,24 @@ def load_plan(path: str | Path) -> Plan:
     return plan
 
 
+def trajectory_to_lists(trajectory: Trajectory) -> list[list[float]]:
+    """Points of t, x and y. If any is off the ground, all have z too."""
+    size = 4 if any(point.z for point in trajectory) else 3
+    return [list(map(float, point[:size])) for point in trajectory]
+
+
+def trajectories_from_dict(data: object) -> dict[str, Trajectory]:
+    """Each robot's trajectory from its lists. Raises InputError with every fault."""
+    if not isinstance(data, dict):
+        raise InputError(Fault("trajectories", f"is {shown(data)}", "give one for each robot"))
+    faults: list[Fault] = []
+    read = list_of(_timed_point)
+    found = {name: read(lists, f"trajectories.{name}", faults) for name, lists in data.items()}
+    if faults:
+        raise InputError(faults)
+    return found
+
+
 def _total(value: float) -> float | str:
     """Drop the noise of a long sum, so that 232 does not print as 231.99999999999997."""
     return _figure(float(f"{value:.13g}"))
@@ -108,6 +128,7 @@ def _route_to_dict(route: Route) -> dict[str, Any]:
         "stops": stops,
         "recharges": recharges,
         "home": home,
+        "trajectory": trajectory_to_lists(route.trajectory),
     }
 
 
@@ -131,7 +152,7 @@ def _json(value: object, indent: str) -> str:
     if isinstance(value, dict) and any(isinstance(each, dict | list) for each in value.values()):
         lines = [f"{inner}{json.dumps(key)}: {_json(each, inner)}" for key, each in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list) and value and isinstance(value[0], dict):
+    if isinstance(value, list) and value and isinstance(value[0], dict | list):
         return "[\n" + ",\n".join(inner + _json(each, inner) for each in value) + f"\n{indent}]"
     return json.dumps(value, allow_nan=False)
 
@@ -140,6 +161,13 @@ def _format(value: object, field: str, faults: list[Fault]) -> None:
     if integer(value, field, []) != PLAN_FORMAT:
         problem = f"is {shown(value)}, but this version reads format {PLAN_FORMAT}"
         faults.append(Fault(field, problem, "plan again, or upgrade mrta_ros"))
+
+
+def _timed_point(value: object, field: str, faults: list[Fault]) -> TimedPoint:
+    if isinstance(value, list | tuple) and len(value) in (3, 4):
+        return TimedPoint(*list_of(number)(value, field, faults))
+    faults.append(Fault(field, f"is {shown(value)}", "give [t, x, y] or [t, x, y, z]"))
+    return TimedPoint(0.0, 0.0, 0.0)
 
 
 def _stop(kind: Any, path: tuple[Waypoint, ...] = (), **fields: Any) -> Stop:
@@ -151,11 +179,12 @@ def _build_route(
     stops: tuple[Stop, ...],
     recharges: tuple[tuple[int, Stop], ...] = (),
     home: Stop | None = None,
+    trajectory: Trajectory = (),
 ) -> Route:
     itinerary = list(stops)
     for after_stops, recharge in reversed(recharges):
         itinerary.insert(max(0, min(after_stops, len(stops))), recharge)
-    return Route(robot, (*itinerary, home) if home else tuple(itinerary))
+    return Route(robot, (*itinerary, home) if home else tuple(itinerary), trajectory)
 
 
 def _build_plan(format: None, **fields: Any) -> Plan:
@@ -201,6 +230,7 @@ _route: Final = _record(
     {
         "recharges": list_of(_recharge),
         "home": _record(lambda **fields: _stop("home", **fields), {}, _LEG),
+        "trajectory": list_of(_timed_point),
     },
 )
 _unassigned: Final = _record(

@@ -13,7 +13,7 @@ from mrta_ros.model.plan import Plan
 from mrta_ros.model.progress import OnProgress
 from mrta_ros.model.situation import Situation
 from mrta_ros.model.validation import normalise
-from mrta_ros.planning.planner import Planner, WarmStart, search
+from mrta_ros.planning.planner import Planner, WarmStart
 from mrta_ros.solvers import SearchOptions
 
 
@@ -52,9 +52,15 @@ def plan(
     warnings: list[str] = []
     if layers is None:
         layers = load_layers(mission, warnings.append)
-    formulation = Planner().formulate(
-        mission, layers, Situation(), cancel=cancel, on_progress=on_progress
-    )
     start = None if warm_start is None else WarmStart(warm_start)
-    made = search(formulation, options, start, cancel=cancel, on_progress=on_progress)
-    return replace(made, warnings=(*warnings, *made.warnings))
+    made = Planner().plan(
+        mission, layers, Situation(), options, start, cancel=cancel, on_progress=on_progress
+    )
+    return replace(made.plan, warnings=(*warnings, *made.plan.warnings))
+
+
+def parked(mission: Mission, layers: MapLayers | None = None) -> Mission:
+    """The mission as it is planned: robots that share a depot have homes of their own."""
+    if layers is None:
+        layers = load_layers(mission, lambda _: None)
+    return Planner().parked(mission, layers)

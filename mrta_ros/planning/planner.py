@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Final, NamedTuple
 
 from mrta_ros.maps import TravelPlanner
 from mrta_ros.model.checker import InvalidPlan, plan_faults
@@ -13,11 +16,18 @@ from mrta_ros.model.plan import Plan
 from mrta_ros.model.problem import Problem, Solution
 from mrta_ros.model.progress import OnProgress
 from mrta_ros.model.situation import Situation
+from mrta_ros.model.traffic_checker import traffic_faults
 from mrta_ros.planning.formulation import Formulation
 from mrta_ros.planning.idle_energy import free_stay_warnings
 from mrta_ros.planning.reasons import unassigned_tasks
 from mrta_ros.planning.routes import routes_of, tidy
+from mrta_ros.planning.traffic import Traffic
 from mrta_ros.solvers import Result, SearchOptions, measure, repair, solve
+from mrta_ros.traffic.parking import moved_places, with_parking
+from mrta_ros.traffic.roadmaps import Roadmaps
+
+# A plan that traffic rules out is mended by a count of iterations, so that a replay repeats it.
+_MENDING: Final = SearchOptions(solver="ga", iterations=4, threads=1)
 
 
 @dataclass(frozen=True)
@@ -28,11 +38,60 @@ class WarmStart:
     min_gain: float = 0.0
 
 
+class Planned(NamedTuple):
+    """A plan and what it was made from. `kept_from_home` says why a route ends elsewhere."""
+
+    plan: Plan
+    formulation: Formulation
+    kept_from_home: Mapping[str, str]
+
+
 class Planner:
     """Makes plans, and keeps the travel costs from one to the next. For one thread at a time."""
 
     def __init__(self) -> None:
         self._travel_planner = TravelPlanner()
+        self._roadmaps = Roadmaps()
+        self._parking: tuple[Mission, MapLayers, Mission] | None = None
+
+    def plan(
+        self,
+        mission: Mission,
+        layers: MapLayers,
+        situation: Situation,
+        options: SearchOptions,
+        warm_start: WarmStart | None = None,
+        *,
+        cancel: threading.Event | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> Planned:
+        """A checked plan with trajectories, which keep the robots that have a radius apart."""
+        given, mission = mission, self.parked(mission, layers)
+        formulation = self.formulate(
+            mission, layers, situation, cancel=cancel, on_progress=on_progress
+        )
+        traffic = Traffic(formulation, self._roadmaps)
+        first = search(
+            traffic.formulation(), options, warm_start, cancel=cancel, on_progress=on_progress
+        )
+        mending = replace(_MENDING, seed=options.seed)
+        plan = traffic.applied(
+            first, lambda narrower, old: search(narrower, mending, WarmStart(old))
+        )
+        if faults := traffic_faults(plan, mission, situation, formulation.travel):
+            raise InvalidPlan(
+                "the traffic planner made an invalid plan, which was not used: "
+                + "; ".join(faults[:5])
+            )
+        warnings = (*plan.warnings, *moved_places(given, mission))
+        return Planned(replace(plan, warnings=warnings), formulation, traffic.kept_from_home)
+
+    def parked(self, mission: Mission, layers: MapLayers) -> Mission:
+        """The mission with a home for each robot at which it is clear of the others."""
+        if self._parking is None or self._parking[:2] != (mission, layers):
+            terrain_of = partial(self._travel_planner.terrain, mission=mission, layers=layers)
+            self._parking = mission, layers, with_parking(mission, terrain_of, self._roadmaps)
+        return self._parking[2]
 
     def formulate(
         self,

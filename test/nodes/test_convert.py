@@ -15,7 +15,7 @@ from mrta_ros.model.record import Reading, TaskResult
 from mrta_ros.nodes.convert.common import header
 from mrta_ros.nodes.convert.grid import grid_from_msg, grid_to_msg
 from mrta_ros.nodes.convert.mission import mission_from_msg, mission_to_msg
-from mrta_ros.nodes.convert.plan import plan_from_msg, plan_to_msg
+from mrta_ros.nodes.convert.plan import extended_plan_from_msg, extended_plan_to_msg, plan_to_msg
 from mrta_ros.nodes.convert.protocol import (
     order_from_msg,
     order_to_msg,
@@ -68,7 +68,8 @@ def test_a_grid_from_the_topic_is_the_grid_from_the_file():
 def test_plans_and_routes_survive():
     plan = mrta_ros.plan(replace(LE_HAVRE, robots=LE_HAVRE.robots[:2]))
     assert plan.unassigned
-    assert plan_from_msg(wired(plan_to_msg(plan, header(0, "map"), "m"))) == plan
+    wrapper = extended_plan_to_msg(plan, plan_to_msg(plan, header(0, "map"), "m"))
+    assert extended_plan_from_msg(wired(wrapper)) == plan
     order = Order("m", 4, "e", LE_HAVRE.robots[0], plan.routes[0].itinerary, 3, Pose(1, 2), 5, True)
     assert order_from_msg(wired(order_to_msg(order, 0, "map"))) == order
 

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import json
+from dataclasses import replace
+
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
 from mrta_ros import msg
 from mrta_ros.fleet.base.replanning import PlanRequest
+from mrta_ros.formats.plan_file import trajectories_from_dict, trajectory_to_lists
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.plan import Plan, Route, Search, Stop, Unassigned, Waypoint, Waypoints
-from mrta_ros.nodes.convert.common import header, pose_to_msg, stamp_to_msg
+from mrta_ros.nodes.convert.common import header, json_object, pose_to_msg, stamp_to_msg
 
 
 def waypoints_to_msg(path: Waypoints) -> list[msg.Waypoint]:
@@ -124,6 +128,20 @@ def adopted_plan_to_msg(plan: Plan, request: PlanRequest, number: int) -> msg.Pl
         for name, robot in request.robots.items()
     ]
     return message
+
+
+def extended_plan_to_msg(plan: Plan, message: msg.Plan) -> msg.ExtendedPlan:
+    """The wrapper of a plan's `message`, with the trajectories."""
+    trajectories = {route.robot: trajectory_to_lists(route.trajectory) for route in plan.routes}
+    return msg.ExtendedPlan(plan=message, extension=json.dumps({"trajectories": trajectories}))
+
+
+def extended_plan_from_msg(wrapper: msg.ExtendedPlan) -> Plan:
+    """The plan with its trajectories. Raises `InputError` if they are malformed."""
+    plan = plan_from_msg(wrapper.plan)
+    found = trajectories_from_dict(json_object(wrapper.extension).get("trajectories", {}))
+    routes = (replace(route, trajectory=found.get(route.robot, ())) for route in plan.routes)
+    return replace(plan, routes=tuple(routes))
 
 
 def plan_from_msg(message: msg.Plan) -> Plan:

@@ -1,0 +1,253 @@
+"""Turns independent routes into ones that keep the robots apart.
+
+The solver knows nothing of traffic. Where traffic keeps a robot from a site, or takes more energy
+than it has, the solver is told so and mends its plan, until the routes can be driven together.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Final
+
+from mrta_ros.maps.travel.matrix_router import matrix_of
+from mrta_ros.model.geometry import coordinates
+from mrta_ros.model.mission import Point, Robot
+from mrta_ros.model.plan import Plan, Route, Stop, Waypoint
+from mrta_ros.planning.formulation import Formulation
+from mrta_ros.planning.routes import tidy
+from mrta_ros.planning.timed_routes import as_scheduled, on_its_own, timed_claim
+from mrta_ros.traffic.cut_off import Trip, cut_off
+from mrta_ros.traffic.giving_way import Jam
+from mrta_ros.traffic.pathfinder import Leg, Pathfinder
+from mrta_ros.traffic.roadmaps import Place, Roadmaps
+from mrta_ros.traffic.scheduler import Schedule, schedule
+from mrta_ros.traffic.spacing import in_traffic, planning_radius
+from mrta_ros.traffic.timetable import Traveller, barrier
+
+# The least that a straight line can be of a path on a grid with 4 or 8 neighbours.
+_ANY_ANGLE_SHARE: Final = {4: math.sqrt(0.5), 8: math.cos(math.pi / 8)}
+
+
+class Traffic:
+    """The traffic of one plan. `kept_from_home` says why a robot's route ends somewhere else."""
+
+    def __init__(
+        self, formulation: Formulation, roadmaps: Roadmaps, *, detours: bool = True
+    ) -> None:
+        mission, situation = formulation.mission, formulation.situation
+        self._given, self._roadmaps, self._detours = formulation, roadmaps, detours
+        self._robots = [
+            robot
+            for robot in mission.robots
+            if in_traffic(mission, robot) and not situation.of(robot).out
+        ]
+        self._claims = {robot.name: timed_claim(formulation, robot) for robot in self._robots}
+        self._barriers = [
+            barrier(each.name, [p[:3] for p in each.path], planning_radius(mission, each.radius))
+            for each in situation.obstacles
+            if each.path and each.radius > 0
+        ]
+        self.kept_from_home: dict[str, str] = {}
+        self._cut_off: dict[str, dict[str, str]] = {robot.name: {} for robot in self._robots}
+        self._frugal: set[str] = set()
+        self._spare: dict[str, float] = {}  # energy that the solver must leave for traffic
+        self._held: set[str] = set()  # too short of energy to move at all
+        self._look_for_barred_ways()
+
+    def formulation(self) -> Formulation:
+        """The problem with all that traffic is known to rule out."""
+        given = self._given
+        if not (self.kept_from_home or self._spare or any(self._cut_off.values())):
+            return given
+        robots, states = [], dict(given.situation.robots)
+        for robot in given.mission.robots:
+            if sites := self._cut_off.get(robot.name):
+                states[robot.name] = replace(given.situation.of(robot), cut_off=dict(sites))
+            if robot.name in self.kept_from_home:
+                robot = replace(robot, recharge_time=None)
+            if spare := self._spare.get(robot.name):
+                robot = replace(robot, reserve=min(robot.battery, robot.reserve + spare))
+            robots.append(robot)
+        mission = replace(given.mission, robots=tuple(robots))
+        return Formulation(mission, replace(given.situation, robots=states), given.travel)
+
+    def applied(self, first: Plan, mend: Callable[[Formulation, Plan], Plan]) -> Plan:
+        """The plan with trajectories. `mend` solves a narrower problem from an earlier plan."""
+        plan, bound = first, first.lower_bound
+        while True:
+            routes, fits = self._scheduled(plan)
+            if fits:
+                break
+            if fits is not None:
+                plan = mend(self.formulation(), plan)
+                if len(plan.unassigned) > len(first.unassigned):
+                    bound = min(bound, plan.lower_bound)
+        timed = tuple(
+            routes.get(robot.name) or on_its_own(self._given, robot, route)
+            for robot, route in zip(self._given.mission.robots, plan.routes, strict=True)
+        )
+        if not routes:
+            return replace(plan, routes=timed)
+        minsum = plan.objective == "minsum"
+        cost = tidy(sum(r.energy for r in timed) if minsum else max(r.time for r in timed))
+        bound = min(cost, tidy(bound * self._share_saved(plan.routes, timed)))
+        return replace(
+            plan,
+            routes=timed,
+            cost=cost,
+            lower_bound=bound,
+            optimal=first.optimal and plan is first and math.isclose(cost, bound, rel_tol=1e-9),
+            search=first.search,
+            warnings=(*plan.warnings, *self._warnings(plan)),
+        )
+
+    def _warnings(self, plan: Plan) -> Iterator[str]:
+        for name, why in self.kept_from_home.items():
+            yield f"{name} cannot get home: {why}"
+        for name, energy in self._spare.items() if plan.unassigned else ():
+            yield f"the reserve of {name} was raised by {energy:.6g}, for its waits and detours"
+
+    def _scheduled(self, plan: Plan) -> tuple[dict[str, Route], bool | None]:
+        """The routes, and whether they can be driven. None asks for another try as they are."""
+        routes = {route.robot: route for route in plan.routes}
+        travellers = [self._traveller(robot, routes[robot.name]) for robot in self._robots]
+        schedules = schedule(travellers, self._barriers, detours=self._detours)
+        timed, jammed = {}, False
+        for robot, traveller, planned in zip(self._robots, travellers, schedules, strict=True):
+            route = routes[robot.name]
+            if not traveller.legs and route.itinerary:
+                route = Route(robot.name, (Stop("home", (Waypoint(*traveller.claim[-1][1:]),)),))
+            timed[robot.name] = as_scheduled(self._given, robot, route, traveller, planned)
+            jammed |= self._note_jams(robot, route, planned)
+        if jammed:
+            return timed, False
+        short = [(r, lack) for r in self._robots for lack in self._lacks(r, timed[r.name])]
+        if wasteful := {robot.name for robot, _ in short} - self._frugal:
+            self._frugal |= wasteful
+            return timed, None
+        for robot, (energy, has_work) in short:
+            if has_work:
+                self._spare[robot.name] = 2 * self._spare.get(robot.name, 0.0) + energy
+            else:
+                self._hold(robot, f"needs {energy:.6g} more energy to get past the other robots")
+        return timed, not short
+
+    def _traveller(self, robot: Robot, route: Route) -> Traveller:
+        claim, legs = self._claims[robot.name], list[Leg]()
+        by_matrix = matrix_of(robot, self._given.mission) is not None
+        for stop in () if robot.name in self._held else route.itinerary:
+            guide = tuple(point[:3] for point in stop.path)
+            if not legs and guide[0] != claim[-1][1:]:
+                guide = (claim[-1][1:], *guide)
+            anywhere = stop.kind == "home" and (
+                not robot.return_home or robot.name in self.kept_from_home
+            )
+            least_time = stop.travel_time if by_matrix else 0.0
+            legs.append(Leg(None if anywhere else guide[-1], guide, stop.dwell, least_time))
+        return Traveller(robot.name, self._finder(robot), claim, tuple(legs))
+
+    def _finder(self, robot: Robot) -> Pathfinder:
+        mission, terrain = self._given.mission, self._given.travel.terrain(robot.name)
+        ground = self._roadmaps.ground(mission, robot, terrain, self._places())
+        frugal = robot.name in self._frugal
+        return Pathfinder(mission, robot, ground, mapless=terrain is None, frugal=frugal)
+
+    def _places(self) -> Iterator[Place]:
+        mission = self._given.mission
+        yield from (site.position for site in mission.sites)
+        yield from (mission.home_of(robot) for robot in self._robots)
+        yield from (claim[-1][1:] for claim in self._claims.values())
+        yield from (disc.place for each in self._barriers for disc in each.discs)
+
+    def _look_for_barred_ways(self) -> None:
+        """What obstacles cut off is known before the search, so the solver can plan for it."""
+        given, travel = self._given, self._given.travel
+        barriers = self._barriers + [
+            barrier(robot.name, [self._claims[robot.name][-1][1:]], self._finder(robot).radius)
+            for robot in self._robots
+            if robot.name in given.stranded
+        ]
+        if not barriers:
+            return
+        robots = [robot for robot in self._robots if robot.name not in given.stranded]
+        nodes = sorted({given.nodes[task.site] for task in given.open_tasks})
+        places: dict[object, dict[str, Place]] = {}
+        trips = []
+        for robot in robots:
+            mobility, start = travel.mobility(robot.name), self._claims[robot.name][-1][1:]
+            kind = (id(mobility.table), robot.radius)
+            if kind not in places:
+                stays = travel.paths(robot.name, [(node, node) for node in nodes])
+                sites = (given.mission.sites[node].name for node in nodes)
+                places[kind] = {
+                    s: stay[0][:3] for s, stay in zip(sites, stays, strict=True) if stay
+                }
+            way_out = travel.paths(robot.name, [(mobility.start, mobility.end)])[0][:2]
+            guide = (start, *(point[:3] for point in way_out))
+            home = travel.standing_point(robot.name, travel.home_of(robot.name))
+            trips.append(Trip(kind, self._finder(robot), guide, home, places[kind]))
+        for robot, (sites_barred, home_barred) in zip(
+            robots, cut_off(trips, barriers), strict=True
+        ):
+            self._cut_off[robot.name] = {s: _kept_away(jam) for s, jam in sites_barred.items()}
+            if home_barred and robot.return_home:
+                self.kept_from_home[robot.name] = _why(home_barred)
+
+    def _note_jams(self, robot: Robot, route: Route, planned: Schedule) -> bool:
+        """Whether the robot had to pass over a stop, so that the solver must think again."""
+        for index, jam in planned.jams.items():
+            if (stop := route.itinerary[index]).kind == "site":
+                self._cut_off[robot.name][stop.site] = _kept_away(jam)
+            else:
+                self.kept_from_home[robot.name] = _why(jam)
+        return any(route.itinerary[index].kind != "home" for index in planned.jams)
+
+    def _lacks(self, robot: Robot, route: Route) -> Iterator[tuple[float, bool]]:
+        """For each trip that needs more energy than there is: how much, and whether it has work."""
+        state = self._given.situation.of(robot)
+        charge, before, has_work = state.energy, 0.0, False
+        for stop in route.itinerary:
+            if stop.kind == "site":
+                has_work = True
+                continue
+            # The reserve exists to get home on.
+            lack = (stop.energy - before) * state.drain + robot.reserve * has_work - charge
+            if lack > 1e-9 * (1 + charge):
+                yield lack, has_work
+            charge, before, has_work = robot.battery, stop.energy, False
+
+    def _hold(self, robot: Robot, why: str) -> None:
+        self._held.add(robot.name)
+        self._cut_off[robot.name] = {site.name: why for site in self._given.mission.sites}
+        travel = self._given.travel
+        home = travel.standing_point(robot.name, travel.home_of(robot.name))
+        if robot.return_home and self._claims[robot.name][-1][1:] != home:
+            self.kept_from_home[robot.name] = f"it {why}"
+
+    def _share_saved(self, before: Sequence[Route], after: Sequence[Route]) -> float:
+        """What turns a bound for paths on the grid into one for paths at any angle."""
+        given = self._given
+        mission, on_a_grid = given.mission, given.travel.terrain(self._robots[0].name) is not None
+        by_map = on_a_grid and any(matrix_of(robot, mission) is None for robot in self._robots)
+        shares = [_ANY_ANGLE_SHARE[mission.connectivity] if by_map else 1.0]
+        # A route can gain more at the edges of coarse cells, or if it does not end at home.
+        for old, new in zip(before, after, strict=True):
+            figures = (
+                (old.energy, new.energy) if mission.objective == "minsum" else (old.time, new.time)
+            )
+            if figures[0] > 0 and not math.isclose(*figures, rel_tol=1e-9):
+                shares.append(figures[1] / figures[0])
+        return min(shares)
+
+
+def _why(jam: Jam) -> str:
+    place = coordinates(Point(*jam.place))
+    if not jam.blocker:
+        return f"there is too little room near {place} to keep the robots apart"
+    return f"there is no room to pass {jam.blocker} at {place}"
+
+
+def _kept_away(jam: Jam) -> str:
+    return f"cannot get there: {_why(jam)}"

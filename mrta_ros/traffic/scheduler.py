@@ -1,0 +1,207 @@
+"""Plans the legs of all robots in the order in which they begin.
+
+A leg avoids what is firm in the timetable. It may run over the tail of another robot, provided that
+this robot can go on or get out of the way in time. Where none can, `giving_way` clears the way.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Final, NamedTuple
+
+from mrta_ros.traffic.giving_way import Jam, clear_the_way
+from mrta_ros.traffic.pathfinder import Disc, Timed
+from mrta_ros.traffic.timetable import Barrier, Run, Timetable, Traveller
+
+# A parked robot is asked to make room if the way round it is this many planning radii longer.
+_LONG_WAY_ROUND: Final = 16
+
+
+class Schedule(NamedTuple):
+    """A robot's points for each leg, and the times of arrival. It gave up the legs in `jams`."""
+
+    legs: list[list[Timed]]
+    arrivals: list[float]
+    jams: dict[int, Jam]
+
+
+def schedule(
+    travellers: Sequence[Traveller], barriers: Sequence[Barrier], *, detours: bool = True
+) -> list[Schedule]:
+    """Without `detours`, a robot leaves its own best path only where no wait would do."""
+    return _Scheduler(Timetable(travellers, barriers), detours).run()
+
+
+class _Scheduler:
+    def __init__(self, table: Timetable, detours: bool) -> None:
+        self._table, self._detours = table, detours
+        self._everyone = frozenset(range(len(table.travellers)))
+        self._jams: list[dict[int, Jam]] = [{} for _ in table.travellers]
+        self._stuck: dict[int, Jam] = {}
+        self._homeless: set[int] = set()
+
+    def run(self) -> list[Schedule]:
+        table, tries = self._table, Counter[tuple[int, int]]()
+        progress = False
+        while waiting := [i for i, line in enumerate(table.lines) if not line.parked]:
+            free = [robot for robot in waiting if robot not in self._stuck]
+            if not free:
+                # Those that were stuck try again once the others have moved.
+                if progress:
+                    self._stuck.clear()
+                else:
+                    self._give_up(*self._stuck.popitem())
+                progress = False
+                continue
+            robot = min(free, key=lambda robot: table.lines[robot].end[0])
+            leg = robot, table.lines[robot].leg
+            tries[leg] += 1
+            if robot in self._homeless:
+                table.lines[robot] = table.lines[robot]._replace(parked=True)
+            elif table.is_on_last_leg(robot) and tries[leg] > self._patience():
+                # Robots whose homes leave no room for one another would take turns for ever.
+                self._give_up(robot, Jam(table.leg_of(robot).guide[-1], ""))
+            elif jam := self._go(robot, tries[leg]):
+                self._stuck[robot] = jam
+            else:
+                progress = True
+            self._stuck = {i: jam for i, jam in self._stuck.items() if not table.lines[i].parked}
+        return [self._schedule_of(robot) for robot in sorted(self._everyone)]
+
+    def _go(self, robot: int, tries: int) -> Jam | None:
+        """A robot that keeps being fetched from its home takes care to shut nobody in there."""
+        careless = tries <= 2 or not self._table.is_on_last_leg(robot)
+        if careless and self._advance(robot, frozenset()):
+            return None
+        return clear_the_way(self._table, robot, may_shut_in=careless)
+
+    def _patience(self) -> int:
+        """A robot may have to leave its home for each leg of the others."""
+        return 2 + sum(len(traveller.legs) for traveller in self._table.travellers)
+
+    def _give_up(self, robot: int, jam: Jam) -> None:
+        table = self._table
+        line = table.lines[robot]
+        self._jams[robot][line.leg] = jam
+        if table.is_on_last_leg(robot):
+            self._homeless.add(robot)
+            table.lines[robot] = line._replace(parked=True)
+        else:
+            here = [line.end]
+            skipped = Run(here, table.track(robot, here, stays=False), line.end[0])
+            table.lines[robot] = line._replace(runs=(*line.runs, skipped), leg=line.leg + 1)
+
+    def _advance(self, robot: int, waiting_for_it: frozenset[int]) -> bool:
+        """Plan a robot's next leg, after those of the robots that stand in its way."""
+        table = self._table
+        asked = set(waiting_for_it | self._stuck.keys() | self._homeless)
+        staying: set[int] = set()  # could not get out of the way
+        must_stay = table.is_on_last_leg(robot)
+        while True:
+            dwell = math.inf if must_stay else table.leg_of(robot).dwell
+            if not (way := self._way(robot, dwell, staying)):
+                return False
+            before = list(table.lines)
+            table.add_leg(robot, way)
+            line = table.lines[robot]
+            in_the_way = table.run_over(robot, (line.tail if line.parked else line.runs[-1]).track)
+            ahead = [i for i in in_the_way if i not in asked and not table.lines[i].parked]
+            if ahead:
+                table.lines = list(before)
+                asked.update(ahead)
+                for other in ahead:
+                    if table.lines[other] is before[other]:
+                        self._advance(other, waiting_for_it | {robot})
+                continue
+            trapped = self._make_way([*in_the_way, *([] if line.parked else [robot])])
+            if trapped is None:
+                return True
+            table.lines = before
+            if trapped in staying or (trapped == robot and must_stay):
+                return False
+            if trapped == robot:
+                must_stay = True
+            else:
+                staying.add(trapped)
+
+    def _way(self, robot: int, dwell: float, staying: set[int]) -> list[Timed]:
+        """Round the parked robots, unless there is no such way or it is far longer."""
+        table = self._table
+        finder, leg, start = (
+            table.travellers[robot].finder,
+            table.leg_of(robot),
+            table.lines[robot].end,
+        )
+        fixed = table.immovable | staying
+        parked = {other for other, line in enumerate(table.lines) if line.parked} - fixed
+
+        def avoiding(tails: frozenset[int]) -> list[Timed]:
+            others, standing = table.others(robot, tails), self._standing(robot)
+            return finder.way(start, leg, others, dwell, standing, detours=self._detours)
+
+        way = avoiding(fixed | parked)
+        if not parked:
+            return way
+        longest = _length(finder.alone(start[1:], leg)) + _LONG_WAY_ROUND * finder.radius
+        if way and _length([point[1:] for point in way]) <= longest:
+            return way
+        through = avoiding(fixed)
+        if way and not (through and through[-1][0] < way[-1][0]):
+            return way
+        return through
+
+    def _make_way(self, robots: list[int]) -> int | None:
+        """Give new tails to robots whose tails may be unsafe. Returns one that has none."""
+        for index, robot in enumerate(robots):
+            # Those that come later have yet to find a tail, and will avoid this one.
+            if not self._new_tail(robot, self._everyone.difference(robots[index:])):
+                return robot
+        return None
+
+    def _new_tail(self, robot: int, tails: frozenset[int]) -> bool:
+        table = self._table
+        line, finder, leg = table.lines[robot], table.travellers[robot].finder, table.leg_of(robot)
+        others = table.others(robot, tails)
+        if not any(map(line.tail.track.meets, others)):
+            return True
+        standing = self._standing(robot)
+        settled = leg.goal is None or robot in self._homeless
+        home = line.parked and not settled
+        if home and (way := finder.way(line.end, leg, others, math.inf, standing)):
+            table.set_tail(robot, way, parked=True)
+        elif way := finder.refuge(line.end, leg, others, standing):
+            table.set_tail(robot, way, parked=line.parked and settled)
+        return bool(way)
+
+    def _standing(self, robot: int) -> list[Disc]:
+        """What a search needs places around, as the roadmap may have none there."""
+        table = self._table
+        if not table.travellers[robot].finder.needs_rings():
+            return table.standing(table.immovable)
+        finder, guide = table.travellers[robot].finder, table.leg_of(robot).guide
+        ends = (table.lines[robot].end[1:], guide[-1])
+        near = [
+            other
+            for other in self._everyone - {robot}
+            if min(math.dist(table.lines[other].rest, end) for end in ends) < 10 * finder.radius
+        ]
+        return table.standing(table.immovable.union(near))
+
+    def _schedule_of(self, robot: int) -> Schedule:
+        line = self._table.lines[robot]
+        legs: list[list[Timed]] = []
+        arrivals, points = [], [line.runs[0].points[-1]]
+        for run in (*line.runs[1:], line.tail._replace(arrival=line.tail.points[-1][0])):
+            points += run.points[1:]
+            if run.arrival is not None:
+                legs.append(points)
+                arrivals.append(run.arrival)
+                points = points[-1:]
+        return Schedule(legs, arrivals, self._jams[robot])
+
+
+def _length(path: Sequence[Sequence[float]]) -> float:
+    return sum(math.dist(a, b) for a, b in pairwise(path))

@@ -1,0 +1,165 @@
+"""Who is where at which time, as far as that has been planned.
+
+Each robot has runs that are firm, and then a tail that ends at a place where it can stay for ever.
+No two robots' runs and tails ever meet. So the timetable is a safe plan after every step, and a
+robot that cannot go on can always wait.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from mrta_ros._traffic_kernel import Track
+from mrta_ros.traffic.pathfinder import Disc, Leg, Pathfinder, Timed
+from mrta_ros.traffic.roadmaps import Place
+
+
+@dataclass(frozen=True)
+class Traveller:
+    """A robot that drives its `claim`, and then its legs. It stays at the end of the last one.
+
+    One without legs is never moved.
+    """
+
+    name: str
+    finder: Pathfinder
+    claim: tuple[Timed, ...]
+    legs: tuple[Leg, ...]
+
+
+class Barrier(NamedTuple):
+    """Ground that nobody may come near. `discs` cover it."""
+
+    name: str
+    track: Track
+    discs: tuple[Disc, ...]
+
+
+class Run(NamedTuple):
+    """A part of a leg. The one that completes it has an `arrival`, and includes the dwell."""
+
+    points: Sequence[Timed]
+    track: Track
+    arrival: float | None = None
+
+
+class Timeline(NamedTuple):
+    """`leg` is the one that comes next. The tail of a `parked` robot is its last leg."""
+
+    runs: tuple[Run, ...]
+    tail: Run
+    leg: int = 0
+    parked: bool = False
+
+    @property
+    def end(self) -> Timed:
+        """Of what is firm."""
+        return self.runs[-1].points[-1]
+
+    @property
+    def rest(self) -> Place:
+        return self.tail.points[-1][1:]
+
+
+def barrier(name: str, path: Sequence[Place], radius: float) -> Barrier:
+    discs: list[Disc] = []
+    for place in _in_steps([(0.0, *place) for place in path], radius):
+        if not discs or math.dist(discs[-1].place, place[1:]) > radius / 2:
+            discs.append(Disc(place[1:], radius))
+    return Barrier(name, for_ever(path, radius), tuple(discs))
+
+
+def for_ever(path: Sequence[Place], radius: float) -> Track:
+    return Track.holding([(math.inf, *place) for place in path], radius)
+
+
+class Timetable:
+    """Robots go by their index among the `travellers`."""
+
+    def __init__(self, travellers: Sequence[Traveller], barriers: Sequence[Barrier]) -> None:
+        self.travellers, self.barriers = travellers, barriers
+        self.immovable = frozenset(i for i, each in enumerate(travellers) if not each.legs)
+        self.lines = [self._first_line(traveller) for traveller in travellers]
+
+    def leg_of(self, robot: int) -> Leg:
+        return self.travellers[robot].legs[self.lines[robot].leg]
+
+    def is_on_last_leg(self, robot: int) -> bool:
+        return self.lines[robot].leg == len(self.travellers[robot].legs) - 1
+
+    def others(self, robot: int, tails: Collection[int]) -> list[Track]:
+        """What a robot's next run must avoid: all that is firm, and the `tails` of some robots."""
+        now, tracks = self.lines[robot].end[0], [barrier.track for barrier in self.barriers]
+        for other, line in enumerate(self.lines):
+            if other == robot:
+                continue
+            for run in reversed(line.runs):
+                if run.points[-1][0] <= now:
+                    break
+                tracks.append(run.track)
+            if other in tails:
+                tracks.append(line.tail.track)
+        return tracks
+
+    def standing(self, robots: Collection[int]) -> list[Disc]:
+        """The barriers, and where some robots come to rest."""
+        discs = [disc for barrier in self.barriers for disc in barrier.discs]
+        return discs + [
+            Disc(self.lines[robot].rest, self.travellers[robot].finder.radius)
+            for robot in sorted(robots)
+        ]
+
+    def run_over(self, robot: int, track: Track) -> list[int]:
+        """The other robots whose tails a track meets."""
+        return [
+            i for i, line in enumerate(self.lines) if i != robot and track.meets(line.tail.track)
+        ]
+
+    def track(self, robot: int, points: Sequence[Timed], *, stays: bool) -> Track:
+        return Track.following(points, self.travellers[robot].finder.radius, stays)
+
+    def set_tail(self, robot: int, points: Sequence[Timed], *, parked: bool) -> None:
+        tail = Run(points, self.track(robot, points, stays=True))
+        self.lines[robot] = self.lines[robot]._replace(tail=tail, parked=parked)
+
+    def add_run(self, robot: int, points: Sequence[Timed], *, arrives: bool) -> None:
+        """Replace the tail by a firm run. The robot then stands, whether or not that is safe."""
+        line, arrival = self.lines[robot], points[-1][0] if arrives else None
+        if arrives and (dwell := self.leg_of(robot).dwell):
+            points = [*points, (points[-1][0] + dwell, *points[-1][1:])]
+        run = Run(points, self.track(robot, points, stays=False), arrival)
+        self.lines[robot] = line._replace(runs=(*line.runs, run), leg=line.leg + arrives)
+        self.set_tail(robot, points[-1:], parked=False)
+
+    def add_leg(self, robot: int, points: Sequence[Timed]) -> None:
+        if self.is_on_last_leg(robot):
+            self.set_tail(robot, points, parked=True)
+        else:
+            self.add_run(robot, points, arrives=True)
+
+    def make_firm(self, robot: int) -> None:
+        if len(points := self.lines[robot].tail.points) > 1:
+            self.add_run(robot, points, arrives=False)
+
+    def _first_line(self, traveller: Traveller) -> Timeline:
+        claim, radius = traveller.claim, traveller.finder.radius
+        # A robot may be ahead of its plan on its claim, so it holds all that it has yet to drive.
+        held = Track.holding(list(_in_steps(claim, 2 * radius)), radius)
+        tail = Run(claim[-1:], Track.following(claim[-1:], radius, True))
+        legs = traveller.legs
+        idle = not legs or (len(legs) == 1 and legs[0].goal in (None, claim[-1][1:]))
+        return Timeline((Run(claim, held),), tail, parked=idle)
+
+
+def _in_steps(points: Sequence[Timed], step: float) -> Iterator[Timed]:
+    yield points[0]
+    for a, b in pairwise(points):
+        count = min(50, math.ceil(math.dist(a[1:], b[1:]) / step))
+        for k in range(1, count):
+            t, x, y, z = (p + (q - p) * k / count for p, q in zip(a, b, strict=True))
+            yield t, x, y, z
+        yield b
