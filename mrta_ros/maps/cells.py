@@ -51,8 +51,8 @@ def window_around(grid: Grid, point: Point, reach: float) -> Window:
             int(min(max(middle - span, 0), size - 1)), int(min(max(middle + span, 1), size))
         )
 
-    x, y = to_cells(grid, point[:2]).tolist()
-    return side(y, grid.cells.shape[0]), side(x, grid.cells.shape[1])
+    column, row = to_cells(grid, point[:2]).tolist()
+    return side(row, grid.cells.shape[0]), side(column, grid.cells.shape[1])
 
 
 def extent(grid: Grid) -> str:

@@ -67,6 +67,16 @@ def test_a_door_in_a_slanting_wall_is_open(radius, connectivity):
     assert way_out(travel_on(grid_of(walls, 0.05), mission))[0] == pytest.approx(straight)
 
 
+@given(seeds, st.floats(0.1, 2))
+def test_on_a_coarse_map_a_robot_also_keeps_its_body_out_of_the_walls(seed, radius):
+    walls, _ = cluttered(seed, 25)
+    gaps = (np.abs(np.argwhere(np.ones_like(walls))[:, None] - np.argwhere(walls)) - 0.5).clip(0)
+    overlaps = (radius - 0.5 * np.linalg.norm(gaps, axis=2) > 0.075 + 1e-6).any(axis=1)
+    closed = overlaps.reshape(walls.shape) | (0.5 * clearances(walls) <= radius + 1e-7)
+    travel = travel_on(grid_of(walls, 0.5), mission_at((0, 0), [], [robot(radius=radius)]))
+    np.testing.assert_array_equal(travel.terrain("r").floor, closed)
+
+
 def test_each_robot_has_its_own_gaps():
     grid = drawn("...#... ....... ....... ....... ...#...", resolution=0.1)
     fleet = [robot("slim", radius=0.19), robot("wide", radius=0.2)]
@@ -86,6 +96,15 @@ def test_the_narrowest_place_is_the_worst_door_of_the_best_way():
     assert NARROWEST.search(why).groups() == ("4.05", "3.05", "0.29")
     walls[:, 40] = True
     assert "narrowest" not in travel_on(grid_of(walls, 0.1), mission).why_unreachable("r", 0)
+
+
+def test_on_a_coarse_map_the_radius_that_is_named_fits_too():
+    def why(radius):
+        mission = mission_at((0.5, 1.5), [(4.5, 1.5)], [robot(radius=radius)])
+        return travel_on(drawn("..#.. ..... ..#.."), mission).why_unreachable("r", 0)
+
+    assert NARROWEST.search(why(0.7)).groups() == ("2.5", "1.5", "0.57")
+    assert (why(0.57), bool(why(0.58))) == ("", True)
 
 
 @given(seeds, st.sampled_from([4, 8]))

@@ -49,3 +49,9 @@ def test_it_works_on_when_its_home_is_cut_off():
     )
     assert (way_out(travel)[0], travel.why_unreachable("r", 0)) == (2, "")
     assert "cut site 's1'" in travel.why_unreachable("r", 1)
+
+
+def test_it_leaves_a_keep_out_zone_that_is_drawn_around_it():
+    mission = replace(MISSION, zones=(Zone("spill", "keepout", box(5, 0, 8, 1)),))
+    moved = {"r": Point(7.5, 0.5)}
+    assert way_out(TravelPlanner().travel(mission, MapLayers(drawn("." * 8)), moved=moved))[0] == 3

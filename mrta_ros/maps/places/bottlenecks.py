@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mrta_ros._maps_kernel import bottlenecks
+from mrta_ros._maps_kernel import bottlenecks, grow
 from mrta_ros.maps.cells import cell_under, window_around
 from mrta_ros.maps.places.spots import spots_of
 from mrta_ros.maps.terrain.costmap import Terrain
+from mrta_ros.maps.terrain.inflation import outline_of, radius_limit
 from mrta_ros.maps.terrain.sight import Sight
 from mrta_ros.model.mission import Point
 
@@ -28,7 +29,7 @@ class WidestWays:
         self._obstacles, margin = terrain.obstacles(top)
         passable, narrow = ~(self._obstacles | margin), terrain.floor > top
         self._indices, self._found = bottlenecks(
-            self._obstacles, passable, narrow, terrain.rules.diagonals, root
+            self._obstacles, passable, narrow, terrain.rules.passes_pinches, root
         )
 
     def narrowest(self, point: Point, reach: float, *, target: bool) -> Bottleneck | None:
@@ -51,17 +52,14 @@ class WidestWays:
         if index <= 0:
             return None
         grid, (cell, squared) = self._terrain.grid, self._found[index].tolist()
-        clearance = math.sqrt(squared) * grid.resolution
-        # A radius that equals the clearance is too large.
-        per_metre = 10 ** max(2, 1 - math.floor(math.log10(clearance)))
-        radius = math.floor(clearance * per_metre * (1 - 1e-5)) / per_metre
+        limit = radius_limit(squared, grid)
+        per_metre = 10 ** max(2, 1 - math.floor(math.log10(limit)))
+        radius = math.floor(limit * per_metre * (1 - 1e-5)) / per_metre
         return Bottleneck(Point(*grid.centre_of(*divmod(cell, grid.cells.shape[1]))), radius)
 
     def _fits(self, cell: tuple[int, int], radius: float) -> bool:
         grid = self._terrain.grid
         window = window_around(grid, Point(*grid.centre_of(*cell)), radius)
-        offsets = np.argwhere(self._obstacles[window]) + [side.start for side in window] - cell
-        return (
-            self._indices[cell] >= 0
-            and not (np.hypot(*offsets.T) * grid.resolution <= radius).any()
-        )
+        blocked = grow(self._obstacles[window], outline_of(radius, grid))
+        in_window = cell[0] - window[0].start, cell[1] - window[1].start
+        return self._indices[cell] >= 0 and not blocked[in_window]

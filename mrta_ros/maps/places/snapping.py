@@ -35,23 +35,19 @@ class Snapper:
     def __init__(self, terrain: Terrain, nodes: Nodes, tolerance: float, snaps: Snaps) -> None:
         self.terrain, self.nodes, self.tolerance = terrain, nodes, tolerance
         self._snaps = snaps
-        self._home_regions: dict[int, int] = {}
+        self._regions_near: dict[int, int] = {}
         self._open = [None if node.range else self._on_open_cell(node.position) for node in nodes]
         self._sites_open = all(self._open[: nodes.site_count])
 
     def region_for(self, robot: Robot) -> int | None:
         """Where a robot's blocked places must move to; None if it has none, 0 if nowhere."""
         start, home = self.nodes.ends_of(robot)
-        if not robot.return_home:
-            # Its home need not be within its reach.
-            home = start
         if self._sites_open and self._open[start] and self._open[home]:
             return None
-        if anchor := self._open[home] or self._open[start]:
-            return self.region_of(anchor)
-        if home not in self._home_regions:
-            self._home_regions[home] = self._best_region_near(self.nodes[home].position)
-        return self._home_regions[home]
+        # A robot that does not return can work on where its home is out of reach.
+        if not robot.return_home and (region := self._region_around(start)):
+            return region
+        return self._region_around(start if self._open[start] and not self._open[home] else home)
 
     def region_of(self, snapped: SnappedPoint) -> int:
         return int(self.terrain.regions.flat[snapped.cell])
@@ -123,6 +119,13 @@ class Snapper:
             if terrain.only_leaves(rows, columns, snapped.level):
                 return snapped._replace(point=snapped.point._replace(z=here.z), escape_from=here)
         return None
+
+    def _region_around(self, index: int) -> int:
+        if snapped := self._open[index]:
+            return self.region_of(snapped)
+        if index not in self._regions_near:
+            self._regions_near[index] = self._best_region_near(self.nodes[index].position)
+        return self._regions_near[index]
 
     def _best_region_near(self, point: Point) -> int:
         """That with most sites, then the largest: the nearest may be a speck inside the wall."""

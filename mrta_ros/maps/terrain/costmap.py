@@ -19,6 +19,7 @@ from mrta_ros._maps_kernel import Graph, grow
 from mrta_ros.maps.cells import Floats, Indices, Mask, Window, cells_of_polygon
 from mrta_ros.maps.terrain.filters import Filters
 from mrta_ros.maps.terrain.grey_walls import grey_walls_warning
+from mrta_ros.maps.terrain.inflation import open_pinches
 from mrta_ros.maps.terrain.rules import Airspace, Rules
 from mrta_ros.maps.terrain.shortest_paths import ShortestPaths
 from mrta_ros.model.grid_validation import INSCRIBED, OCCUPIED, UNKNOWN, with_threshold
@@ -136,8 +137,8 @@ class Terrain:
             return np.logical_or(obstacles, margin, out=obstacles)
         blocked = grow(obstacles, self.rules.outline)
         blocked |= margin
-        if self.rules.diagonals:
-            _open_pinches(blocked, np.logical_or(obstacles, margin, out=obstacles))
+        if self.rules.passes_pinches:
+            open_pinches(blocked, np.logical_or(obstacles, margin, out=obstacles))
         return blocked
 
     def _raised(self, obstacles: Mask, air: Airspace) -> NDArray[np.uint8]:
@@ -161,19 +162,6 @@ class Terrain:
             within = inside & obstacles[window]
             levels[window][within if within.any() else inside] = level_above(_height_of(zone))
         return levels
-
-
-def _open_pinches(blocked: Mask, closed: Mask) -> None:
-    """Where two open cells meet only at a corner, open the two beside them unless one is `closed`.
-
-    Nav2's 8-connected planners step across such a corner, and searches here cut none.
-    """
-    width, cells = blocked.shape[1], blocked.reshape(-1)
-    changes = cells[1:] != cells[:-1]
-    first = np.flatnonzero(changes[:-width] & changes[width:])
-    first = first[(cells[first] != cells[first + width]) & (first % width < width - 1)]
-    squares = first[:, None] + [0, 1, width, width + 1]
-    cells[squares[~closed.reshape(-1)[squares].any(axis=1)]] = False
 
 
 def _height_of(zone: Zone) -> float:

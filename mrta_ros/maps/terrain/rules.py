@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from mrta_ros._maps_kernel import HAIR
+from mrta_ros.maps.terrain.inflation import is_fine, outline_of
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import FROM_TOPIC, Mission, Robot, SpeedMask, Zone
 
@@ -48,6 +45,11 @@ class Rules:
     speed: float
     air: Airspace | None
 
+    @property
+    def passes_pinches(self) -> bool:
+        """Whether a robot may pass between two inflated cells that touch at a corner."""
+        return self.diagonals and is_fine(self.grid)
+
 
 def rules_for(robot: Robot, mission: Mission, grid: Grid, layers: MapLayers) -> Rules:
     zones = tuple(zone for zone in mission.zones if binds(zone, robot))
@@ -61,7 +63,7 @@ def rules_for(robot: Robot, mission: Mission, grid: Grid, layers: MapLayers) -> 
         occupied_threshold=mission.occupied_threshold,
         diagonals=mission.connectivity == 8,
         allow_unknown=mission.allow_unknown,
-        outline=_outline(robot.radius / grid.resolution, grid),
+        outline=outline_of(robot.radius, grid),
         keepout=layers.keepout,
         limits=limits,
         zones=zones,
@@ -77,13 +79,3 @@ def binds(zone: Zone, robot: Robot) -> bool:
     if zone.kind == "slow":
         return (zone.speed or 0.0) < robot.speed
     return zone.kind != "height" or robot.flight is not None
-
-
-def _outline(radius: float, grid: Grid) -> tuple[int, ...]:
-    """For each row from that of an obstacle: how many columns to a side it blocks.
-
-    As in Nav2's inflation layer, those are the cells whose centres are at most `radius` from its.
-    """
-    radius = min(radius, math.hypot(*grid.cells.shape) + 1) + HAIR
-    rows = np.arange(math.floor(radius) + 1)
-    return tuple(np.sqrt(radius**2 - rows**2).astype(int).tolist())

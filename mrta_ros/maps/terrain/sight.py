@@ -16,11 +16,13 @@ from numpy.typing import NDArray
 from mrta_ros._maps_kernel import HAIR, in_sight
 from mrta_ros.maps.cells import Floats, Mask, cell_under, to_cells, window_around
 from mrta_ros.maps.terrain.costmap import Terrain
-from mrta_ros.model.grid_validation import INSCRIBED, UNKNOWN
+from mrta_ros.model.grid_validation import INSCRIBED, OCCUPIED, UNKNOWN
 from mrta_ros.model.mission import Point
 
 # A line may pass from each of these to the ones before it.
 _CLEAR, _MARGIN, _UNSEEN, _WALL = range(4)
+_DENSITY_OF_VALUE: Final = np.full(OCCUPIED + 2, _WALL, np.uint8)
+_DENSITY_OF_VALUE[[INSCRIBED, UNKNOWN]] = _MARGIN, _UNSEEN
 
 # A point in an obstacle belongs to the nearest face. A line must come out within 30 degrees of the
 # shortest way, give or take what a grid blurs, which is less than a wall of one cell.
@@ -46,8 +48,7 @@ class Sight:
         self.origin = np.array([*to_cells(grid, point[:2]), point.z / grid.resolution])
         tops, cells = terrain.obstacle_tops(window), grid.cells[window]
         self._tops = (tops / grid.resolution - _TOP_ROUNDING).astype(np.float32)
-        kinds = [np.isneginf(tops), cells == INSCRIBED, cells == UNKNOWN]
-        self._densities = np.select(kinds, [_CLEAR, _MARGIN, _UNSEEN], _WALL).astype(np.uint8)
+        self._densities = _DENSITY_OF_VALUE[cells] * (tops > -math.inf)
         self._density, self.depth = _WALL, math.inf
         if (cell := cell_under(grid, point.x, point.y)) is None:
             return
@@ -75,7 +76,7 @@ class Sight:
 def _least_dense_cell(densities: NDArray[np.uint8], x: float, y: float) -> tuple[int, int]:
     """Of those that a point touches, so that a point on a face is outside."""
     rows, columns = (
-        np.clip((value - HAIR, value + HAIR), 0, size - 1).astype(int).tolist()
+        {min(max(int(value + error), 0), size - 1) for error in (-HAIR, HAIR)}
         for value, size in zip((y, x), densities.shape, strict=True)
     )
     return min(product(rows, columns), key=lambda cell: int(densities[cell]))
