@@ -56,11 +56,14 @@ def test_without_rosbag2_it_says_what_to_install(bag):
 def test_it_replans_on_a_renamed_map_and_publishes_only_in_its_namespace(
     bag, tmp_path, quiet_domain
 ):
-    moved = copy_bag(bag, tmp_path / "moved", lambda t: ["/r1/map" if t == "/map" else t])
+    moved = copy_bag(
+        bag, tmp_path / "moved", lambda t: ["/r1/map" if t == "/map" else t], keep_qos=True
+    )
     launch = running("replay.launch.py", f"bag:={moved}", "replan:=true", "rate:=0.2", cwd=tmp_path)
     with closing(Graph(log_folder=None)) as graph, launch:
         plans = graph.listen(msg.Plan, "/replay/plan")
-        assert graph.wait_for(lambda: plans, "plan")[0].cost == pytest.approx(4, rel=0.1)
+        # Its cost depends on how far the recorded robot has come by then.
+        assert not graph.wait_for(lambda: plans, "plan")[0].unassigned
         graph.wait_for(lambda: graph.node.count_publishers("/replay/diagnostics"), "monitor")
         outside = {
             topic

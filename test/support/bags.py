@@ -32,7 +32,9 @@ def messages(bag, topic, kind):
         ]
 
 
-def copy_bag(source, target, names=None, change=None, storage="MCAP", compression=None):
+def copy_bag(
+    source, target, names=None, change=None, storage="MCAP", compression=None, keep_qos=False
+):
     """`names(topic)` gives a topic's new names. `change(topic, time, data)` gives its new data."""
     writer = Writer(target, version=9, storage_plugin=StoragePlugin[storage])
     if compression:
@@ -40,7 +42,13 @@ def copy_bag(source, target, names=None, change=None, storage="MCAP", compressio
     with Reader(source) as reader, writer:
         copies = {
             old.id: [
-                writer.add_connection(name, old.msgtype, msgdef=old.msgdef.data, rihs01=old.digest)
+                writer.add_connection(
+                    name,
+                    old.msgtype,
+                    msgdef=old.msgdef.data,
+                    rihs01=old.digest,
+                    offered_qos_profiles=old.ext.offered_qos_profiles if keep_qos else (),
+                )
                 for name in (names(old.topic) if names else [old.topic])
             ]
             for old in reader.connections
