@@ -73,6 +73,7 @@ def _layers(file: MissionFile, mission: Mission) -> tuple[MapLayers, list[Fault]
         if isinstance(source, Path) and not os.path.exists(source)
     ]
     mission = _without(mission, [fault.field for fault in faults])
+    faults = unexplained(faults, file.faults)
     try:
         return load_layers(mission, warn), faults
     except InputError as error:

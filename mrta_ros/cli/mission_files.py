@@ -37,7 +37,8 @@ def write_files(args: argparse.Namespace, history: History) -> None:
     if args.export:
         from mrta_ros.formats.record_file import write_record
 
-        write_record(history.status.mission_id, history.record, args.export)
+        datum = history.mission.datum if history.mission else None
+        write_record(history.status.mission_id, history.record, args.export, datum)
         print(f"Record of the tasks: {args.export.resolve()}", file=told)
     if args.report:
         from mrta_ros.views.report import write_mission_report

@@ -14,11 +14,11 @@ from typing import Any, Final
 
 import numpy as np
 
-from mrta_ros.formats.site_table import SiteTable, read_site_table
+from mrta_ros.formats.doubts import position_doubts
+from mrta_ros.formats.sites.includes import Includes, beside
 from mrta_ros.formats.text_files import Document, Warn, read_document
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.mission import FROM_TOPIC, MISSION_FORMAT, MapSource, Mission, Point, Site
-from mrta_ros.model.mission_fields import read_mission
 from mrta_ros.model.spelling import nearest, plain_key
 from mrta_ros.model.validation import examine
 
@@ -34,12 +34,11 @@ class MissionFile:
     mission: Mission
     faults: tuple[Fault, ...]
     document: Document
-    site_table: SiteTable | None = None
+    includes: Includes
 
     def located(self, faults: Iterable[Fault]) -> list[Fault]:
         """Give faults in the mission's fields their file and line, and put them in that order."""
-        if self.site_table:
-            faults = map(self.site_table.locate, faults)
+        faults = map(self.includes.locate, faults)
         return sorted(
             dict.fromkeys(map(self.document.locate, faults)),
             key=lambda fault: (fault.file != str(self.document.path), fault.file, fault.line or 0),
@@ -61,7 +60,7 @@ def read_mission_file(path: str | Path, warn: Warn) -> MissionFile:
     """Read a mission with its faults. Raises InputError only if there is nothing to read."""
     path = find_mission(path)
     document = read_document(path, warn)
-    data, table = document.data, None
+    data, includes = document.data, Includes(path.parent, warn)
     if isinstance(data, dict):
         keys = {plain_key(key) for key, value in data.items() if value is not None}
         if {"image", "resolution"} <= keys:
@@ -69,15 +68,13 @@ def read_mission_file(path: str | Path, warn: Warn) -> MissionFile:
             raise InputError(Fault("", "is a map, not a mission", remedy, str(path)))
         if "id" not in keys:
             data = {**data, "id": _id_from(path)}
-        key = next((key for key in data if plain_key(key) == "sites"), "")
-        if isinstance(written := data.get(key), str):
-            table = _site_table(_beside(path.parent, Path(written)), {**data, key: []}, warn)
-            data = {**data, key: table.sites}
-    mission, faults = examine(data, table.faults if table else ())
-    faults += _decimal_commas(document)
-    return MissionFile(
-        _with_paths_from(path.parent, mission), (*document.faults, *faults), document, table
-    )
+        data = includes.expand(data)
+    mission, faults = examine(data, includes.faults)
+    faults = [*document.faults, *faults, *includes.entry_faults, *_decimal_commas(document)]
+    file = MissionFile(_with_paths_from(path.parent, mission), tuple(faults), document, includes)
+    for doubt in () if faults else file.located(position_doubts(mission, data)):
+        warn(str(doubt))
+    return file
 
 
 def find_mission(path: str | Path) -> Path:
@@ -133,14 +130,6 @@ def _as_written(site: dict[str, Any]) -> dict[str, Any]:
     return {place if key == "position" else key: content for key, content in site.items()}
 
 
-def _site_table(path: Path, rest_of_mission: dict[str, object], warn: Warn) -> SiteTable:
-    if not os.path.exists(path):
-        remedy = "give a list of sites, or a CSV file's path from the mission's folder"
-        return SiteTable(path, faults=[Fault("sites", f"there is no file {str(path)!r}", remedy)])
-    robots = read_mission(rest_of_mission, []).robots
-    return read_site_table(path, {sensor for robot in robots for sensor in robot.sensors}, warn)
-
-
 def _decimal_commas(document: Document) -> Iterator[Fault]:
     """YAML takes `[1,5, 2]` for three coordinates, where its writer may have meant 1.5 and 2."""
     line, offset = 1, 0
@@ -158,7 +147,7 @@ def _id_from(path: Path) -> str:
 
 def _with_paths_from(folder: Path, mission: Mission) -> Mission:
     def found(source: MapSource) -> MapSource:
-        return _beside(folder, source) if isinstance(source, Path) else source
+        return beside(folder, source) if isinstance(source, Path) else source
 
     mask = mission.speed_mask
     return replace(
@@ -167,9 +156,3 @@ def _with_paths_from(folder: Path, mission: Mission) -> Mission:
         keepout_mask=mission.keepout_mask and found(mission.keepout_mask),
         speed_mask=mask and replace(mask, source=found(mask.source)),
     )
-
-
-def _beside(folder: Path, written: Path) -> Path:
-    """The absolute path of a file that a mission in `folder` names, perhaps in Windows' way."""
-    path = folder.absolute() / os.path.expanduser(written)
-    return path if os.path.exists(path) else Path(str(path).replace("\\", "/"))

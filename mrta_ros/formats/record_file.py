@@ -12,6 +12,8 @@ from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any, Final
 
+from mrta_ros.model.geodesy import to_latitude_longitude
+from mrta_ros.model.mission import Datum, Point
 from mrta_ros.model.record import TaskRecord
 
 RECORD_FORMAT: Final = 1
@@ -20,6 +22,7 @@ _COLUMNS: Final = (
     *("mission", "site", "measurement", "state", "outcome", "value", "values", "unit", "detail"),
     *("reason", "robot", "time", "stamp", "x", "y", "z", "format", "simulated"),
 )
+_GEOGRAPHIC_COLUMNS: Final = ("latitude", "longitude")
 
 # A clock that is this far on counts from 1970, and not from the start of a simulation.
 _WALL_CLOCK_STAMPS: Final = (1e9, 2**31)
@@ -30,32 +33,40 @@ _TAKEN_FOR_A_VALUE: Final = re.compile(
 )
 
 
-def write_record(mission_id: str, record: Sequence[TaskRecord], path: Path) -> None:
-    """Write CSV if the name ends in .csv, and otherwise JSON."""
+def write_record(
+    mission_id: str, record: Sequence[TaskRecord], path: Path, datum: Datum | None = None
+) -> None:
+    """Write CSV if the name ends in .csv, and otherwise JSON.
+
+    With the mission's `datum`, each reading also has its latitude and longitude.
+    """
     if path.suffix.lower() == ".csv":
         # Without a byte-order mark, Excel reads accents in the system's code page.
-        path.write_bytes(record_to_csv(mission_id, record).encode("utf-8-sig"))
+        path.write_bytes(record_to_csv(mission_id, record, datum).encode("utf-8-sig"))
     else:
-        text = json.dumps(record_to_dict(mission_id, record), indent=2, ensure_ascii=False)
+        text = json.dumps(record_to_dict(mission_id, record, datum), indent=2, ensure_ascii=False)
         path.write_text(text + "\n", encoding="utf-8")
 
 
-def record_to_dict(mission_id: str, record: Sequence[TaskRecord]) -> dict[str, Any]:
+def record_to_dict(
+    mission_id: str, record: Sequence[TaskRecord], datum: Datum | None = None
+) -> dict[str, Any]:
     return {
         "format": RECORD_FORMAT,
         "mission": mission_id,
         "tasks_total": sum(entry.state != "removed" for entry in record),
         "tasks_done": sum(entry.state == "done" for entry in record),
-        "tasks": [_task_to_dict(entry) for entry in record],
+        "tasks": [_task_to_dict(entry, datum) for entry in record],
     }
 
 
-def record_to_csv(mission_id: str, record: Sequence[TaskRecord]) -> str:
+def record_to_csv(mission_id: str, record: Sequence[TaskRecord], datum: Datum | None = None) -> str:
     text = io.StringIO()
+    columns = _COLUMNS + (_GEOGRAPHIC_COLUMNS if datum else ())
     # Text is always quoted, for spreadsheets that also split at semicolons, tabs or spaces.
-    writer = csv.DictWriter(text, _COLUMNS, quoting=csv.QUOTE_NONNUMERIC)
+    writer = csv.DictWriter(text, columns, quoting=csv.QUOTE_NONNUMERIC)
     writer.writeheader()
-    writer.writerows(_row(mission_id, entry) for entry in record)
+    writer.writerows(_row(mission_id, entry, datum) for entry in record)
     return text.getvalue()
 
 
@@ -66,7 +77,7 @@ def utc_time(stamp: float) -> str | None:
     return datetime.fromtimestamp(stamp, timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
-def _task_to_dict(entry: TaskRecord) -> dict[str, Any]:
+def _task_to_dict(entry: TaskRecord, datum: Datum | None) -> dict[str, Any]:
     result = entry.result
     return {
         "site": entry.site,
@@ -84,12 +95,19 @@ def _task_to_dict(entry: TaskRecord) -> dict[str, Any]:
             "stamp": round(result.stamp, 6),
             "position": [_number(round(value, 6)) for value in result.position],
             "simulated": result.simulated,
+            **(_on_earth(datum, result.position) if datum else {}),
         },
     }
 
 
-def _row(mission_id: str, entry: TaskRecord) -> dict[str, Any]:
-    row = {"mission": mission_id, **_task_to_dict(entry), "format": RECORD_FORMAT}
+def _on_earth(datum: Datum, position: Point) -> dict[str, float | str]:
+    degrees = to_latitude_longitude(datum, position.x, position.y)
+    # Eight decimals are a millimetre.
+    return {key: _number(round(d, 8)) for key, d in zip(_GEOGRAPHIC_COLUMNS, degrees, strict=True)}
+
+
+def _row(mission_id: str, entry: TaskRecord, datum: Datum | None) -> dict[str, Any]:
+    row = {"mission": mission_id, **_task_to_dict(entry, datum), "format": RECORD_FORMAT}
     row |= row.pop("result") or {}
     row |= dict(zip("xyz", row.pop("position", ()), strict=False))
     if "simulated" in row:

@@ -6,17 +6,18 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from mrta_ros.formats.text_files import Warn, read_text
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.fields import plain_digits
+from mrta_ros.model.fields import as_number, plain_digits
 
-_DELIMITERS: Final = ",;\t|"
-_MOST_ROWS_ABOVE_HEADER: Final = 50
-_MOST_COLUMNS: Final = 500
+TOP_ROWS: Final = 50
+"""The header is among these."""
+MOST_ROWS: Final = 10_000
+MOST_COLUMNS: Final = 500
 
 _SPACED_THOUSANDS: Final = re.compile(r"[-+]?\d{1,3}([ '\u2019\u202f]\d{3})+([.,]\d*)?")
 _ONE_MARK: Final = re.compile(r"[-+]?\d*([.,])\d*([eE][-+]?\d+)?")
@@ -31,46 +32,51 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
 
 class Table(NamedTuple):
-    """Cells are trimmed. Empty rows, comments and repeats of the header are left out."""
+    """Cells are trimmed. Empty rows, comments and repeats of the header are left out.
+
+    The `delimiter` is empty if the file is not CSV. `is_keyed` is for the entries of a YAML or
+    JSON file, whose keys make up the header.
+    """
 
     delimiter: str
     above: list[Row]
     header: Row
     rows: list[Row]
+    is_keyed: bool = False
 
 
-def read_table(
-    path: Path, header_score: Callable[[list[str]], int], max_rows: int, warn: Warn
-) -> Table:
-    """Read the table under the first of the top rows that `header_score` likes best."""
-    text = read_text(path, warn).replace("\xa0", " ")
-    best: tuple[int, str, int] | None = None
-    for delimiter in _DELIMITERS:
-        try:
-            top = islice(_rows(path, text[: 2**20], delimiter), _MOST_ROWS_ABOVE_HEADER)
-            for index, row in enumerate(top):
-                score = header_score(row.cells[:_MOST_COLUMNS])
-                if best is None or score > best[0]:
-                    best = score, delimiter, index
-        except InputError:
-            continue  # Quotes only make sense with the right delimiter.
-    _, delimiter, index = best or (0, ",", 0)
-    rows = _rows(path, text, delimiter)
-    above, header = list(islice(rows, index)), next(rows, None)
-    if header is None:
-        raise InputError(Fault("", "is empty", "check that it was saved", str(path)))
-    body = list(islice((row for row in rows if _is_data(row, header)), max_rows + 1))
-    if len(body) > max_rows or any(map(any, (r.cells[_MOST_COLUMNS:] for r in (header, *body)))):
-        problem = f"is larger than the limit of {max_rows:,} rows and {_MOST_COLUMNS} columns"
-        raise InputError(Fault("", problem, "split it up", str(path)))
-    return Table(delimiter, above, Row(header.line, header.cells[:_MOST_COLUMNS]), body)
+def best_delimiter(
+    path: Path, text: str, score: Callable[[list[Row]], int], delimiters: str
+) -> tuple[str, int]:
+    """The first of the `delimiters` that gives the top rows their best score, and that score."""
+    best = ",", 0
+    for delimiter in delimiters:
+        top = []
+        with suppress(InputError):  # Quotes only make sense with the right delimiter.
+            for row in islice(csv_rows(path, text[: 2**20], delimiter), TOP_ROWS):
+                top.append(Row(row.line, row.cells[:MOST_COLUMNS]))
+        if (points := score(top)) > best[1]:
+            best = delimiter, points
+    return best
 
 
-def _rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
+def too_large(path: Path) -> InputError:
+    problem = f"is larger than the limit of {MOST_ROWS:,} rows and {MOST_COLUMNS} columns"
+    return InputError(Fault("", problem, "split it up", str(path)))
+
+
+def is_comment(row: Row) -> bool:
+    return row.cells[0].startswith(("#", "//")) and not any(row.cells[1:])
+
+
+def csv_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
     # Strict, because an unclosed quote would otherwise swallow the rows below it.
-    text = re.sub(f'" +(?=[{delimiter}\n]|$)', '"', text)
+    text = re.sub(f'" +(?=[{delimiter}\n]|$)', '"', text.replace("\xa0", " "))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
     try:
@@ -88,11 +94,6 @@ def _unwrapped(cell: str) -> str:
     return cell[2:-1] if len(cell) > 2 and cell.startswith('="') and cell.endswith('"') else cell
 
 
-def _is_data(row: Row, header: Row) -> bool:
-    comment = row.cells[0].startswith("#") and not any(row.cells[1:])
-    return not comment and row.cells != header.cells
-
-
 class Numbers:
     """Reads a table's numbers, with a decimal point or a decimal comma as the table shows."""
 
@@ -107,6 +108,10 @@ class Numbers:
         """Whether it is such as `1,234`, and the rest of the table does not show it a decimal."""
         cell = _ungrouped(cell)
         return bool(_THOUSANDS_OR_DECIMAL.fullmatch(cell)) and self._marks != {cell[-4]}
+
+    @staticmethod
+    def is_number(cell: str) -> bool:
+        return as_number(Numbers.with_point(cell)) is not None
 
     @staticmethod
     def with_point(cell: str) -> str:

@@ -1,4 +1,4 @@
-"""Read text, YAML and JSON as people save them, within limits and with line numbers.
+"""Read YAML and JSON as people save them, within limits and with line numbers.
 
 YAML guesses types, which turns a site named `no` into False and `007` into 7. So nothing is
 guessed here: every scalar stays text (or None), and `model.fields` gives it the type of its field.
@@ -6,11 +6,9 @@ guessed here: every scalar stays text (or None), and `model.fields` gives it the
 
 from __future__ import annotations
 
-import codecs
 import json
 import re
-import stat
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -19,93 +17,19 @@ from typing import Any, Final
 
 import yaml
 
+from mrta_ros.formats.decoding import MAX_FILE_BYTES as MAX_FILE_BYTES
+from mrta_ros.formats.decoding import Warn as Warn
+from mrta_ros.formats.decoding import read_text as read_text
+from mrta_ros.formats.decoding import refusal
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.spelling import nearest
 
-MAX_FILE_BYTES: Final = 64 * 2**20
 MAX_NESTING: Final = 32
 MAX_YAML_VALUES: Final = 3_000_000
 """Counted with every alias written out, so that a small file cannot stand for a huge one."""
 
-Warn = Callable[[str], None]
-
-# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_MARKS: Final = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_CONTROL: Final = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
 _YAML_NULLS: Final = frozenset(("", "~", "null", "Null", "NULL"))
 _YAML_PARSER: Final = yaml.CBaseLoader if yaml.__with_libyaml__ else yaml.BaseLoader
-
-
-def read_text(path: Path, warn: Warn | None = None, max_bytes: int = MAX_FILE_BYTES) -> str:
-    """Return the file's text with `\\n` line ends, or raise InputError.
-
-    What is not Unicode is read as Windows-1252. That is a guess, of which `warn` is told.
-    """
-    content = _read_bytes(path, max_bytes)
-    encoding = _encoding_of(content)
-    guessed = False
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding or not content.decode("utf-8", "ignore").isascii():
-            encoding = encoding or "utf-8"
-            line = content[: error.start].decode(encoding, "replace").count("\n") + 1
-            problem = f"this line is not {encoding.upper()}, though other parts of the file are"
-            raise _refusal(path, problem, "save the file as UTF-8", line) from None
-        text, guessed = content.decode("cp1252", "replace"), True
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if control := _CONTROL.search(text):
-        problem = f"is not plain text: it has the control character U+{ord(control[0]):04X}"
-        remedy = "save it as UTF-8 text (a spreadsheet as CSV)"
-        raise _refusal(path, problem, remedy, _line_at(text, control.start()))
-    if guessed and warn and (accent := re.search(r"[^\x00-\x7f]", text)):
-        line = _line_at(text, accent.start())
-        excerpt = text.split("\n")[line - 1].strip()[:60]
-        problem = f"is not UTF-8, so it was read as Windows-1252, which gives {excerpt!r}"
-        warn(str(Fault("", problem, "if that is wrong, save the file as UTF-8", str(path), line)))
-    return text
-
-
-def _read_bytes(path: Path, max_bytes: int) -> bytes:
-    try:
-        status = path.stat()
-        if stat.S_ISDIR(status.st_mode):
-            raise IsADirectoryError(0, "it is a folder")
-        if status.st_size <= max_bytes:
-            with path.open("rb") as file:
-                content = file.read(max_bytes + 1)  # A pipe does not state its size.
-            if len(content) <= max_bytes:
-                return content
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or str(error)
-        raise _refusal(path, f"cannot be read: {reason.lower()}", "check the path") from None
-    raise _refusal(
-        path, f"is larger than the limit of {max_bytes >> 20} MB", "check that it is the right file"
-    )
-
-
-def _encoding_of(content: bytes) -> str | None:
-    """The encoding that the first bytes show, if any."""
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    if re.match(rb"[^\0]\0[^\0]\0", content):
-        return "utf-16-le"
-    return "utf-16-be" if re.match(rb"\0[^\0]\0[^\0]", content) else None
-
-
-def _line_at(text: str, offset: int) -> int:
-    return text.count("\n", 0, offset) + 1
-
-
-def _refusal(path: Path, problem: str, remedy: str, line: int | None = None) -> InputError:
-    return InputError(Fault("", problem, remedy, str(path), line))
 
 
 class _Map(dict[str, Any]):
@@ -167,10 +91,13 @@ def read_document(
     path: Path, warn: Warn | None = None, max_bytes: int = MAX_FILE_BYTES
 ) -> Document:
     """Read a YAML or JSON file, or raise InputError if it has no structure to speak of."""
-    text = read_text(path, warn, max_bytes)
+    return parse_document(path, read_text(path, warn, max_bytes))
+
+
+def parse_document(path: Path, text: str) -> Document:
     if not text.strip():
-        raise _refusal(path, "is empty", "check that it was saved")
-    named_json = path.suffix.lower() == ".json"
+        raise refusal(path, "is empty", "check that it was saved")
+    named_json = path.suffix.lower() in (".json", ".geojson")
     if named_json or text.lstrip().startswith("{"):
         try:
             data = json.loads(
@@ -188,7 +115,7 @@ def read_document(
                 problem = f"is not valid JSON: {error.msg.lower()} in column {error.colno}"
                 problem += _quotation(text, error.lineno)
                 remedy = "use double quotes, no comments, and no comma before a closing bracket"
-                raise _refusal(path, problem, remedy, error.lineno) from None
+                raise refusal(path, problem, remedy, error.lineno) from None
     return _parse_yaml(path, text)
 
 
@@ -220,7 +147,7 @@ def _parse_yaml(path: Path, text: str) -> Document:
     except (yaml.YAMLError, ValueError) as error:
         if isinstance(error, InputError):
             raise
-        raise _refusal(path, f"is not valid YAML: {error}", "save it as UTF-8 text") from None
+        raise refusal(path, f"is not valid YAML: {error}", "save it as UTF-8 text") from None
     return Document(path, builder.root, tuple(builder.faults), text)
 
 
@@ -284,12 +211,12 @@ class _Builder:
 
     def too_many_values(self, line: int | None) -> InputError:
         problem = f"has more than the limit of {MAX_YAML_VALUES:,} values, aliases written out"
-        return _refusal(self._path, problem, "use fewer aliases, or JSON for large matrices", line)
+        return refusal(self._path, problem, "use fewer aliases, or JSON for large matrices", line)
 
     def _start(self, event: yaml.CollectionStartEvent, line: int) -> None:
         if len(self._open) >= MAX_NESTING:
             problem = f"is nested deeper than the limit of {MAX_NESTING} levels"
-            raise _refusal(self._path, problem, "check the brackets", line)
+            raise refusal(self._path, problem, "check the brackets", line)
         node: _Map | _List
         if isinstance(event, yaml.MappingStartEvent):
             node = _Map()
@@ -303,7 +230,7 @@ class _Builder:
     def _repeat(self, anchor: str, line: int) -> None:
         if anchor not in self._anchors:
             problem = f"the alias *{anchor} has no finished anchor before it"
-            raise _refusal(self._path, problem, f"define &{anchor} first, or quote the text", line)
+            raise refusal(self._path, problem, f"define &{anchor} first, or quote the text", line)
         value, size = self._anchors[anchor]
         self._values += size
         self._add(value, line, None, size)
@@ -314,7 +241,7 @@ class _Builder:
         if not self._open:
             if self.root is not None and value is not None:
                 problem = "a second YAML document starts here"
-                raise _refusal(self._path, problem, "remove the '---' above it", line)
+                raise refusal(self._path, problem, "remove the '---' above it", line)
             self.root = self.root if value is None else value
             return
         parent = self._open[-1]
@@ -323,7 +250,7 @@ class _Builder:
             parent.node.lines.append(line)
         elif parent.key is None:
             if not isinstance(value, str):
-                raise _refusal(self._path, "a key is not a word", "write it as 'key: value'", line)
+                raise refusal(self._path, "a key is not a word", "write it as 'key: value'", line)
             parent.key = value, line
         else:
             (key, key_line), parent.key = parent.key, None
@@ -339,7 +266,7 @@ class _Builder:
         for source in merged if isinstance(merged, _List) else [merged]:
             if not isinstance(source, _Map):
                 remedy = "give it the alias of a mapping, such as *defaults"
-                raise _refusal(self._path, "'<<' can only merge mappings", remedy, line)
+                raise refusal(self._path, "'<<' can only merge mappings", remedy, line)
             for key in source:
                 if key not in node:
                     node[key], node.lines[key] = source[key], source.lines[key]

@@ -17,7 +17,7 @@ from typing import Any, Final, TypeVar
 import numpy as np
 
 from mrta_ros.model.errors import Fault
-from mrta_ros.model.spelling import nearest, plain_key
+from mrta_ros.model.spelling import is_slip, nearest, plain_key
 
 T = TypeVar("T")
 Reader = Callable[[object, str, list[Fault]], T]
@@ -37,6 +37,13 @@ _NUMBER_WORDS: Final = {
     "unlimited": math.inf,
     ".nan": math.nan,
 }
+
+
+@dataclasses.dataclass(frozen=True)
+class Guess(Fault):
+    """An unknown key whose value stands in for the field `meant`, though it may not be that."""
+
+    meant: str = ""
 
 
 def shown(value: object) -> str:
@@ -193,15 +200,17 @@ def record(
             remedy = f"give 'key: value' lines with the keys {', '.join(required or optional)}"
             faults.append(Fault(field, f"is {shown(value)}", remedy))
             return build(**{key: reader(None, "", []) for key, reader in required.items()})
+        guessed: Collection[str] = ()
         if not ignore_unknown and not value.keys() <= readers.keys():
-            value = _with_known_keys(value, readers, prefix, faults)
+            value, guessed = _with_known_keys(value, readers, prefix, faults)
         fields = {}
         for key, reader in readers.items():
             if (given := value.get(key)) is not None:
-                fields[key] = reader(given, prefix + key, faults)
+                fields[key] = reader(given, prefix + key, [] if key in guessed else faults)
             elif key in required:
                 problem = "is empty" if key in value else "is missing"
-                faults.append(Fault(prefix + key, problem, f"add '{key}:' with a value"))
+                if key not in guessed:
+                    faults.append(Fault(prefix + key, problem, f"add '{key}:' with a value"))
                 fields[key] = reader(None, "", [])
         return build(**fields)
 
@@ -210,14 +219,18 @@ def record(
 
 def _with_known_keys(
     mapping: Mapping[Any, object], known: Collection[str], prefix: str, faults: list[Fault]
-) -> dict[str, object]:
-    """Match keys whatever their case. A misspelt key is a fault, but its value is still read."""
+) -> tuple[dict[str, object], set[str]]:
+    """Match keys whatever their case, and say which of them are only guesses.
+
+    A misspelt key is a fault, but its value is still read, so that its field is not missed too.
+    """
     result: dict[str, object] = {}
-    guessed: dict[str, object] = {}
+    guessed: set[str] = set()
     if len(mapping) > _MOST_KEYS:
         problem = f"has {len(mapping):,} keys, more than the limit of {_MOST_KEYS}"
         faults.append(Fault(prefix[:-1], problem, f"use these: {', '.join(known)}"))
-        return {key: mapping[key] for key in known if key in mapping}
+        return {key: mapping[key] for key in known if key in mapping}, guessed
+    given = {plain_key(str(written)) for written in mapping}
     for written, value in mapping.items():
         key = plain_key(str(written))
         field = prefix + (key if key.isprintable() and 0 < len(key) < 60 else shown(written))
@@ -226,7 +239,11 @@ def _with_known_keys(
         elif key in known:
             result[key] = value
         elif not key.startswith("x_"):
-            faults.append(Fault(field, "is not a known key", suggestion(key, known)))
-            if near := nearest(key, known):
-                guessed[near] = value
-    return guessed | result
+            fault = Fault(field, "is not a known key", suggestion(key, known))
+            if (near := nearest(key, known)) and near not in given and near not in result:
+                result[near] = value
+                if value is None or not is_slip(key, near):
+                    guessed.add(near)
+                    fault = Guess(field, fault.problem, fault.remedy, meant=prefix + near)
+            faults.append(fault)
+    return result, guessed

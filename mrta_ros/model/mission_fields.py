@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Final, get_args
 
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 
 from mrta_ros.model.errors import Fault
 from mrta_ros.model.fields import (
+    Reader,
     as_items,
     as_number,
     choice,
@@ -31,18 +33,17 @@ from mrta_ros.model.mission import (
     FROM_TOPIC,
     MISSION_FORMAT,
     CostMatrix,
-    Datum,
     Flight,
     MapSource,
     Mission,
     Objective,
-    Point,
     Robot,
     Site,
     SpeedMask,
     Zone,
     ZoneKind,
 )
+from mrta_ros.model.position_fields import NOWHERE, Positions, read_datum, with_position_key
 
 MAX_ROBOTS: Final = 256
 MAX_SITES: Final = 10_000
@@ -59,29 +60,20 @@ Durations = tuple[tuple[str, float], ...]
 
 def read_mission(value: object, faults: list[Fault]) -> Mission:
     """Read a mapping or a loosely typed Mission. Fields with a fault hold stand-ins."""
-    fields = _mission_fields(value, "", faults)
+    positions, found = Positions(None), list[Fault]()
+    fields = _mission_reader(positions)(value, "", found)
+    if "datum" not in fields:
+        found += positions.missing_datum()
+    elif fields["datum"] and positions.missing_datum():  # Only now can they be placed.
+        found = []
+        fields = _mission_reader(Positions(fields["datum"]))(value, "", found)
+    faults += found
     fields.pop("format", None)
     durations = fields.pop("durations", ())
     return _with_durations(_with_one_spelling(Mission(**fields)), durations, faults)
 
 
-def _point(value: object, field: str, faults: list[Fault]) -> Point:
-    if isinstance(value, dict):
-        return _named_coordinates(value, field, faults)
-    items = as_items(value)
-    if items is not None and len(items) in (2, 3):
-        return Point(*[number(item, field, faults) for item in items])
-    remedy = "give [x, y] or [x, y, z] in metres, with points and not commas for decimals"
-    faults.append(Fault(field, f"is {shown(value)}", remedy))
-    return Point(math.nan, math.nan)
-
-
-def _corner(value: object, field: str, faults: list[Fault]) -> tuple[float, float]:
-    x, y, _ = _point(value, field, faults)
-    return x, y
-
-
-def _names(value: object, field: str, faults: list[Fault]) -> tuple[str, ...]:
+def names(value: object, field: str, faults: list[Fault]) -> tuple[str, ...]:
     """A list of names. Without its brackets it means the same."""
     if isinstance(value, str):
         value = [part for part in re.split("[,;]", value) if part.strip()]
@@ -159,8 +151,10 @@ def _durations(value: object, field: str, faults: list[Fault]) -> Durations:
     return tuple(durations.items())
 
 
-def _site(value: object, field: str, faults: list[Fault]) -> Site:
-    fields = _site_fields(value, field, faults)
+def _site(
+    site_fields: Reader[dict[str, Any]], value: object, field: str, faults: list[Fault]
+) -> Site:
+    fields = site_fields(with_position_key(value), field, faults)
     if (target := fields.pop("target", None)) is not None:
         if "position" in fields:
             remedy = "keep position for where the robot stands, or target for what it looks at"
@@ -168,12 +162,12 @@ def _site(value: object, field: str, faults: list[Fault]) -> Site:
         elif "range" not in fields:
             remedy = "add the greatest distance from which the target can be measured"
             faults.append(Fault(f"{field}.range", "is missing", remedy))
-        fields["position"] = target
+        fields.setdefault("position", target)
     elif "position" not in fields:
         if isinstance(value, Mapping | Site):
             remedy = "add 'position: [x, y]', or a target and a range"
             faults.append(Fault(f"{field}.position", "is missing", remedy))
-        fields["position"] = Point(math.nan, math.nan)
+        fields["position"] = NOWHERE
     if (height := fields.pop("height", None)) is not None:
         if (z := fields["position"].z) not in (0, height):
             problem = f"is {shown(height)}, but the position's third coordinate is {shown(z)}"
@@ -208,87 +202,90 @@ def _with_one_spelling(mission: Mission) -> Mission:
     """Let `Gas` and `gas` be one measurement, spelt as the first robot that has it spells it."""
     spellings: dict[str, str] = {}
 
-    def respelt(names: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple([spellings.setdefault(each.casefold(), each) for each in names])
+    def respelt(written: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple([spellings.setdefault(each.casefold(), each) for each in written])
 
     robots = tuple(replace(robot, sensors=respelt(robot.sensors)) for robot in mission.robots)
     sites = tuple(
         site
-        if (names := respelt(site.measurements)) == site.measurements
-        else replace(site, measurements=names)
+        if (wanted := respelt(site.measurements)) == site.measurements
+        else replace(site, measurements=wanted)
         for site in mission.sites
     )
     return replace(mission, robots=robots, sites=sites)
 
 
+def _mission_reader(positions: Positions) -> Reader[dict[str, Any]]:
+    point, polygon = positions.point, list_of(positions.corner, MAX_CORNERS)
+    robot = record(
+        Robot, {"name": name, "sensors": names}, _ROBOT_OPTIONS | {"start": point, "home": point}
+    )
+    site_fields = record(
+        dict[str, Any],
+        {"name": name, "measurements": names},
+        {"position": point, "target": point} | SITE_OPTIONS,
+    )
+    zone = record(Zone, {"name": name, "kind": zone_kind, "polygon": polygon}, ZONE_OPTIONS)
+    return record(
+        dict[str, Any],
+        {
+            "depot": point,
+            "robots": list_of(robot, MAX_ROBOTS),
+            "sites": list_of(partial(_site, site_fields), MAX_SITES),
+        },
+        _MISSION_OPTIONS | {"zones": list_of(zone, MAX_ZONES)},
+    )
+
+
+zone_kind: Final = choice(*get_args(ZoneKind))
 _name_list: Final = list_of(name, _MAX_PLACES)
-_named_coordinates: Final = record(Point, {"x": number, "y": number}, {"z": number})
 _speed_mask_record: Final = record(
     SpeedMask, {"source": _map_source}, {"base": number, "multiplier": number, "percent": flag}
 )
-_robot: Final = record(
-    Robot,
-    {"name": name, "sensors": _names},
-    {
-        "speed": number,
-        "energy_per_meter": number,
-        "battery": number,
-        "radius": number,
-        "reserve": number,
-        "recharge_time": number,
-        "start": _point,
-        "home": _point,
-        "flight": record(Flight, {"ceiling": number}, {"climb_speed": number}),
-        "energy_per_second": number,
-        "return_home": flag,
-    },
-)
-_site_fields: Final = record(
-    dict[str, Any],
-    {"name": name, "measurements": _names},
-    {
-        "position": _point,
-        "target": _point,
-        "range": number,
-        "dwell": number,
-        "durations": _durations,
-        "priority": number,
-        "heading": number,
-        "height": number,
-    },
-)
-_zone: Final = record(
-    Zone,
-    {"name": name, "kind": choice(*get_args(ZoneKind)), "polygon": list_of(_corner, MAX_CORNERS)},
-    {"robots": _names, "speed": number, "direction": number, "height": number},
-)
 _costs: Final = record(
-    CostMatrix, {"places": _names, "time": _matrix, "energy": _matrix}, {"robots": _names}
+    CostMatrix, {"places": names, "time": _matrix, "energy": _matrix}, {"robots": names}
 )
-_datum: Final = record(
-    Datum, {"latitude": number, "longitude": number}, {"yaw": number, "use_local_cartesian": flag}
-)
-_mission_fields: Final = record(
-    dict[str, Any],
-    {"depot": _point, "robots": list_of(_robot, MAX_ROBOTS), "sites": list_of(_site, MAX_SITES)},
-    {
-        "format": _format,
-        "id": name,
-        "objective": choice(*get_args(Objective)),
-        "frame": name,
-        "map": _map_source,
-        "connectivity": integer,
-        "allow_unknown": flag,
-        "snap_tolerance": number,
-        "obstacle_height": number,
-        "keepout_mask": _map_source,
-        "speed_mask": _speed_mask,
-        "zones": list_of(_zone, MAX_ZONES),
-        "costs": list_of(_costs, MAX_ROBOTS + 1),
-        "traffic": flag,
-        "traffic_margin": number,
-        "occupied_threshold": _threshold,
-        "datum": _datum,
-        "durations": _durations,
-    },
-)
+_ROBOT_OPTIONS: Final[dict[str, Reader[Any]]] = {
+    "speed": number,
+    "energy_per_meter": number,
+    "energy_per_second": number,
+    "battery": number,
+    "radius": number,
+    "reserve": number,
+    "recharge_time": number,
+    "return_home": flag,
+    "flight": record(Flight, {"ceiling": number}, {"climb_speed": number}),
+}
+SITE_OPTIONS: Final[dict[str, Reader[Any]]] = {
+    "range": number,
+    "dwell": number,
+    "durations": _durations,
+    "priority": number,
+    "heading": number,
+    "height": number,
+}
+ZONE_OPTIONS: Final[dict[str, Reader[Any]]] = {
+    "robots": names,
+    "speed": number,
+    "direction": number,
+    "height": number,
+}
+_MISSION_OPTIONS: Final[dict[str, Reader[Any]]] = {
+    "format": _format,
+    "id": name,
+    "objective": choice(*get_args(Objective)),
+    "frame": name,
+    "map": _map_source,
+    "connectivity": integer,
+    "allow_unknown": flag,
+    "snap_tolerance": number,
+    "obstacle_height": number,
+    "keepout_mask": _map_source,
+    "speed_mask": _speed_mask,
+    "costs": list_of(_costs, MAX_ROBOTS + 1),
+    "traffic": flag,
+    "traffic_margin": number,
+    "occupied_threshold": _threshold,
+    "datum": read_datum,
+    "durations": _durations,
+}

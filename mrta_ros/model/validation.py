@@ -11,7 +11,7 @@ from typing import Final
 import numpy as np
 
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.fields import shown, suggestion
+from mrta_ros.model.fields import Guess, shown, suggestion
 from mrta_ros.model.mission import CostMatrix, Mission, Robot, Site, Zone
 from mrta_ros.model.mission_fields import LARGEST, SMALLEST, read_mission
 from mrta_ros.model.spelling import nearest
@@ -21,6 +21,8 @@ MAX_NAME_LENGTH: Final = 200
 
 _ROS_NAME: Final = re.compile(r"[A-Za-z_][A-Za-z0-9_]{0,99}")
 _ZONE_SETTINGS: Final = {"slow": "speed", "one_way": "direction", "height": "height"}
+_POSITION_FIELD: Final = re.compile(r"depot|\w+\[\d+\]\.(position|start|home|polygon)")
+_NO_SENSOR: Final = "no robot has"
 
 Faults = Iterator[Fault]
 
@@ -44,19 +46,40 @@ def validate(mission: Mission) -> None:
 def examine(value: object, known: Iterable[Fault] = ()) -> tuple[Mission, list[Fault]]:
     """Read a mapping or a Mission as far as it can be read, and add its faults to the `known`."""
     faults = list(known)
-    mission = read_mission(value, faults)
+    found: list[Fault] = []
+    mission = read_mission(value, found)
+    guessed = {fault.meant for fault in found if isinstance(fault, Guess)}
+    faults += [fault for fault in unexplained(found, faults) if fault.field not in guessed]
     faults += unexplained(_mission_faults(mission), faults)
     return mission, [with_item_name(mission, fault) for fault in faults]
 
 
 def unexplained(faults: Iterable[Fault], earlier: Iterable[Fault]) -> list[Fault]:
     """Leave out faults that only follow from an earlier one in the same field or around it."""
-    known = {fault.field.partition(" (")[0] for fault in earlier if not fault.file}
+    known = {_field_in_doubt(fault) for fault in earlier if not fault.file}
+    lacks_datum = any(re.fullmatch(r"datum(\..*)?", field) for field in known)
+    lacks_sensors = any(re.fullmatch(r"robots(\[\d+\](\.sensors)?)?", field) for field in known)
 
-    def follows(field: str) -> bool:
-        return any(field[: end.start()] in known for end in re.finditer(r"^|[.\[ ]|$", field))
+    # A coordinate that is at fault leaves its whole position unknown.
+    known |= {re.sub(r"\.([xyz]|latitude|longitude)$", "", field) for field in known}
 
-    return [fault for fault in faults if not follows(fault.field)]
+    def follows(fault: Fault) -> bool:
+        field = fault.field
+        return (
+            any(field[: end.start()] in known for end in re.finditer(r"^|[.\[ ]|$", field))
+            or (lacks_datum and bool(_POSITION_FIELD.match(field)))
+            or (lacks_sensors and fault.problem.startswith(_NO_SENSOR))
+        )
+
+    return [fault for fault in faults if not follows(fault)]
+
+
+def _field_in_doubt(fault: Fault) -> str:
+    """A guessed value may clash with any other of its robot, site or zone."""
+    if isinstance(fault, Guess):
+        return fault.meant.rpartition(".")[0] or fault.meant
+    # A target is kept as the position.
+    return re.sub(r"\.target\b.*", ".position", fault.field.partition(" (")[0])
 
 
 def with_item_name(mission: Mission, fault: Fault) -> Fault:
@@ -82,7 +105,7 @@ def sensor_faults(mission: Mission) -> list[Fault]:
     return [
         with_item_name(
             mission,
-            Fault(f"sites[{i}].measurements[{j}]", f"no robot has {shown(name)}", remedies[name]),
+            Fault(f"sites[{i}].measurements[{j}]", f"{_NO_SENSOR} {shown(name)}", remedies[name]),
         )
         for i, site in enumerate(mission.sites)
         for j, name in enumerate(site.measurements)
@@ -103,10 +126,8 @@ def _mission_faults(mission: Mission) -> Faults:
         yield from _at_least("speed_mask.base", mask.base, -LARGEST)
         yield from _at_least("speed_mask.multiplier", mask.multiplier, -LARGEST)
     yield from _at_least("traffic_margin", mission.traffic_margin, 0)
-    if datum := mission.datum:
-        yield from _degrees("datum.latitude", datum.latitude, 90)
-        yield from _degrees("datum.longitude", datum.longitude, 180)
-        yield from _angle("datum.yaw", datum.yaw)
+    if mission.datum:
+        yield from _angle("datum.yaw", mission.datum.yaw)
 
     yield from _items("robots", mission.robots)
     for i, robot in enumerate(mission.robots):
@@ -183,7 +204,7 @@ def _site(field: str, site: Site) -> Faults:
 
 def _zone(field: str, zone: Zone) -> Faults:
     yield from _name(f"{field}.name", zone.name)
-    if len(set(zone.polygon)) < 3:
+    if len(set(zone.polygon)) < 3 and not any(math.isnan(x) for x, _ in zone.polygon):
         problem = f"has {len(set(zone.polygon))} different corners"
         yield Fault(f"{field}.polygon", problem, "give at least three, each as [x, y]")
     for i, corner in enumerate(zone.polygon):
@@ -293,11 +314,6 @@ def _angle(field: str, value: float) -> Faults:
         if abs(value) <= 360:
             remedy += f" ({shown(value)} degrees are {math.radians(value):.4f})"
         yield Fault(field, f"is {shown(value)}", remedy)
-
-
-def _degrees(field: str, value: float, limit: float) -> Faults:
-    if not abs(value) <= limit:
-        yield Fault(field, f"is {shown(value)}", f"give degrees from -{limit} to {limit}")
 
 
 def _at_least(field: str, value: float, least: float) -> Faults:

@@ -44,6 +44,7 @@ robots:
     radius: {radius}
 
 # Or, from a spreadsheet with the columns name, x, y and measurements:  sites: sites.csv
+# Or, from Nav2's waypoints:  sites: {{file: waypoints.yaml, measurements: [camera]}}
 sites:
 {sites}\
     # dwell: 10  # how long each visiting robot stays

@@ -1,0 +1,1 @@
+"""The files that a mission takes its sites and zones from."""
