@@ -63,7 +63,7 @@ def traffic_faults(plan: Plan, mission: Mission, situation: Situation, ground: G
             *_energy_faults(route, robot, state, home, by_matrix),
         ]
         # A cost matrix may know ways that the map does not show.
-        if not (by_matrix or ground.is_clear(robot.name, route.path)):
+        if len(route.path) > 1 and not (by_matrix or ground.is_clear(robot.name, route.path)):
             found.append("drives where the map or a zone forbids it")
         faults += [f"{robot.name} {fault}" for fault in found]
         until = max(state.elapsed, duration(state.claim))

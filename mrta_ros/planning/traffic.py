@@ -113,7 +113,8 @@ class Traffic:
         """The routes, and whether they can be driven. None asks for another try as they are."""
         routes = {route.robot: route for route in plan.routes}
         travellers = [self._traveller(robot, routes[robot.name]) for robot in self._robots]
-        schedules = schedule(travellers, self._barriers, detours=self._detours)
+        hurried = plan.objective == "minmax"
+        schedules = schedule(travellers, self._barriers, hurried=hurried, detours=self._detours)
         timed, jammed = {}, False
         for robot, traveller, planned in zip(self._robots, travellers, schedules, strict=True):
             route = routes[robot.name]

@@ -19,6 +19,11 @@ from mrta_ros.traffic.timetable import Barrier, Run, Timetable, Traveller
 # A parked robot is asked to make room if the way round it is this many planning radii longer.
 _LONG_WAY_ROUND: Final = 16
 
+# In legs times robots, because a time limit would keep plans from repeating.
+_EFFORT_FOR_FURTHER_TRIES: Final = 1500
+_MOST_TRIES: Final = 4
+_NOTABLE_DELAY: Final = 0.02
+
 
 class Schedule(NamedTuple):
     """A robot's points for each leg, and the times of arrival. It gave up the legs in `jams`."""
@@ -29,15 +34,49 @@ class Schedule(NamedTuple):
 
 
 def schedule(
-    travellers: Sequence[Traveller], barriers: Sequence[Barrier], *, detours: bool = True
+    travellers: Sequence[Traveller],
+    barriers: Sequence[Barrier],
+    *,
+    hurried: bool = False,
+    detours: bool = True,
 ) -> list[Schedule]:
-    """Without `detours`, a robot leaves its own best path only where no wait would do."""
-    return _Scheduler(Timetable(travellers, barriers), detours).run()
+    """A schedule for each robot.
+
+    If the fleet is `hurried`, the robot that ends last gets the right of way in a further try, and
+    so on while that is cheap. Without `detours`, a robot leaves its own best path only where no
+    wait would do.
+    """
+    ranks = [0] * len(travellers)
+    best = latest = _Scheduler(Timetable(travellers, barriers), ranks, detours).run()
+    effort = len(travellers) * sum(len(traveller.legs) for traveller in travellers)
+    tries = min(_MOST_TRIES, _EFFORT_FOR_FURTHER_TRIES // effort) if hurried and effort else 0
+    for rank in range(1, tries + 1):
+        last = max(range(len(latest)), key=lambda robot: latest[robot].arrivals[-1])
+        if any(each.jams for each in latest) or not _is_delayed(travellers[last], latest[last]):
+            break
+        ranks[last] = rank
+        latest = _Scheduler(Timetable(travellers, barriers), ranks, detours).run()
+        best = min(best, latest, key=_score)
+    return best
+
+
+def _score(schedules: Sequence[Schedule]) -> tuple[int, float]:
+    return sum(len(each.jams) for each in schedules), max(each.arrivals[-1] for each in schedules)
+
+
+def _is_delayed(traveller: Traveller, planned: Schedule) -> bool:
+    finder, alone = traveller.finder, traveller.claim[-1][0]
+    for leg in traveller.legs:
+        path = finder.alone(leg.guide[0], leg) or leg.guide
+        alone = finder.along(path, leg, [], alone, 0.0)[-1][0] + leg.dwell
+    return planned.arrivals[-1] > alone * (1 + _NOTABLE_DELAY)
 
 
 class _Scheduler:
-    def __init__(self, table: Timetable, detours: bool) -> None:
-        self._table, self._detours = table, detours
+    """All the legs of a robot come before those of robots with a lower rank."""
+
+    def __init__(self, table: Timetable, ranks: Sequence[int], detours: bool) -> None:
+        self._table, self._ranks, self._detours = table, ranks, detours
         self._everyone = frozenset(range(len(table.travellers)))
         self._jams: list[dict[int, Jam]] = [{} for _ in table.travellers]
         self._stuck: dict[int, Jam] = {}
@@ -56,7 +95,7 @@ class _Scheduler:
                     self._give_up(*self._stuck.popitem())
                 progress = False
                 continue
-            robot = min(free, key=lambda robot: table.lines[robot].end[0])
+            robot = min(free, key=lambda robot: (-self._ranks[robot], table.lines[robot].end[0]))
             leg = robot, table.lines[robot].leg
             tries[leg] += 1
             if robot in self._homeless:
@@ -108,18 +147,21 @@ class _Scheduler:
             table.add_leg(robot, way)
             line = table.lines[robot]
             in_the_way = table.run_over(robot, (line.tail if line.parked else line.runs[-1]).track)
-            ahead = [i for i in in_the_way if i not in asked and not table.lines[i].parked]
-            if ahead:
-                table.lines = list(before)
-                asked.update(ahead)
-                for other in ahead:
-                    if table.lines[other] is before[other]:
-                        self._advance(other, waiting_for_it | {robot})
+            on_their_way = [i for i in in_the_way if i not in asked and not before[i].parked]
+            ahead = [i for i in on_their_way if self._ranks[i] >= self._ranks[robot]]
+            trapped = None
+            if not ahead:
+                trapped = self._make_way([*in_the_way, *([] if line.parked else [robot])])
+                if trapped is None:
+                    return True
+                ahead = [trapped] if trapped in on_their_way else []
+            table.lines = list(before)
+            asked.update(ahead)
+            for other in ahead:
+                if table.lines[other] is before[other]:
+                    self._advance(other, waiting_for_it | {robot})
+            if ahead or trapped is None:
                 continue
-            trapped = self._make_way([*in_the_way, *([] if line.parked else [robot])])
-            if trapped is None:
-                return True
-            table.lines = before
             if trapped in staying or (trapped == robot and must_stay):
                 return False
             if trapped == robot:
