@@ -23,7 +23,7 @@ from mrta_ros.planning.reasons import unassigned_tasks
 from mrta_ros.planning.routes import routes_of, tidy
 from mrta_ros.planning.traffic import Traffic
 from mrta_ros.solvers import Result, SearchOptions, measure, repair, solve
-from mrta_ros.traffic.parking import moved_places, with_parking
+from mrta_ros.traffic.parking import Parking, with_parking
 from mrta_ros.traffic.roadmaps import Roadmaps
 
 # A plan that traffic rules out is mended by a count of iterations, so that a replay repeats it.
@@ -52,7 +52,7 @@ class Planner:
     def __init__(self) -> None:
         self._travel_planner = TravelPlanner()
         self._roadmaps = Roadmaps()
-        self._parking: tuple[Mission, MapLayers, Mission] | None = None
+        self._parking: tuple[Mission, MapLayers, Parking] | None = None
 
     def plan(
         self,
@@ -66,7 +66,7 @@ class Planner:
         on_progress: OnProgress | None = None,
     ) -> Planned:
         """A checked plan with trajectories, which keep the robots that have a radius apart."""
-        given, mission = mission, self.parked(mission, layers)
+        mission, of_parking = self._with_parking(mission, layers)
         formulation = self.formulate(
             mission, layers, situation, cancel=cancel, on_progress=on_progress
         )
@@ -83,11 +83,14 @@ class Planner:
                 "the traffic planner made an invalid plan, which was not used: "
                 + "; ".join(faults[:5])
             )
-        warnings = (*plan.warnings, *moved_places(given, mission))
+        warnings = (*of_parking, *plan.warnings)
         return Planned(replace(plan, warnings=warnings), formulation, traffic.kept_from_home)
 
     def parked(self, mission: Mission, layers: MapLayers) -> Mission:
         """The mission with a home for each robot at which it is clear of the others."""
+        return self._with_parking(mission, layers).mission
+
+    def _with_parking(self, mission: Mission, layers: MapLayers) -> Parking:
         if self._parking is None or self._parking[:2] != (mission, layers):
             terrain_of = partial(self._travel_planner.terrain, mission=mission, layers=layers)
             self._parking = mission, layers, with_parking(mission, terrain_of, self._roadmaps)

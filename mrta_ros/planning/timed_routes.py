@@ -105,11 +105,22 @@ def _path(way: Sequence[Timed], stop: Stop, robot: Robot, terrain: Terrain | Non
         if metres := math.dist(a[1:], b[1:]):
             speed = metres / (b[0] - a[0])
             full = math.isclose(speed, robot.speed, rel_tol=1e-6)
-            corners.append(Corner(*b[1:], robot.speed if full else speed))
+            corner = Corner(*b[1:], robot.speed if full else speed)
+            if len(corners) > 1 and _goes_straight_on(*corners[-2:], corner):
+                corners.pop()
+            corners.append(corner)
     for index in _required(corners, stop, robot, terrain):
         corners[index] = corners[index]._replace(required=True)
     faces = stop.face_heading or len(corners) == 1
     return waypoints(corners, stop.path[-1].heading if faces else None)
+
+
+def _goes_straight_on(before: Corner, at: Corner, after: Corner) -> bool:
+    """A wait on a straight stretch is part of the trajectory, and no corner of the path."""
+    way_in, way_out = math.dist(before[:3], at[:3]), math.dist(at[:3], after[:3])
+    share = way_in / (way_in + way_out)
+    on_the_line = [a + share * (b - a) for a, b in zip(before[:3], after[:3], strict=True)]
+    return math.dist(on_the_line, at[:3]) < 1e-8 and math.isclose(at.speed, after.speed)
 
 
 def _required(

@@ -24,14 +24,18 @@ from mrta_ros.traffic.pathfinder import Leg, Pathfinder
 from mrta_ros.traffic.roadmaps import Place, Roadmaps
 from mrta_ros.traffic.scheduler import Schedule, schedule
 from mrta_ros.traffic.spacing import in_traffic, planning_radius
-from mrta_ros.traffic.timetable import Traveller, barrier
+from mrta_ros.traffic.timetable import Traveller, barrier, for_ever
+from mrta_ros.traffic.way_out import with_way_out
 
 # The least that a straight line can be of a path on a grid with 4 or 8 neighbours.
 _ANY_ANGLE_SHARE: Final = {4: math.sqrt(0.5), 8: math.cos(math.pi / 8)}
 
 
 class Traffic:
-    """The traffic of one plan. `kept_from_home` says why a robot's route ends somewhere else."""
+    """The traffic of one plan. `kept_from_home` says why a robot's route ends somewhere else.
+
+    Without `detours` the robots only wait for one another where that will do, as a baseline.
+    """
 
     def __init__(
         self, formulation: Formulation, roadmaps: Roadmaps, *, detours: bool = True
@@ -44,6 +48,10 @@ class Traffic:
             if in_traffic(mission, robot) and not situation.of(robot).out
         ]
         self._claims = {robot.name: timed_claim(formulation, robot) for robot in self._robots}
+        self._at_their_starts = {
+            r.name: for_ever([self._claims[r.name][-1][1:]], planning_radius(mission, r.radius))
+            for r in self._robots
+        }
         self._barriers = [
             barrier(each.name, [p[:3] for p in each.path], planning_radius(mission, each.radius))
             for each in situation.obstacles
@@ -113,7 +121,7 @@ class Traffic:
         """The routes, and whether they can be driven. None asks for another try as they are."""
         routes = {route.robot: route for route in plan.routes}
         travellers = [self._traveller(robot, routes[robot.name]) for robot in self._robots]
-        hurried = plan.objective == "minmax"
+        hurried = plan.objective == "minmax" and self._detours
         schedules = schedule(travellers, self._barriers, hurried=hurried, detours=self._detours)
         timed, jammed = {}, False
         for robot, traveller, planned in zip(self._robots, travellers, schedules, strict=True):
@@ -133,6 +141,10 @@ class Traffic:
                 self._spare[robot.name] = 2 * self._spare.get(robot.name, 0.0) + energy
             else:
                 self._hold(robot, f"needs {energy:.6g} more energy to get past the other robots")
+        if not short:
+            for robot, planned in zip(self._robots, schedules, strict=True):
+                for jam in planned.jams.values():
+                    self.kept_from_home[robot.name] = _why(jam)
         return timed, not short
 
     def _traveller(self, robot: Robot, route: Route) -> Traveller:
@@ -140,14 +152,26 @@ class Traffic:
         by_matrix = matrix_of(robot, self._given.mission) is not None
         for stop in () if robot.name in self._held else route.itinerary:
             guide = tuple(point[:3] for point in stop.path)
-            if not legs and guide[0] != claim[-1][1:]:
-                guide = (claim[-1][1:], *guide)
+            if not legs:
+                guide = self._from_the_claim(robot, guide)
             anywhere = stop.kind == "home" and (
                 not robot.return_home or robot.name in self.kept_from_home
             )
             least_time = stop.travel_time if by_matrix else 0.0
             legs.append(Leg(None if anywhere else guide[-1], guide, stop.dwell, least_time))
         return Traveller(robot.name, self._finder(robot), claim, tuple(legs))
+
+    def _from_the_claim(self, robot: Robot, path: Sequence[Place]) -> tuple[Place, ...]:
+        """A path on the grid begins at a cell's centre, and the robot may not."""
+        start = self._claims[robot.name][-1][1:]
+        guide = (start, *path[path[0] == start :])
+        terrain = self._given.travel.terrain(robot.name)
+        if terrain is None or self._given.situation.of(robot).start is None:
+            return guide
+        others = [track for name, track in self._at_their_starts.items() if name != robot.name]
+        others += [each.track for each in self._barriers]
+        radius = planning_radius(self._given.mission, robot.radius)
+        return with_way_out(guide, terrain, radius, others)
 
     def _finder(self, robot: Robot) -> Pathfinder:
         mission, terrain = self._given.mission, self._given.travel.terrain(robot.name)
@@ -177,7 +201,7 @@ class Traffic:
         places: dict[object, dict[str, Place]] = {}
         trips = []
         for robot in robots:
-            mobility, start = travel.mobility(robot.name), self._claims[robot.name][-1][1:]
+            mobility = travel.mobility(robot.name)
             kind = (id(mobility.table), robot.radius)
             if kind not in places:
                 stays = travel.paths(robot.name, [(node, node) for node in nodes])
@@ -186,7 +210,7 @@ class Traffic:
                     s: stay[0][:3] for s, stay in zip(sites, stays, strict=True) if stay
                 }
             way_out = travel.paths(robot.name, [(mobility.start, mobility.end)])[0][:2]
-            guide = (start, *(point[:3] for point in way_out))
+            guide = self._from_the_claim(robot, [point[:3] for point in way_out])
             home = travel.standing_point(robot.name, travel.home_of(robot.name))
             trips.append(Trip(kind, self._finder(robot), guide, home, places[kind]))
         for robot, (sites_barred, home_barred) in zip(
@@ -201,7 +225,7 @@ class Traffic:
         for index, jam in planned.jams.items():
             if (stop := route.itinerary[index]).kind == "site":
                 self._cut_off[robot.name][stop.site] = _kept_away(jam)
-            else:
+            elif stop.kind != "home":
                 self.kept_from_home[robot.name] = _why(jam)
         return any(route.itinerary[index].kind != "home" for index in planned.jams)
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Final
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -23,9 +23,16 @@ _PLACES_FOR_EACH_ROBOT: Final = 150
 _PLACES_TRIED: Final = 25
 
 
+class Parking(NamedTuple):
+    """A mission in which each robot has a place, and what the user should know about that."""
+
+    mission: Mission
+    warnings: tuple[str, ...] = ()
+
+
 def with_parking(
     mission: Mission, terrain_of: Callable[[Robot], Terrain | None], roadmaps: Roadmaps
-) -> Mission:
+) -> Parking:
     """The mission with a `home` for each robot where there is room for it. It may be the same.
 
     Homes of the robots' own come before the depot. A start is moved only where two bodies would
@@ -33,7 +40,7 @@ def with_parking(
     """
     robots = [robot for robot in mission.robots if in_traffic(mission, robot)]
     if len(robots) < 2:
-        return mission
+        return Parking(mission)
     robots.sort(key=lambda robot: robot.home is None)
     lot = _Lot(mission, {robot.name: terrain_of(robot) for robot in robots}, roadmaps)
     homes = lot.share_out(
@@ -56,13 +63,14 @@ def with_parking(
         for r in mission.robots
     )
     if parked == mission.robots:
-        return mission
+        return Parking(mission, tuple(lot.without_room.values()))
     from_the_depot = [r.name for r in mission.robots if r.name in homes and r.home is None]
     costs = tuple(_with_rows_for(from_the_depot, matrix) for matrix in mission.costs)
-    return replace(mission, robots=parked, costs=costs)
+    result = replace(mission, robots=parked, costs=costs)
+    return Parking(result, (*_moved_places(mission, result), *lot.without_room.values()))
 
 
-def moved_places(given: Mission, parked: Mission) -> Iterator[str]:
+def _moved_places(given: Mission, parked: Mission) -> Iterator[str]:
     """A warning for each home or start that the user chose and that had to be moved."""
     for robot, moved in zip(given.robots, parked.robots, strict=True):
         for what, old, new in (
@@ -81,6 +89,9 @@ class _Lot:
         self, mission: Mission, terrains: dict[str, Terrain | None], roadmaps: Roadmaps
     ) -> None:
         self._mission, self._terrains, self._roadmaps = mission, terrains, roadmaps
+        self.without_room: dict[str, str] = {}
+        self._visits: dict[Hashable, list[Disc]] = {}
+        self._open_sites: dict[Hashable, int] = {}
 
     def crowded(
         self, wanted: Sequence[tuple[Robot, Point]], size: Callable[[Robot], float]
@@ -103,8 +114,15 @@ class _Lot:
         crowded, moved = self.crowded(wanted, size), {}
         places = [(robot, self._standing_place(robot, point)) for robot, point in wanted]
         taken = [self._disc(r, place) for r, place in places if place and r not in crowded]
-        for robot, place in places:
-            if place and robot in crowded and (found := self._park(robot, place, taken)):
+        for (robot, place), (_, point) in zip(places, wanted, strict=True):
+            if not (place and robot in crowded):
+                continue
+            if (found := self._park(robot, place, taken)) is None:
+                self.without_room[robot.name] = (
+                    f"there is no room to park {robot.name} near {coordinates(point)}, so it is "
+                    "too near to another robot there; give it a home on open floor"
+                )
+            else:
                 taken.append(self._disc(robot, found))
                 moved[robot.name] = Point(*(round(value, 9) for value in found))
         return moved
@@ -118,8 +136,11 @@ class _Lot:
         ground = self._roadmaps.ground(mission, robot, terrain, corners)
         finder = Pathfinder(mission, robot, ground, mapless=terrain is None)
         places = finder.around(near, _PLACES_FOR_EACH_ROBOT * count)
-        sites = [self._standing_place(robot, site.position) for site in mission.sites]
-        visits = [Disc(site, radius) for site in sites if site]
+        kind = (id(terrain), radius, robot.flight)
+        if kind not in self._visits:
+            sites = [self._standing_place(robot, site.position) for site in mission.sites]
+            self._visits[kind] = [Disc(site, radius) for site in sites if site]
+        visits = self._visits[kind]
 
         def vacant(room: float, discs: Sequence[Disc]) -> Iterator[Place]:
             for place in places:
@@ -131,8 +152,10 @@ class _Lot:
 
         def open_sites(parked: Sequence[Disc]) -> int:
             # The robot that has the place itself leaves by the same ways as the others.
-            tracks = [for_ever([d.place], d.radius) for d in parked if d.place != near]
-            return sum(finder.reaches(stay, goals, tracks, ())) if terrain else 0
+            if terrain and (key := (kind, near, *parked)) not in self._open_sites:
+                tracks = [for_ever([d.place], d.radius) for d in parked if d.place != near]
+                self._open_sites[key] = sum(finder.reaches(stay, goals, tracks, ()))
+            return self._open_sites[key] if terrain else 0
 
         def leads_back(place: Place) -> bool:
             return bool(finder.alone(place, stay))

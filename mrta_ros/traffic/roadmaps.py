@@ -46,7 +46,7 @@ class Roadmaps:
         if terrain is None:
             box = _box_around(places, _SPACING * radius)
             return self._grounds.value(box, lambda: Ground(_open_ground(*box)), 1)
-        room = max(robot.radius, 2 * mission.traffic_margin, _LEAST_WANTED_ROOM)
+        room = max(robot.radius, mission.traffic_margin, _LEAST_WANTED_ROOM)
         return self._grounds.value(
             (terrain.rules, robot.radius, mission.traffic_margin),
             lambda: Ground(_on_terrain(terrain, robot.radius, room, _SPACING * radius)),

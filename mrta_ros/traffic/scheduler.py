@@ -211,8 +211,10 @@ class _Scheduler:
             return True
         standing = self._standing(robot)
         settled = leg.goal is None or robot in self._homeless
-        home = line.parked and not settled
-        if home and (way := finder.way(line.end, leg, others, math.inf, standing)):
+        way = []
+        if line.parked and not settled:
+            way = finder.way(line.end, leg, others, math.inf, standing, detours=self._detours)
+        if way:
             table.set_tail(robot, way, parked=True)
         elif way := finder.refuge(line.end, leg, others, standing):
             table.set_tail(robot, way, parked=line.parked and settled)
