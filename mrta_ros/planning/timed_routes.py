@@ -106,7 +106,7 @@ def _path(way: Sequence[Timed], stop: Stop, robot: Robot, terrain: Terrain | Non
             speed = metres / (b[0] - a[0])
             full = math.isclose(speed, robot.speed, rel_tol=1e-6)
             corner = Corner(*b[1:], robot.speed if full else speed)
-            if len(corners) > 1 and _goes_straight_on(*corners[-2:], corner):
+            if len(corners) > 1 and _goes_straight_on(corners[-2], corners[-1], corner):
                 corners.pop()
             corners.append(corner)
     for index in _required(corners, stop, robot, terrain):

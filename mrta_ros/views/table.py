@@ -10,6 +10,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.mission import Mission, Robot
 from mrta_ros.model.plan import Plan, Route, Stop
 from mrta_ros.views.palette import robot_colour
@@ -27,8 +28,9 @@ def print_plan(mission: Mission, plan: Plan, console: Console) -> None:
     coloured = console.color_system is not None and not console.no_color
     blocks = []
     for route in filter(_has_work, plan.routes):
+        stops = _stops(mission, robots[route.robot], route)
         swatch = Text.assemble((" ", swatches[route.robot]), " ") if coloured else ""
-        blocks.append([Text.assemble(swatch, (route.robot, "bold")), *_stops(route)])
+        blocks.append([Text.assemble(swatch, (route.robot, "bold")), *stops])
     if plan.routes:
         blocks.append(_fleet(robots, plan))
     if plan.unassigned:
@@ -51,15 +53,37 @@ def _has_work(route: Route) -> bool:
     return bool(route.stops) or route.time > 0
 
 
-def _stops(route: Route) -> list[Text]:
-    def place(stop: Stop) -> str:
-        return stop.site if stop.kind == "site" else f"({stop.kind})"
+def _stops(mission: Mission, robot: Robot, route: Route) -> list[Text]:
+    in_traffic = mission.traffic and robot.radius > 0
 
-    rows = [
-        (place(stop), figure(stop.arrival), figure(stop.energy), ", ".join(stop.measurements))
-        for stop in route.itinerary
+    def place(stop: Stop) -> str:
+        if stop.kind == "site":
+            return stop.site
+        if in_traffic and robot.return_home and stop.path:
+            end = stop.path[-1]
+            if math.dist(end[:2], mission.home_of(robot)[:2]) > robot.radius:
+                return f"({stop.kind}) at {coordinates(end)}"
+        return f"({stop.kind})"
+
+    columns = [
+        ("Stop", "<", [place(stop) for stop in route.itinerary]),
+        ("Arrival (s)", ">", [figure(stop.arrival) for stop in route.itinerary]),
+        ("Energy", ">", [figure(stop.energy) for stop in route.itinerary]),
+        ("Measurements", "<", [", ".join(stop.measurements) for stop in route.itinerary]),
     ]
-    return _columns(("Stop", "Arrival (s)", "Energy", "Measurements"), "<>><", rows, indent="  ")
+    if in_traffic and any(waits := _waits(route)):
+        columns.insert(1, ("Waits (s)", ">", [figure(wait) if wait else "" for wait in waits]))
+    header, alignments, cells = zip(*columns, strict=True)
+    return _columns(header, "".join(alignments), list(zip(*cells, strict=True)), indent="  ")
+
+
+def _waits(route: Route) -> list[float]:
+    """On the way to each stop, to a tenth of a second."""
+    departures = [0.0, *(stop.arrival + stop.dwell for stop in route.itinerary)]
+    return [
+        round(stop.arrival - left - stop.travel_time, 1)
+        for stop, left in zip(route.itinerary, departures, strict=False)
+    ]
 
 
 def _fleet(robots: dict[str, Robot], plan: Plan) -> list[Text]:
