@@ -71,7 +71,7 @@ def too_large(path: Path) -> InputError:
 
 
 def is_comment(row: Row) -> bool:
-    return row.cells[0].startswith(("#", "//")) and not any(row.cells[1:])
+    return row.cell(0).startswith(("#", "//")) and not any(row.cells[1:])
 
 
 def csv_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:

@@ -27,6 +27,9 @@ def read_datum(value: object, field: str, faults: list[Fault]) -> Datum | None:
     datum = _datum(_spelt_out(value), field, faults)
     if len(faults) > before:
         return None
+    if not math.isfinite(datum.yaw):
+        faults.append(Fault(f"{field}.yaw", f"is {shown(datum.yaw)}", "give an angle in radians"))
+        return None
     try:  # A library that is missing must show now, and not when the record is written.
         to_map(datum, datum.latitude, datum.longitude)
     except InputError as error:

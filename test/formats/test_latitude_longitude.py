@@ -111,6 +111,7 @@ def test_a_gps_files_yaw_is_from_east_whichever_way_the_map_lies(folder, name, c
         ("45,3\n45.1,3\n45.2,3\n", "", "datum: is missing"),
         ("45,3\n45.1,3\n", "datum: {latitude: 45}", "datum.longitude: is missing"),
         ("45,3\n45.1,3\n", DATUM.replace("datum", "datums"), "did you mean 'datum'"),
+        ("45,3\n", "datum: [45, 3, .inf]", "datum.yaw: is inf"),
         ("45,3\n3,45\n", DATUM, "w.csv:3: position (w_2): is 6,"),
         ("45,3\n145,3\n", DATUM, "w.csv:3: position.latitude (w_2): is 145"),
         ("45,3\nnorth,3\n", DATUM, "latitude is 'north'"),

@@ -35,6 +35,7 @@ def sites_of(folder, table, warn=pytest.fail, encoding="utf-8"):
         "Tank farm, night shift;;;\n;;;\n" + FRENCH + ";;;\n\n",
         FRENCH.replace("1,5", "\uff11\uff0c\uff15"),
         FRENCH.replace(";", "\t"),
+        TICKED.replace(",1,1,0", ",○,○,\N{MULTIPLICATION SIGN}").replace(",1,0,0", ",○,X,"),
         LISTED.replace("\n", "\n(text),(m),(m),(list)\n", 1),
         LISTED.replace("\n", "\n,-,-,\n", 1),
         FRENCH.replace("1 000,0", "1.000,0"),

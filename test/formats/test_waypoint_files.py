@@ -44,6 +44,7 @@ def test_a_half_turn_is_told_from_no_turn_by_the_files_layout(folder):
         ("w.csv", "x,y,theta\n4,-1.5,1.5708\n-3,2,0\n"),
         ("w.csv", "# x, y, yaw_deg\n4, -1.5, 90\n-3, 2, 0\n"),
         ("w.csv", "X;Y;Yaw\n[mm];[m];[°]\n4000;-1,5;90\n-3000;2;0\n"),
+        ("w.txt", "# x y yaw\n4 -1.5 1.5708\n# by the door\n-3 2 0\n"),
         ("w.txt", "x  y  yaw\n4  -1.5  1.5708\n-3  2  0\n"),
         ("w.csv", f"x,y,z,qx,qy,qz,qw\n4,-1.5,0,0,0,{Q},{Q}\n-3,2,0,0,0,0,1\n"),
         ("w.csv", f"x,y,z,x,y,z,w\n4,-1.5,0,0,0,{Q},{Q}\n-3,2,0,0,0,0,1\n"),
@@ -77,6 +78,7 @@ def test_poses_in_every_usual_form_give_the_same_sites(folder, name, content):
         ("w.yaml", "waypoints: {a: [4, -1.5, 1.5708], b: [-3, 2, 0]}", "read as x, y, yaw"),
         ("w.csv", "x,y,yaw\n4,-1.5,90\n-3,2,0\n", "read in degrees"),
         ("w.csv", "x,y,yaw,stop\n4,-1.5,1.5708,true\n-3,2,0,false\n", "'stop'"),
+        ("w.csv", "x,y,yaw,bearing\n4,-1.5,1.5708,10\n-3,2,0,20\n", "'bearing'"),
         ("w.csv", "x,y,yaw,,\n4,-1.5,1.5708,wait:2\n-3,2,0\n", "column 4"),
     ],
 )
@@ -148,6 +150,7 @@ def test_a_file_without_sites_gets_a_warning(folder, name, content):
         ("w.yaml", PANEL, "dwell: -1", "m.yaml:3: sites.dwell: is -1"),
         ("w.yaml", PANEL, "mesurements: gas", "did you mean 'measurements'"),
         ("w.yaml", PANEL, "encoding: klingon", "sites.encoding"),
+        ("w.yaml", "waypoints: [[]]", "", "a list of 0 as a waypoint"),
         ("w.yaml", "waypoints: [1, 2, 3, 4]", "", "one flat list"),
         ("w.yaml", "waypoints: {x: [1, 2], y: [1]}", "", "differ in length"),
         ("w.csv", "1,2,3,4,5\n", "", "columns: [x, y, yaw]"),

@@ -6,6 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection
+from functools import cached_property
 from typing import Final
 
 from mrta_ros.formats.sites.headings import (
@@ -18,14 +19,16 @@ from mrta_ros.formats.sites.headings import (
     understand,
 )
 from mrta_ros.formats.sites.source import Source
-from mrta_ros.formats.spreadsheets import Numbers, Table
+from mrta_ros.formats.spreadsheets import Numbers, Row, Table
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.fields import as_flag, as_number, shown
 from mrta_ros.model.spelling import nearest, plain_key
 
 _REMARKS: Final = re.compile(r"(note|comment|remark|description)s?|x_.*")
+_CROSSES: Final = ("x", "\N{MULTIPLICATION SIGN}")
+_CIRCLES: Final = ("○", "◯", "\N{IDEOGRAPHIC NUMBER ZERO}")
 _MARKS: Final = {
-    **dict.fromkeys(("x", "y", "✓", "✔", "☑", "•", "\N{MULTIPLICATION SIGN}", "○", "●"), True),
+    **dict.fromkeys(("y", "✓", "✔", "☑", "•", *_CROSSES, *_CIRCLES), True),
     **dict.fromkeys(("oui", "vrai", "ja", "wahr", "да", "истина", "是"), True),
     **dict.fromkeys(("", "n", "-", "\N{EN DASH}", "\N{EM DASH}", "☐"), False),
     **dict.fromkeys(("non", "faux", "nein", "falsch", "нет", "ложь", "否"), False),
@@ -33,7 +36,7 @@ _MARKS: Final = {
 _NO_UNIT: Final = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 
 
-def as_mark(cell: str) -> bool | None:
+def _as_mark(cell: str) -> bool | None:
     """Whether a cell asks for its column's measurement, or None if it does not say."""
     flag = as_flag(re.sub(r"^([01])[.,]0+$", r"\1", cell))
     return _MARKS.get(cell.casefold().rstrip("\ufe0f")) if flag is None else flag
@@ -66,6 +69,15 @@ class Columns:
             self._read_unit(index)
         unknown = [i for i in range(len(self._headings)) if i not in used and not self._place(i)]
         self._pass_over(self._without_names(unknown))
+
+    def mark(self, row: Row, index: int) -> bool | None:
+        """Where a circle means yes, as in Japan and Korea, a cross means no."""
+        cell = row.cell(index)
+        return False if cell.casefold() in _CROSSES and self._has_circles else _as_mark(cell)
+
+    @cached_property
+    def _has_circles(self) -> bool:
+        return any(row.cell(i) in _CIRCLES for row in self.rows for i in self.ticks.values())
 
     def _understand(self, cell: str) -> Heading:
         heading = understand(cell)
@@ -151,6 +163,9 @@ class Columns:
             if not self.index.keys() >= set(pair):
                 self.index = {key: index for key, index in self.index.items() if key not in pair}
 
+        if "latitude" not in self.index:  # Nothing says where north is on the map.
+            self.index.pop("bearing", None)
+
     def _read_unit(self, index: int) -> None:
         key, unit, *_ = self._headings[index]
         if not (units := UNITS.get(key or "")):
@@ -175,7 +190,7 @@ class Columns:
         key, filled = plain_key(heading), self._filled(index)
         if key not in self._sensors and (not filled or _REMARKS.fullmatch(key)):
             return True
-        marks = [as_mark(cell) for cell in filled]
+        marks = [_as_mark(cell) for cell in filled]
         free = [k for k in OWN_HEADINGS if len(k) > 4 and OWN_HEADINGS[k] not in self.index]
         is_open = not self._table.is_keyed and self._headings[index].key is None
         meant = nearest(key, free) if is_open else None

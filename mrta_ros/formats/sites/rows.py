@@ -6,7 +6,7 @@ import math
 import re
 from typing import Any
 
-from mrta_ros.formats.sites.columns import Columns, as_mark
+from mrta_ros.formats.sites.columns import Columns
 from mrta_ros.formats.sites.headings import QUATERNION, UNITS
 from mrta_ros.formats.sites.source import Item, Source, unique_names
 from mrta_ros.formats.spreadsheets import Numbers, Row, Table
@@ -128,7 +128,7 @@ class SiteRows:
         return names
 
     def _ticked(self, row: Row) -> list[str]:
-        marks = {heading: as_mark(row.cell(i)) for heading, i in self._columns.ticks.items()}
+        marks = {heading: self._columns.mark(row, i) for heading, i in self._columns.ticks.items()}
         for heading, index in self._columns.ticks.items():
             if marks[heading] is None:
                 remedy = "write 1 or x where it is wanted, and 0 or nothing where it is not"

@@ -40,6 +40,8 @@ def csv_table(source: Source, text: str) -> Table:
     if source.columns or not score:
         # The comma comes late, because `1,5;2,5` has as many numbers by it as by the semicolon.
         delimiter, _ = best_delimiter(source.path, text, _count_numbers, ";\t|, ")
+    if delimiter == " ":  # A comment's words, and the mark before a header, are not cells.
+        text = re.sub(r"(?m)^ *(?:#|%|//)(.*)", lambda line: _header_in(line[1]), text)
     return table_of(source, csv_rows(source.path, text, delimiter), delimiter)
 
 
@@ -87,6 +89,10 @@ def table_of(source: Source, all_rows: Iterable[Row], delimiter: str = "") -> Ta
     if len(body) > MOST_ROWS:
         raise too_large(source.path)
     return Table(delimiter, above, header, body)
+
+
+def _header_in(comment: str) -> str:
+    return comment if header_score(comment.split()) > 1 else ""
 
 
 def _best_header_score(rows: list[Row]) -> int:

@@ -35,7 +35,7 @@ def waypoint_table(source: Source, document: Document) -> Table:
     entries = list(_entries(source, document, keys, waypoints))
     if not entries:
         return keyed_table(source, [], document.line_of(keys))
-    if all(isinstance(entry.content, list) for entry in entries):
+    if all(isinstance(entry.content, list) and entry.content for entry in entries):
         table = table_of(source, (Row(e.line, list(map(_cell, e.content))) for e in entries))
         if not entries[0].name or len(table.rows) != len(entries):
             return table
