@@ -96,6 +96,27 @@ def test_it_keeps_close_to_a_path_with_corners_and_drives_no_farther():
     assert seconds < 28
 
 
+@pytest.mark.parametrize("speed", [0.5, 2.0])
+def test_it_drives_only_its_clearance_and_does_not_slow_down_while_that_grows(speed):
+    runner = Runner([leg((0, 0), (4, 0))], ObstacleMap(MapLayers()), 0, FollowerSettings())
+    runner.legs, runner.leg = [], leg((0, 0), (4, 0), speed=speed)
+    runner.follower.follow(runner.leg, 0.0, margin=0.1)
+    # The allocator keeps robots apart, so it does not swerve for what another driver tells it.
+    runner.follower.neighbours.hear("gone", 0.3, np.array([[6.0, 0.0]]), 0.0)
+    now = 0.0
+    while runner.leg is not None:
+        x, end = runner.body.pose.x, runner.leg.path[-1].x
+        assert x < end + 0.05 and now < 60
+        if end < min(12, x + 3):
+            runner.leg = leg((x, 0), (end + 1, 0), speed=speed)
+            runner.follower.extend(runner.leg)
+        runner.step(now := now + CYCLE)
+    assert runner.body.pose.x == pytest.approx(12, abs=0.1)
+    assert max(abs(pose.y) for pose in runner.trail) < 0.05
+    cruising = [v for v, pose in zip(runner.speeds, runner.trail, strict=True) if 2 < pose.x < 9]
+    assert min(cruising) > 0.9 * speed
+
+
 def test_it_drives_a_path_that_doubles_back_to_where_it_starts():
     (runner,), _ = all_arrive([[leg((0, 0), (3, 0), (0, 0))]])
     assert max(pose.x for pose in runner.trail) > 2.6

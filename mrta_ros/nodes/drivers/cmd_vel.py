@@ -19,7 +19,7 @@ from mrta_ros.model.geometry import Pose
 from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Stop
 from mrta_ros.nodes.convert.common import header
-from mrta_ros.nodes.drivers.cmd_vel_traffic import Traffic
+from mrta_ros.nodes.drivers.cmd_vel_surroundings import Surroundings
 from mrta_ros.nodes.drivers.names import checked_name
 from mrta_ros.nodes.drivers.sensing import Sensing
 from mrta_ros.nodes.parameters import Parameter, declare
@@ -157,6 +157,10 @@ class Wheels:
 
 
 class CmdVelDriver:
+    """A `Driver` and a `PathFollower`."""
+
+    follows_path = True
+
     def __init__(self, node: FleetNode) -> None:
         values = declare(node, PARAMETERS)
         fields = FollowerSettings.__dataclass_fields__
@@ -164,7 +168,7 @@ class CmdVelDriver:
         self._pose_timeout = values["cmd_vel.pose_timeout"]
         self._sensing = Sensing(node)
         self._wheels = Wheels(node, values["cmd_vel.topic"], values["cmd_vel.stamped"])
-        self._traffic = Traffic(node, self._follower)
+        self._surroundings = Surroundings(node, self._follower)
         self._pose: Pose | None = None
         self._flies = self._steering = False
         self._hindrance, self._hindered_since = "", 0.0
@@ -179,7 +183,7 @@ class CmdVelDriver:
         self._pose = telemetry.pose or self._pose
         self._wheels.tend(now)
         if self._pose is not None:
-            self._traffic.tell(self._pose, now)
+            self._surroundings.tell(self._pose, now)
         hindrance = self._why_not_steer(telemetry, now)
         # Simulated time is 0 until the first /clock, and may be set back.
         if not (hindrance and self._hindrance and 0 < self._hindered_since <= now):
@@ -195,6 +199,13 @@ class CmdVelDriver:
     def drive(self, leg: Stop, now: float) -> None:
         self._follower.follow(leg, now)
         self._steering = True
+
+    def follow(self, part: Stop, margin: float, now: float) -> None:
+        self._follower.follow(part, now, margin)
+        self._steering = True
+
+    def extend(self, part: Stop, now: float) -> None:
+        self._follower.extend(part)
 
     def progress(self, now: float) -> DriveStatus:
         if self._hindrance or self._pose is None:
@@ -225,7 +236,7 @@ class CmdVelDriver:
             return telemetry.detail
         if self._sensing.pose_age(now) > self._pose_timeout:
             return f"its pose is more than {self._pose_timeout:g} s old, too old to steer by"
-        return self._wheels.absence or self._traffic.ignorance
+        return self._wheels.absence or self._surroundings.ignorance
 
 
 def create(node: FleetNode) -> Driver:

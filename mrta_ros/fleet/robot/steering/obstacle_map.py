@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from mrta_ros.fleet.robot.steering.remaining_path import Floats
 from mrta_ros.maps.cells import to_cells
 from mrta_ros.model.grid import Grid, MapLayers
-from mrta_ros.model.grid_validation import INSCRIBED, OCCUPIED, UNKNOWN
+from mrta_ros.model.grid_validation import INSCRIBED, OCCUPIED, UNKNOWN, with_threshold
 from mrta_ros.model.mission import Mission
 
 Mask = NDArray[np.bool_]
@@ -44,8 +44,10 @@ def ground_for(robot: str, mission: Mission, layers: MapLayers) -> ObstacleMap |
     """None while a grid that the mission needs is missing."""
     if (mission.map and not layers.occupancy) or (mission.keepout_mask and not layers.keepout):
         return None
+    occupancy = layers.occupancy if mission.map else None
     used = MapLayers(
-        layers.occupancy if mission.map else None, layers.keepout if mission.keepout_mask else None
+        occupancy and with_threshold(occupancy, mission.occupied_threshold),
+        layers.keepout if mission.keepout_mask else None,
     )
     zones = [zone for zone in mission.zones if not zone.robots or robot in zone.robots]
     keepouts = tuple(zone.polygon for zone in zones if zone.kind == "keepout")

@@ -1,4 +1,7 @@
-"""What a robot does about the others in its way: follow, go round, wait, or back off."""
+"""What a robot does about the others in its way: follow, go round, wait, or back off.
+
+These rules promise nothing. They are for robots that the allocator does not keep apart.
+"""
 
 from __future__ import annotations
 
@@ -21,6 +24,11 @@ _FIRST_TO_YIELD, _LAST_TO_YIELD = 0.5, 4.0
 _BACKING_SPEED: Final = 0.6
 
 
+def horizon(radius: float) -> float:
+    """How many metres of its way a robot looks ahead, and tells the others of."""
+    return (REACH - 1) * radius
+
+
 class Passing:
     """For one leg. It reroutes `way`; while it has a `retreat`, the robot drives that instead.
 
@@ -29,7 +37,7 @@ class Passing:
 
     def __init__(self, way: RemainingPath, radius: float) -> None:
         self.way, self._radius = way, radius
-        self.horizon = (REACH - 1) * radius
+        self.horizon = horizon(radius)
         self.retreat: RemainingPath | None = None
         self.room = math.inf
         self.remark = ""

@@ -1,4 +1,7 @@
-"""What a cmd_vel driver hears of its surroundings, and tells the other robots of itself."""
+"""What a cmd_vel driver hears of its surroundings, and tells the other robots of itself.
+
+Only a robot that the allocator does not keep apart from the others steers by this.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +33,7 @@ INTENT = "intent"
 _DRIVING_PERIOD, _PARKED_PERIOD = 0.09, 0.5
 
 
-class Traffic:
+class Surroundings:
     """Keeps a follower's ground and neighbours up to date."""
 
     def __init__(self, node: FleetNode, follower: Follower) -> None:
