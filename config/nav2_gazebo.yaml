@@ -44,9 +44,9 @@
     FollowPath:
       plugin: nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController
       use_velocity_scaled_lookahead_dist: true
-      lookahead_time: 0.9
+      lookahead_time: 0.5  # A longer lookahead cuts bends by more than the traffic margin
       min_lookahead_dist: 0.4
-      max_lookahead_dist: 1.5
+      max_lookahead_dist: 1.0
       approach_velocity_scaling_dist: 1.0
       inflation_cost_scaling_factor: 2.5
       max_angular_accel: 6.0

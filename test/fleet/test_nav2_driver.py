@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from mrta_ros.fleet.robot.hardware import Telemetry
-from mrta_ros.fleet.robot.nav2.driver import Nav2Driver, Nav2Settings
+from mrta_ros.fleet.robot.nav2.action_driver import Nav2Settings
+from mrta_ros.fleet.robot.nav2.driver import Nav2Driver
 from mrta_ros.fleet.robot.nav2.goal import Goal
 from mrta_ros.model.geometry import Pose, distance
 from mrta_ros.model.mission import Zone

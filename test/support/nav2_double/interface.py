@@ -1,6 +1,6 @@
-"""Makes nav2_msgs.action.NavigateToPose importable: the real one, or else one built for tests.
+"""Makes nav2_msgs importable: the real package, or else the few types that the tests need.
 
-That one is built once into the user's cache. The checkout holds no second package.xml, so colcon
+Those are built once into the user's cache. The checkout holds no second package.xml, so colcon
 and rosdep never see it, and nothing but the tests' own processes ever has it on a path.
 """
 
@@ -16,11 +16,14 @@ import subprocess
 import sys
 from pathlib import Path
 
-ACTION = Path(__file__).with_name("NavigateToPose.action")
+TYPES = [
+    Path(__file__).with_name(name)
+    for name in ("NavigateToPose.action", "FollowPath.action", "SpeedLimit.msg")
+]
 
 PACKAGE_XML = """<package format="3">
   <name>nav2_msgs</name><version>0.0.0</version><license>Apache-2.0</license>
-  <description>One action for a test double. This is not Nav2's package.</description>
+  <description>A few types for a test double. This is not Nav2's package.</description>
   <maintainer email="maintainers@mrta-ros.invalid">The mrta_ros project</maintainer>
   <buildtool_depend>ament_cmake</buildtool_depend>
   <member_of_group>rosidl_interface_packages</member_of_group>
@@ -28,11 +31,12 @@ PACKAGE_XML = """<package format="3">
 """
 CMAKE_LISTS = """cmake_minimum_required(VERSION 3.20)
 project(nav2_msgs)
-foreach(package ament_cmake rosidl_default_generators action_msgs geometry_msgs)
+foreach(package ament_cmake rosidl_default_generators action_msgs geometry_msgs nav_msgs)
   find_package(${package} REQUIRED)
 endforeach()
 set(CMAKE_INSTALL_RPATH "${CMAKE_INSTALL_PREFIX}/lib")
-rosidl_generate_interfaces(nav2_msgs action/NavigateToPose.action DEPENDENCIES geometry_msgs)
+file(GLOB types RELATIVE ${CMAKE_SOURCE_DIR} action/* msg/*)
+rosidl_generate_interfaces(nav2_msgs ${types} DEPENDENCIES geometry_msgs nav_msgs)
 ament_package()
 """
 
@@ -55,7 +59,8 @@ def provide_nav2_msgs():
 
 def built_prefix():
     rclpy = importlib.util.find_spec("rclpy").origin
-    inputs = (ACTION.read_text(), CMAKE_LISTS, sys.version, rclpy, os.stat(rclpy).st_mtime)
+    types = [file.read_text() for file in TYPES]
+    inputs = (types, CMAKE_LISTS, sys.version, rclpy, os.stat(rclpy).st_mtime)
     key = hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]
     cache = Path(os.getenv("XDG_CACHE_HOME") or Path.home() / ".cache")
     folder = cache / "mrta_ros" / "nav2_double" / key
@@ -70,8 +75,9 @@ def built_prefix():
 
 def build(folder):
     source, binary = folder / "source", folder / "build"
-    (source / "action").mkdir(parents=True, exist_ok=True)
-    shutil.copy(ACTION, source / "action")
+    for file in TYPES:
+        (source / file.suffix[1:]).mkdir(parents=True, exist_ok=True)
+        shutil.copy(file, source / file.suffix[1:])
     (source / "package.xml").write_text(PACKAGE_XML)
     (source / "CMakeLists.txt").write_text(CMAKE_LISTS)
     options = [
@@ -84,5 +90,5 @@ def build(folder):
         ["cmake", "--build", binary, "--target", "install", "--parallel", str(os.cpu_count())],
     ):
         done = subprocess.run(command, capture_output=True, text=True)
-        assert done.returncode == 0, f"could not build {ACTION.name}:\n{done.stdout}{done.stderr}"
+        assert done.returncode == 0, f"could not build nav2_msgs:\n{done.stdout}{done.stderr}"
     shutil.rmtree(binary)

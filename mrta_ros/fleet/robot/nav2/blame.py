@@ -15,6 +15,7 @@ from mrta_ros.model.plan import Stop
 Culprit = Literal["robot", "stop", "unknown"]
 
 GOAL_OCCUPIED: Final = 206
+PATH_BLOCKED: Final = (104, 106)
 
 # Jazzy gives only the number, and Humble not even that.
 _ROBOTS_ERRORS: Final = {
@@ -63,9 +64,14 @@ def culprit_of(goal: Goal, progress: Progress) -> Culprit:
         return "stop"
     if goal.ending is None or goal.error_code in _MOTION_ERRORS:
         return "stop" if progress.has_moved else "unknown"
-    if goal.ending != "aborted" or goal.error_code in _ROBOTS_ERRORS or not goal.has_feedback:
+    if is_robots_own(goal) or not goal.has_feedback:
         return "robot"
     return "stop" if progress.has_moved and progress.recoveries else "unknown"
+
+
+def is_robots_own(goal: Goal) -> bool:
+    """Whether a goal has ended in a way that no obstacle explains."""
+    return goal.ending != "aborted" or goal.error_code in _ROBOTS_ERRORS
 
 
 def may_be_occupied(goal: Goal) -> bool:

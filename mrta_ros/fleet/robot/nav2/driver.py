@@ -3,47 +3,33 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from mrta_ros.fleet.robot.hardware import DriveStatus, Telemetry
+from mrta_ros.fleet.robot.hardware import DriveStatus
+from mrta_ros.fleet.robot.nav2.action_driver import (
+    SETTLING_SECONDS,
+    VERDICT_SECONDS,
+    ActionDriver,
+    Nav2Settings,
+)
 from mrta_ros.fleet.robot.nav2.blame import (
     GOAL_OCCUPIED,
     Culprit,
-    Doubt,
     culprit_of,
     describe,
     may_be_occupied,
 )
-from mrta_ros.fleet.robot.nav2.goal import POLL_PERIOD, Goal, Navigator
+from mrta_ros.fleet.robot.nav2.goal import Goal, Navigator
 from mrta_ros.fleet.robot.nav2.hops import Hop, hops_clear_of_zones, is_rest_of, past_obstacle
 from mrta_ros.fleet.robot.nav2.progress import Progress
 from mrta_ros.fleet.robot.sensing.estimator import StateEstimator
-from mrta_ros.model.geometry import Pose, distance
-from mrta_ros.model.mission import Robot
+from mrta_ros.model.geometry import distance
 from mrta_ros.model.plan import Stop
 
-# How long the pose may take to show an arrival that Nav2 has reported.
-_SETTLING_SECONDS = 1.5
-# Long enough to hear whether a goal ended because Nav2 was being deactivated.
-_VERDICT_SECONDS = 2 * POLL_PERIOD
-_LONGEST_CYCLE = 1.0
 # A robot that fails within this many metres of its goal may have met an obstacle on it.
 _CLOSE_METRES = 2.0
 # How far round a goal the robot may drive where an obstacle on it is likely, in radians.
 _SHORT_ARC = 1.0
-# Failures with an unknown culprit are the robot's for this many times `server_timeout`.
-_DOUBT_TIMEOUTS = 4.0
-
-
-@dataclass(frozen=True)
-class Nav2Settings:
-    """The parameters of the same names describe these."""
-
-    goal_tolerance: float
-    max_goal_distance: float
-    server_timeout: float
-    stall_timeout: float
-    blocked_wait: float
 
 
 @dataclass
@@ -53,46 +39,20 @@ class _Attempt:
     ended_at: float | None = None
 
 
-class Nav2Driver:
+class Nav2Driver(ActionDriver):
     """A `Driver`. `blame` decides whether a failure is the robot's or the stop's."""
 
     def __init__(
         self, navigator: Navigator, sensing: StateEstimator, settings: Nav2Settings
     ) -> None:
-        self._navigator, self._sensing, self._settings = navigator, sensing, settings
+        super().__init__(navigator, sensing, settings)
+        self._navigator = navigator
         self._near = settings.goal_tolerance / 2
-        self._doubt = Doubt(_DOUBT_TIMEOUTS * settings.server_timeout)
-        self._telemetry = Telemetry(None)
-        self._robot: Robot | None = None
         self._hops: list[Hop] = []
         self._leg = Stop("home", ())
         self._attempt: _Attempt | None = None
         # When something was last found standing on the goal of the first hop.
         self._blocked_at: float | None = None
-        # Timeouts run on this, as a clock that leaps or a stall of this process is not Nav2's.
-        self._uptime = self._available_at = self._sensed_at = 0.0
-
-    def configure(self, robot: Robot, last_pose: Pose, last_energy: float) -> None:
-        self._robot = robot
-        self._sensing.configure(robot)
-
-    def sense(self, now: float) -> Telemetry:
-        self._uptime += min(max(0.0, now - self._sensed_at), _LONGEST_CYCLE)
-        self._sensed_at = now
-        navigator = self._navigator
-        navigator.tick(self._uptime)
-        moving = self._attempt is not None or not navigator.idle or navigator.has_another_goal
-        self._telemetry = telemetry = self._sensing.sense(now, moving=moving)
-        fault, trouble = telemetry.fault, navigator.trouble
-        if not trouble:
-            self._available_at = self._uptime
-        elif self._uptime - self._available_at > self._settings.server_timeout:
-            # Nav2 does not become active without a pose, so a missing one is the cause to name.
-            has_pose = telemetry.pose is not None
-            fault = f"Nav2 is not available: {trouble}" if has_pose else telemetry.detail
-        if self._robot is not None and self._robot.flight is not None:
-            fault = "the mission has it fly, and Nav2 drives on the ground"
-        return replace(telemetry, fault=fault, detail=telemetry.detail or trouble)
 
     def drive(self, leg: Stop, now: float) -> None:
         self.halt()
@@ -116,11 +76,9 @@ class Nav2Driver:
         self._attempt = None
         self._navigator.cancel()
 
-    def halted(self) -> bool:
-        return self._navigator.idle
-
-    def recharged(self) -> None:
-        """A real battery tells its own charge."""
+    @property
+    def _is_under_way(self) -> bool:
+        return self._attempt is not None
 
     @property
     def _via_points(self) -> int:
@@ -166,7 +124,7 @@ class Nav2Driver:
             return self._confirm(hop, since)
         if self._navigator.has_another_goal:
             return DriveStatus("robot_failed", "somebody else's goal preempted Nav2's")
-        if since < _VERDICT_SECONDS:
+        if since < VERDICT_SECONDS:
             return DriveStatus("waiting", describe(goal))
         if self._navigator.trouble or pose is None:
             return DriveStatus("robot_failed", describe(goal))
@@ -198,7 +156,7 @@ class Nav2Driver:
         gap = distance(pose, hop.goal)
         if gap <= self._settings.goal_tolerance:
             return DriveStatus("arrived")
-        if since < _SETTLING_SECONDS:
+        if since < SETTLING_SECONDS:
             return self._under_way()
         return self._blocked(hop, f"Nav2 reported success {gap:.2f} m from {self._place}")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Final, Literal, Protocol
 
@@ -24,8 +25,8 @@ class Goal:
     error_text: str = ""
 
 
-class Navigator(Protocol):
-    """Has one goal at a time. No call blocks."""
+class Server(Protocol):
+    """One of Nav2's actions. It has one goal at a time. No call blocks."""
 
     @property
     def trouble(self) -> str:
@@ -41,7 +42,25 @@ class Navigator(Protocol):
 
     def tick(self, now: float) -> None: ...
 
+    def cancel(self) -> None: ...
+
+
+class Navigator(Server, Protocol):
+    """NavigateToPose."""
+
     def send(self, pose: Pose) -> Goal:
         """The goal is kept up to date until it has ended."""
 
-    def cancel(self) -> None: ...
+
+class Controller(Server, Protocol):
+    """FollowPath."""
+
+    @property
+    def is_present(self) -> bool:
+        """Whether anything serves the action, active or not."""
+
+    def send(self, poses: Sequence[Pose]) -> Goal:
+        """As `Navigator.send`. It replaces a goal that is running, and the robot drives on."""
+
+    def limit_speed(self, speed: float | None) -> None:
+        """In metres a second. None lifts the limit."""

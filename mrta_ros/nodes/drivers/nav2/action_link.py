@@ -30,6 +30,7 @@ class _SentGoal(Goal):
     heard_at: float = 0.0
     accepted: bool = False
     abandoned: bool = False
+    replaces_another: bool = False
     # The status topic can tell the ending before the result, or without one.
     listed_ending: Ending | None = None
 
@@ -68,6 +69,10 @@ class ActionLink:
         return f"{self._action} has not cancelled its last goal" if self._unwanted() else ""
 
     @property
+    def is_present(self) -> bool:
+        return self._present
+
+    @property
     def has_another_goal(self) -> bool:
         return bool(self._server.running - self._ours())
 
@@ -98,7 +103,10 @@ class ActionLink:
         self._cancel_unwanted()
 
     def send(self, request: Any) -> Goal:
-        self._goal = goal = _SentGoal(id=self._mark + os.urandom(8), heard_at=self._now)
+        """A goal of ours that is still wanted is left for the server to replace."""
+        self._goal = goal = _SentGoal(
+            id=self._mark + os.urandom(8), heard_at=self._now, replaces_another=self.wants_motion
+        )
         self._client.send_goal_async(
             request,
             feedback_callback=partial(self._on_feedback, goal),
@@ -135,6 +143,8 @@ class ActionLink:
             return ours
         if goal.abandoned and goal.ending is None:
             return ours | {goal.id}
+        if goal.replaces_another and goal.ending is None:
+            return set()  # A cancel of the old goal would take the new one with it.
         return ours - {goal.id}
 
     def _cancel_unwanted(self) -> None:
