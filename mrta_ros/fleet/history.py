@@ -115,6 +115,7 @@ class History:
         self.status, time = status, self._advance(time)
         for robot in status.robots:
             trace, is_heard = self.traces[robot.robot], robot.robot in self._sequences
+            trace.wait_for(time, robot.waits_for)
             if robot.state == "lost" and trace.state != "lost":
                 # It has been silent for longer than it took to notice.
                 since = trace.samples[-1].time if is_heard and trace.samples else time

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from typing import Final, NamedTuple
 
 MOST_SAMPLES: Final = 4000
@@ -28,12 +29,20 @@ class Phase(NamedTuple):
     note: str
 
 
+class Holdup(NamedTuple):
+    """The robots that this one waits for, until the next holdup starts. It may be none."""
+
+    start: float
+    waits_for: tuple[str, ...]
+
+
 class Trace:
     """Between two samples the robot moved evenly. Times must not fall."""
 
     def __init__(self) -> None:
         self.samples: list[Sample] = []
         self.phases: list[Phase] = []
+        self.holdups: deque[Holdup] = deque(maxlen=MOST_PHASES)
 
     @property
     def state(self) -> str:
@@ -55,6 +64,10 @@ class Trace:
             phases.append(Phase(time, state, note))
         if len(phases) > MOST_PHASES:
             self._thin_phases()
+
+    def wait_for(self, time: float, robots: tuple[str, ...]) -> None:
+        if robots != (self.holdups[-1].waits_for if self.holdups else ()):
+            self.holdups.append(Holdup(time, robots))
 
     def _thin_samples(self) -> None:
         """Drop the quarter that says least. No two are neighbours, so corners survive."""

@@ -10,11 +10,15 @@ from geometry_msgs.msg import PointStamped
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mrta_ros import msg
+from mrta_ros.fleet.status import MissionStatus
 from mrta_ros.model.mission import Point, Site
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import header, point_to_msg
 from mrta_ros.nodes.convert.mission import mission_to_msg
+from mrta_ros.nodes.monitor.diagnostics import diagnose
+from mrta_ros.nodes.monitor.markers import MarkerBuilder
 from mrta_ros.views.rviz_config import fitted_config
+from support import crossing
 from support.grids import mission_at
 
 CONFIG = Path(__file__).parents[2] / "config" / "mrta.rviz"
@@ -66,6 +70,25 @@ def test_markers_diagnostics_and_a_click_on_top_of_an_edit_whose_sender_has_gone
     allocator.kill()
     graph.wait_for(lambda: set(levels().values()) == {DiagnosticStatus.STALE}, "stale diagnostics")
     graph.wait_for(lambda: "alarm" in {m.ns for m in pictures[-1].markers}, "alarm in RViz")
+
+
+def test_giving_way_is_shown_and_is_a_warning_only_behind_a_robot_that_is_out_of_service():
+    robots = (
+        crossing.summary("a", x=1.0, waits_for=("b",)),
+        crossing.summary("b", x=2.0, waits_for=("c",)),
+        crossing.summary("c", "lost", x=3.0),
+    )
+    status = MissionStatus("m", "running", robots=robots, warnings=("a plans its own paths",))
+
+    markers = MarkerBuilder(crossing.MISSION).robots(status, "")
+    assert [[p.x for p in m.points] for m in markers if m.ns == "waits"] == [[1, 2], [2, 3]]
+    assert [m.scale.x for m in markers if m.ns == "bodies"] == [0.6] * 3
+    assert [m.text for m in markers if m.text] == ["a waits for b", "b waits for c", "c lost"]
+
+    mission, a, b, _ = diagnose("mrta", status, "", "")
+    assert (a.level, b.level) == (DiagnosticStatus.OK, DiagnosticStatus.WARN)
+    assert {pair.key: pair.value for pair in a.values}["waits for"] == "b"
+    assert mission.level == DiagnosticStatus.WARN and "own paths" in mission.message
 
 
 def test_rviz_looks_at_the_mission_and_hears_the_latched_topics():

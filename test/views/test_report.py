@@ -14,6 +14,7 @@ from mrta_ros.model.mission import Point, Robot, Site
 from mrta_ros.views.palette import robot_colour
 from mrta_ros.views.report import write_mission_report, write_plan_report
 from mrta_ros.views.report.content import story_of_plan
+from support import crossing
 from support.browser import set_screen, settle, start_browser
 from support.grids import grid_of, mission_at, robot
 from support.observed import ObservedWorld
@@ -106,7 +107,8 @@ def test_a_visit_without_a_reading_shows_no_value(show, troubled):
     assert visits and all("camera" in row and "No reading taken" in row for row in visits)
     assert f"No reading was taken for {len(visits)} of 33" in page.find(".doubtful").text
     assert page.texts("[data-status=no_reading] .value") == []
-    assert set(page.texts("[data-status=measured] .value")) == {"1"}
+    measured = page.texts("[data-status=measured]")
+    assert len(page.texts("[data-status=measured] .value")) == len(measured) > 0
 
     page.find(".filters input").send_keys("A10 camera")
     assert len(page.texts("#tasks tbody tr:not([hidden])")) == 1
@@ -190,6 +192,16 @@ def test_unfinished_removed_and_replaced_work_is_not_called_done(show):
         "The earlier mission mission left 2 tasks undone",
     ]
     assert page.texts(".kind") == ["Unfinished mission"]
+
+
+def test_a_robot_that_waits_points_at_the_one_in_its_way(show):
+    page = show(write_plan_report, crossing.MISSION, MapLayers(), crossing.PLAN)
+    page.slide_to(6.6 / 22)
+    assert page.find(".now").text == "96% · waiting for b"
+    assert "6 s to 10 s: waiting for b" in page.texts(".held title")
+    arrow = page.colour_at(4.5, -1.2)
+    page.slide_to(5 / 22)
+    assert max(bytes.fromhex(arrow[1:])) < 128 and arrow != page.colour_at(4.5, -1.2)
 
 
 def test_an_empty_history_says_so(show):

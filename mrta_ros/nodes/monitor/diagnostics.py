@@ -11,6 +11,7 @@ from mrta_ros.views.status import battery_level, headline, robot_errors, undone_
 
 _MOST_UNDONE_LINES = 10
 
+_OUT_OF_SERVICE = ("lost", "fault", "absent")
 _ROBOT_LEVELS = {
     "lost": DiagnosticStatus.ERROR,
     "fault": DiagnosticStatus.ERROR,
@@ -33,10 +34,10 @@ def diagnose(
 
 def _mission(status: MissionStatus, click_trouble: str) -> DiagnosticStatus:
     undone = undone_lines(status, _MOST_UNDONE_LINES)
-    troubles = [*undone[:1], *status.errors, click_trouble]
+    troubles = [*undone[:1], *status.errors, *status.warnings, click_trouble]
     if undone or status.errors:
         level = DiagnosticStatus.ERROR
-    elif click_trouble or (status.mission_id and status.detail):
+    elif click_trouble or status.warnings or (status.mission_id and status.detail):
         level = DiagnosticStatus.WARN
     else:
         level = DiagnosticStatus.OK
@@ -63,11 +64,17 @@ def _robot(robot: RobotSummary, status: MissionStatus) -> DiagnosticStatus:
         "site": robot.site,
         "stops left": robot.stops_left,
         "tasks done": robot.tasks_done,
+        "waits for": ", ".join(robot.waits_for),
     }
     # A stranded robot is in error also while it drives in another attempt.
     state = "fault" if robot_errors(status, robot.robot) else robot.state
+    level = _ROBOT_LEVELS.get(state, DiagnosticStatus.OK)
+    working = {other.robot for other in status.robots if other.state not in _OUT_OF_SERVICE}
+    if robot.waits_for and state not in _OUT_OF_SERVICE:
+        # Giving way is no trouble, unless it is to a robot that may never move.
+        level = DiagnosticStatus.OK if working >= set(robot.waits_for) else DiagnosticStatus.WARN
     return DiagnosticStatus(
-        level=_ROBOT_LEVELS.get(state, DiagnosticStatus.OK),
+        level=level,
         name=f"robot {robot.robot}",
         hardware_id=robot.robot,
         message=f"{robot.state}: {robot.detail}" if robot.detail else robot.state,

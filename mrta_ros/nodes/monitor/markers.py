@@ -76,7 +76,7 @@ class MarkerBuilder:
         ]
 
     def robots(self, status: MissionStatus, silence: str) -> list[Marker]:
-        size, markers = self._size, []
+        size, markers = self._size, self._traffic(status)
         for index, robot in enumerate(status.robots):
             if (pose := robot.pose) is None or not math.isfinite(sum(pose)):
                 continue
@@ -89,13 +89,35 @@ class MarkerBuilder:
             )
             shape = 2 * size, 0.6 * size, 0.6 * size
             markers.append(self._one(Marker.ARROW, "robots", index, colour, tail, shape))
-            text, ink = (
-                (f"{robot.robot} {robot.state}", _ALARM) if is_out else (robot.robot, colour)
-            )
+            text, ink = robot.robot, colour
+            if is_out:
+                text, ink = f"{text} {robot.state}", _ALARM
+            elif robot.waits_for:
+                text += f" waits for {', '.join(robot.waits_for)}"
             below = pose._replace(y=pose.y - 3 * size)
             markers.append(self._text("robot_names", index, ink, below, text))
         if silence:
             markers.append(self._text("alarm", 0, _ALARM, self._centre, silence, self._span / 25))
+        return markers
+
+    def _traffic(self, status: MissionStatus) -> list[Marker]:
+        """Each body to scale, and an arrow from each robot that waits to the one in its way."""
+        poses = {r.robot: r.pose for r in status.robots if r.pose and math.isfinite(sum(r.pose))}
+        size, markers = self._size, list[Marker]()
+        for robot in self._mission.robots:
+            if robot.radius and (pose := poses.get(robot.name)):
+                colour, shape = self._colours[robot.name], (2 * robot.radius,) * 2 + (size / 2,)
+                disc = self._one(Marker.CYLINDER, "bodies", len(markers), colour, pose, shape)
+                disc.color.a = 0.4
+                markers.append(disc)
+        for waiting in status.robots:
+            for other in waiting.waits_for:
+                if waiting.robot in poses and other in poses:
+                    # Of an arrow between two points: its shaft's width, its head's, and its length.
+                    lifted, shape = Pose(0.0, 0.0, size), (size / 5, size / 2, 0.0)
+                    arrow = self._one(Marker.ARROW, "waits", len(markers), _INK, lifted, shape)
+                    arrow.points = [point_to_msg(poses[name]) for name in (waiting.robot, other)]
+                    markers.append(arrow)
         return markers
 
     def _list(

@@ -16,11 +16,13 @@ from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.plan import Plan
+from mrta_ros.views.planned_traffic import with_parking_places
 from mrta_ros.views.plot.backdrop import draw_backdrop
 from mrta_ros.views.plot.canvas import Canvas, Key
 from mrta_ros.views.plot.labels import shortened
 from mrta_ros.views.plot.routes import draw_routes
 from mrta_ros.views.plot.sites import draw_sites
+from mrta_ros.views.plot.waits import draw_waits
 from mrta_ros.views.plot.zones import draw_zones, label_zones
 from mrta_ros.views.wording import cost_phrase, coverage_phrase
 
@@ -49,11 +51,12 @@ def plot_plan(mission: Mission, layers: MapLayers, plan: Plan, path: str | Path)
 
 
 def _draw(mission: Mission, layers: MapLayers, plan: Plan) -> Figure:
+    mission = with_parking_places(mission, plan)
     canvas = Canvas(mission, layers.occupancy, plan)
     canvas.axes.set_autoscale_on(False)
     map_keys = draw_backdrop(canvas, layers) + draw_zones(canvas, mission)
     route_keys = draw_routes(canvas, mission, plan)
-    site_keys = draw_sites(canvas, mission, plan)
+    site_keys = draw_sites(canvas, mission, plan) + draw_waits(canvas, mission, plan)
     label_zones(canvas, mission)
     title = f"{shortened(mission.id)}: {coverage_phrase(plan)}\n{cost_phrase(plan)}"
     canvas.axes.set_title(title, loc="left", fontsize=canvas.font_size * 1.25)

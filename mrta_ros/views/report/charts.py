@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from itertools import pairwise
 from typing import Final
 
+from mrta_ros.fleet.trace import Holdup
 from mrta_ros.model.mission import Task
 from mrta_ros.views.palette import robot_colour, robot_dashes
 from mrta_ros.views.report.content import ReportContent, ReportedRobot
@@ -106,15 +108,22 @@ def _bars(content: ReportContent, robot: ReportedRobot, visits: dict[float, str]
     ends = [phase.start for phase in phases[1:]] + [content.end]
     for phase, end in zip(phases, ends, strict=False):
         if style := _STYLES.get(phase.state):
-            left, right = _x(content, phase.start), _x(content, end)
-            span = f"{clock(content.elapsed(phase.start))} to {clock(content.elapsed(end))}"
-            hint = tag("title", f"{span}: {phase.state} {phase.note}".rstrip())
-            width = round(max(right - left, 0.5), 2)
-            bars.append(tag(f"rect.{style}", hint, x=left, y=3, width=width, height=14))
+            bars.append(_bar(content, style, phase.start, end, f"{phase.state} {phase.note}"))
+    holdups = [*robot.trace.holdups, Holdup(content.end, ())]
+    for (start, others), (end, _) in pairwise(holdups):
+        if others:
+            bars.append(_bar(content, "held", start, end, f"waiting for {', '.join(others)}"))
     for time, site in visits.items():
         hint = tag("title", f"{clock(content.elapsed(time))}: {site}")
         bars.append(tag("path.visit", hint, d=f"M{_x(content, time)} 3V17"))
     return bars
+
+
+def _bar(content: ReportContent, style: str, start: float, end: float, text: str) -> Markup:
+    left, right = _x(content, start), _x(content, end)
+    span = f"{clock(content.elapsed(start))} to {clock(content.elapsed(end))}"
+    hint, width = tag("title", f"{span}: {text}".rstrip()), round(max(right - left, 0.5), 2)
+    return tag(f"rect.{style}", hint, x=left, y=3, width=width, height=14)
 
 
 def _curve(content: ReportContent, index: int, robot: ReportedRobot) -> Markup:

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import accumulate, pairwise
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from mrta_ros.fleet.history import History, PlanEvent
-from mrta_ros.fleet.trace import Sample, Trace
-from mrta_ros.model.geometry import duration
+from mrta_ros.fleet.trace import Trace
 from mrta_ros.model.grid import MapLayers
-from mrta_ros.model.mission import Mission, Robot, Site, Task
-from mrta_ros.model.plan import Plan, Route, Stop
+from mrta_ros.model.grid_validation import with_threshold
+from mrta_ros.model.mission import Mission, Site, Task
+from mrta_ros.model.plan import Plan, Route
 from mrta_ros.model.record import TaskRecord
+from mrta_ros.views.planned_traffic import planned_waits, with_parking_places
+from mrta_ros.views.report.forecast import forecast
 
 
 class ReportedRobot(NamedTuple):
@@ -43,6 +44,7 @@ class ReportContent:
     record: Sequence[TaskRecord]
     done_at: Mapping[Task, float]
     errors: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     plans_forgotten: int = 0
     earlier: Mapping[str, Sequence[TaskRecord]] = field(default_factory=dict)
 
@@ -66,7 +68,7 @@ def story_of_history(history: History) -> ReportContent:
         start=history.start,
         end=history.end,
         mission=mission,
-        layers=history.layers if mission is None or mission.map else MapLayers(),
+        layers=_as_used(history.layers, mission) if mission else history.layers,
         sites=sites,
         robots=[
             ReportedRobot(robot, batteries.get(robot, math.inf), history.traces[robot])
@@ -76,12 +78,21 @@ def story_of_history(history: History) -> ReportContent:
         record=history.record,
         done_at=history.done_at[name],
         errors=status.errors,
+        warnings=status.warnings,
         plans_forgotten=history.plans_forgotten,
         earlier={other: record for other, record in history.records.items() if other != name},
     )
 
 
+def _as_used(layers: MapLayers, mission: Mission) -> MapLayers:
+    if not mission.map:
+        return MapLayers()
+    grid = layers.occupancy
+    return replace(layers, occupancy=grid and with_threshold(grid, mission.occupied_threshold))
+
+
 def story_of_plan(mission: Mission, layers: MapLayers, plan: Plan) -> ReportContent:
+    mission, waits = with_parking_places(mission, plan), planned_waits(mission, plan)
     routes = {route.robot: route for route in plan.routes}
     visits = {
         task: (route.robot, stop.arrival + stop.dwell)
@@ -101,7 +112,9 @@ def story_of_plan(mission: Mission, layers: MapLayers, plan: Plan) -> ReportCont
         sites={site.name: site for site in mission.sites},
         robots=[
             ReportedRobot(
-                r.name, r.battery, _forecast(mission, r, routes.get(r.name, Route(r.name)))
+                r.name,
+                r.battery,
+                forecast(mission, r, routes.get(r.name, Route(r.name)), waits.get(r.name, ())),
             )
             for r in mission.robots
         ],
@@ -114,28 +127,3 @@ def story_of_plan(mission: Mission, layers: MapLayers, plan: Plan) -> ReportCont
         ],
         done_at={task: time for task, (_, time) in visits.items()},
     )
-
-
-def _forecast(mission: Mission, robot: Robot, route: Route) -> Trace:
-    trace, energy = Trace(), robot.battery
-    if not route.itinerary:
-        trace.add(Sample(0.0, *mission.start_of(robot), 0.0, energy))
-    for stop in route.itinerary:
-        trace.enter(stop.arrival - stop.travel_time, "driving", stop.site)
-        for point, share in zip(stop.path, _shares(stop), strict=True):
-            time = stop.arrival - (1 - share) * stop.travel_time
-            trace.add(Sample(time, *point[:4], energy - share * stop.travel_energy))
-        energy = robot.battery if stop.kind == "recharge" else energy - stop.travel_energy
-        if stop.dwell:
-            state = "recharging" if stop.kind == "recharge" else "measuring"
-            trace.enter(stop.arrival, state, stop.site)
-    trace.enter(route.time, "idle")
-    return trace
-
-
-def _shares(stop: Stop) -> list[float]:
-    """How much of the leg is behind the robot at each waypoint."""
-    times = list(accumulate(map(duration, pairwise(stop.path)), initial=0.0))
-    if times[-1] == 0:
-        return [index / max(1, len(times) - 1) for index in range(len(stop.path))]
-    return [time / times[-1] for time in times]

@@ -27,6 +27,7 @@ class MapView {
     this.showsNames = spacing > 48;
     this.drawGround();
     this.drawRoutes(time, poses, chosen);
+    this.drawTraffic(poses, chosen);
     const [undone, siteLabels] = this.drawSites(time, marked);
     const robotLabels = this.drawRobots(poses, chosen);
     this.drawUndone(undone); // Last, so that nothing covers them.
@@ -129,6 +130,33 @@ class MapView {
     });
   }
 
+  /** Each body to scale, and an arrow from each robot that waits to the one in its way. */
+  drawTraffic(poses, chosen) {
+    const { pen, view } = this;
+    pen.setLineDash([]);
+    poses.forEach((pose, index) => {
+      if (pose.x === undefined) return;
+      const { colour, radius } = scene.robots[index];
+      const [x, y] = view.toScreen(pose.x, pose.y);
+      pen.globalAlpha = chosen === null || chosen === index ? 1 : 0.2;
+      pen.beginPath();
+      pen.arc(x, y, radius * view.scale, 0, 2 * Math.PI);
+      this.paint(`${colour}33`, colour, 1);
+      for (const name of pose.waitsFor) {
+        const other = poses[scene.robots.findIndex((robot) => robot.name === name)];
+        if (other?.x === undefined) continue;
+        const [toX, toY] = view.toScreen(other.x, other.y);
+        const reach = Math.max(16, Math.hypot(toX - x, toY - y) - 14);
+        const neck = reach - 9;
+        const half = [[0, 1.2], [neck, 1.2], [neck, 5], [reach, 0]];
+        const arrow = [...half, ...half.map(([u, v]) => [u, -v]).reverse()];
+        this.outline(x, y, 1, arrow, Math.atan2(y - toY, toX - x));
+        this.paint(INK, "#fff", 0.8);
+      }
+    });
+    pen.globalAlpha = 1;
+  }
+
   /** Returns the labels of the undone sites, which it does not draw, and those of the others. */
   drawSites(time, marked) {
     const { pen, view, radius } = this;
@@ -193,7 +221,8 @@ class MapView {
       this.outline(x, y, size, [[1.1, 0], [-0.8, 0.75], [-0.4, 0], [-0.8, -0.75]], pose.heading);
       this.paint(colour, "#fff", 1.5);
       pen.globalAlpha = 1;
-      const text = isOut ? `${name} ${pose.state}` : name;
+      const waits = pose.waitsFor.length ? ` waits for ${pose.waitsFor.join(", ")}` : "";
+      const text = isOut ? `${name} ${pose.state}` : name + waits;
       const ink = isOut ? scene.colours.not_done : colour;
       return isShown ? [{ text, x, y, gap: size + (isOut ? 8 : 4), colour: ink, weight: 700 }] : [];
     });

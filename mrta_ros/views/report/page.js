@@ -31,9 +31,10 @@ function draw(now) {
   showHint();
 }
 
-function describe({ state, note, charge, height }) {
+function describe({ state, note, waitsFor, charge, height }) {
   const link = { driving: " to ", measuring: " at " }[state] ?? ": ";
   const parts = [note ? state + link + note : state];
+  if (waitsFor.length) parts[0] = `waiting for ${waitsFor.join(", ")}`;
   if (charge != null) parts.unshift(`${Math.round(charge)}%`);
   if (height) parts.push(`${height.toFixed(1)} m up`);
   return parts.join(" · ");

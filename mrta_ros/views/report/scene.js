@@ -16,8 +16,9 @@ function indexAt(times, time) {
 
 function robotAt(robot, time) {
   const [state, note] = robot.phases[indexAt(robot.phaseTimes, time)] ?? ["absent", ""];
+  const waitsFor = robot.holdups[indexAt(robot.holdupTimes, time)] ?? [];
   const { times, track } = robot;
-  if (!times.length) return { state, note };
+  if (!times.length) return { state, note, waitsFor };
   const index = Math.max(0, indexAt(times, time));
   const next = Math.min(index + 1, times.length - 1);
   const span = times[next] - times[index];
@@ -32,6 +33,7 @@ function robotAt(robot, time) {
   return {
     state,
     note,
+    waitsFor,
     index,
     x: mix(track, 2),
     y: mix(track, 2, 1),

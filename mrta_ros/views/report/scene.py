@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from mrta_ros.model.grid import Grid
+from mrta_ros.model.grid_validation import INSCRIBED
 from mrta_ros.model.mission import Task
 from mrta_ros.views.palette import robot_colour, robot_dashes
 from mrta_ros.views.report.content import ReportContent, ReportedRobot
@@ -21,7 +22,6 @@ from mrta_ros.views.task_status import STATUS_COLOURS, task_status
 
 # Phones draw no larger image.
 _MOST_PIXELS: Final = 4096
-_OCCUPIED: Final = 65
 
 # Red, green, blue and opacity. Where a map is shrunk the later one wins, so thin walls stay.
 _MAP_INKS: Final = ((0, 0, 0, 0), (255, 255, 255, 255), (125, 135, 148, 255))
@@ -80,6 +80,7 @@ def _sites(content: ReportContent) -> list[dict[str, Any]]:
 
 def _robot(content: ReportContent, index: int, robot: ReportedRobot) -> dict[str, Any]:
     samples, phases = robot.trace.samples, robot.trace.phases
+    described = content.mission.robots if content.mission else ()
     has_gauge = 0 < robot.battery < math.inf
     return {
         "name": robot.name,
@@ -92,6 +93,9 @@ def _robot(content: ReportContent, index: int, robot: ReportedRobot) -> dict[str
         "charge": [round(charge(robot, s.energy), 1) for s in samples] if has_gauge else None,
         "phaseTimes": [content.elapsed(phase.start) for phase in phases],
         "phases": [phase[1:] for phase in phases],
+        "holdupTimes": [content.elapsed(holdup.start) for holdup in robot.trace.holdups],
+        "holdups": [holdup.waits_for for holdup in robot.trace.holdups],
+        "radius": next((r.radius for r in described if r.name == robot.name), 0.0),
     }
 
 
@@ -103,7 +107,7 @@ def charge(robot: ReportedRobot, energy: float) -> float:
 def _images(content: ReportContent) -> list[dict[str, Any]]:
     layers, images = content.layers, []
     if (grid := layers.occupancy) is not None:
-        inks = (grid.cells >= 0).view(np.uint8) + (grid.cells >= _OCCUPIED).view(np.uint8)
+        inks = (grid.cells >= 0).view(np.uint8) + (grid.cells >= INSCRIBED).view(np.uint8)
         images.append(_image(grid, inks, _MAP_INKS))
     for mask, palette in ((layers.keepout, _KEEPOUT_INKS), (layers.speed, _SPEED_INKS)):
         if mask is not None:

@@ -55,6 +55,7 @@ def verdict(content: ReportContent) -> Markup:
             headline = f"The earlier mission {name} left {counted(len(left), 'task')} undone"
             notices.append(_notice("bad", headline, _by_reason(left)))
     notices += [_notice("doubtful", "The allocator reports", tag("p", e)) for e in content.errors]
+    notices += [_notice("doubtful", "The allocator warns", tag("p", w)) for w in content.warnings]
     return joined(notices)
 
 
