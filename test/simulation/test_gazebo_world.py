@@ -19,8 +19,10 @@ from mrta_ros.model.errors import InputError
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.grid_validation import make_grid
 from mrta_ros.model.mission import FROM_TOPIC, Flight, Mission, Point, Robot, Site, SpeedMask, Zone
+from mrta_ros.planning.api import parked
 from mrta_ros.simulation.gazebo import write_world
 from mrta_ros.simulation.gazebo.shapes import rectangles
+from mrta_ros.traffic.spacing import planning_radius
 
 LE_HAVRE = mrta_ros.load_mission("le_havre")
 YARD = Mission(
@@ -123,25 +125,33 @@ def test_le_havre_keeps_its_units_and_all_its_tasks_with_energy_to_spare(
     le_havre, objective, paper
 ):
     mission = mrta_ros.load_mission(le_havre.mission_file)
-    plan = mrta_ros.plan(replace(mission, traffic=False), objective=objective, solver="exact")
+    # Larger batteries allow other allocations, so the comparison is made with the paper's.
+    pairs = zip(mission.robots, LE_HAVRE.robots, strict=True)
+    robots = tuple(replace(new, battery=old.battery) for new, old in pairs)
+    as_in_paper = replace(mission, robots=robots, traffic=False)
+    plan = mrta_ros.plan(as_in_paper, objective=objective, solver="exact")
     assert not plan.unassigned
-    assert plan.cost == pytest.approx(paper, abs=4)
+    assert plan.cost == pytest.approx(paper, rel=0.05)
     for robot, route in zip(mission.robots, plan.routes, strict=True):
         assert (robot.speed, robot.energy_per_meter) == (1, 1)
         assert route.energy < 0.85 * robot.battery
 
 
-def test_robots_spawn_at_their_starts_apart_from_one_another_and_from_sites(tmp_path):
+@pytest.mark.parametrize("traffic", [True, False])
+def test_robots_spawn_at_their_starts_apart_and_off_sites_that_they_would_bar(tmp_path, traffic):
     robots = [Robot(f"r{index}", ("gas",)) for index in range(6)]
     robots.append(Robot("guest", ("gas",), start=Point(10.5, 10.5), home=Point(10.5, 1.5)))
     sites = (Site("at_the_depot", Point(1, 1), ("gas",)),)
     cells = np.zeros((12, 12), int)
     cells[:, 4], cells[0, 0] = 100, 100
-    written = write(tmp_path, *on_map(replace(YARD, robots=tuple(robots), sites=sites), cells))
+    yard = replace(YARD, robots=tuple(robots), sites=sites, traffic=traffic)
+    written = write(tmp_path, *on_map(yard, cells))
 
     mission, places = mrta_ros.load_mission(written.mission_file), spawns(written.world)
     assert places == {robot.name: mission.start_of(robot)[:2] for robot in mission.robots}
-    assert min(math.dist(*pair) for pair in combinations([*places.values(), (1, 1)], 2)) >= 1.5
+    taken = [*places.values(), *[(1.5, 1.5)] * (not traffic)]
+    assert min(math.dist(*pair) for pair in combinations(taken, 2)) >= 1.5
+    assert parked(mission) == mission
     assert places.pop("guest") == (10.5, 10.5)
     assert all(x < 4 for x, _ in places.values()), "one is beyond the wall"
 
@@ -152,7 +162,8 @@ def test_no_robot_is_parked_in_a_doorway_where_there_is_open_ground(tmp_path):
     robots = tuple(Robot(name, ("gas",)) for name in "abcde")
     mission = Mission(Point(4.05, 4.05), robots, (Site("s", Point(7, 7), ("gas",)),))
     places = spawns(write(tmp_path, *on_map(mission, cells, 0.1)).world).values()
-    assert min(math.dist(place, (5.55, 4)) for place in places) > 1.2
+    passing_distance = 2 * planning_radius(mission, 0.3)
+    assert min(math.dist(place, (5.55, 4)) for place in places) > passing_distance
 
 
 def test_a_battery_that_just_sufficed_still_does_from_where_the_robot_spawns(tmp_path):
@@ -176,6 +187,14 @@ def test_scaling_keeps_the_times_and_energies_of_a_mission_with_zones_and_masks(
 
     assert (large.time, large.energy) == pytest.approx((small.time, small.energy))
     assert large.stops[0].path[-1][:2] == (21, 15)
+
+
+def test_a_targets_range_is_scaled_and_a_robot_that_does_not_return_is_parked_too(tmp_path):
+    robots = tuple(replace(robot, return_home=False) for robot in YARD.robots)
+    yard = replace(YARD, robots=robots, sites=(replace(YARD.sites[0], range=2.0),))
+    written = write(tmp_path, yard, scale=0.5)
+    assert written.mission.sites[0].range == 1
+    assert math.dist(*spawns(written.world).values()) > 1
 
 
 def test_the_bridge_has_one_clock_and_the_topics_that_the_world_uses(le_havre):
@@ -236,6 +255,7 @@ def test_a_map_of_millions_of_cells_makes_few_shapes_and_one_of_specks_is_refuse
 
 
 def test_a_map_without_room_for_the_fleet_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"b has no room to spawn near \(1, 1\).*larger scale"):
-        write(tmp_path / "world", *on_map(YARD, np.zeros((2, 2), int)))
+    crowd = replace(YARD, robots=tuple(Robot(name, ("gas",)) for name in "abcde"))
+    with pytest.raises(InputError, match=r"has no room to spawn near \(1, 1\).*larger scale"):
+        write(tmp_path / "world", *on_map(crowd, np.zeros((2, 2), int)))
     assert not (tmp_path / "world").exists()

@@ -67,9 +67,9 @@ def gazebo_fleet(arguments: Arguments) -> list[Action]:
     if faults := _setting_faults(arguments):
         raise InputError(faults)
     lidar = (arguments.get("lidar") or arguments["nav2"]) == "true"
-    if nav2 and not lidar:
-        get_logger(PACKAGE).warning("Without lidars, Nav2 cannot see the other robots.")
     world = _world(arguments, lidar=lidar)
+    if nav2 and not lidar and not world.mission.traffic:
+        get_logger(PACKAGE).warning("Without lidars, Nav2 cannot see the other robots.")
     simulating = {"use_sim_time": "true", "simulated": "true"}
     arguments = {**arguments, "mission": str(world.mission_file), **simulating}
     actions = [*_gazebo(world, gui=gui, lidar=lidar), *base_station(arguments)]

@@ -9,7 +9,7 @@ from typing import Final
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.grid_validation import make_grid
-from mrta_ros.model.mission import Flight, Mission, Point, Robot, Zone
+from mrta_ros.model.mission import Flight, Mission, Point, Robot, Site, Zone
 
 _SCALES: Final = (0.001, 1000)
 
@@ -42,7 +42,7 @@ def scaled(mission: Mission, layers: MapLayers, scale: float) -> tuple[Mission, 
         mission,
         depot=_point(mission.depot, scale),
         robots=tuple(_robot(robot, scale) for robot in mission.robots),
-        sites=tuple(replace(site, position=_point(site.position, scale)) for site in mission.sites),
+        sites=tuple(_site(site, scale) for site in mission.sites),
         snap_tolerance=_times(mission.snap_tolerance, scale),
         obstacle_height=_times(mission.obstacle_height, scale),
         speed_mask=mask,
@@ -59,6 +59,11 @@ def _times(value: float, factor: float) -> float:
 
 def _point(point: Point, scale: float) -> Point:
     return Point(*(_times(value, scale) for value in point))
+
+
+def _site(site: Site, scale: float) -> Site:
+    reach = site.range and _times(site.range, scale)
+    return replace(site, position=_point(site.position, scale), range=reach)
 
 
 def _robot(robot: Robot, scale: float) -> Robot:

@@ -3,34 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, islice
-from typing import Final, NamedTuple
+from itertools import combinations
+from typing import NoReturn
 
 from mrta_ros.formats.text_files import Warn
-from mrta_ros.maps import Travel, TravelPlanner
+from mrta_ros.maps import TravelPlanner
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.geometry import distance
-from mrta_ros.model.grid import Grid, MapLayers
+from mrta_ros.model.geometry import coordinates, distance
+from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission, Point, Robot, Site
+from mrta_ros.planning.api import parked
 from mrta_ros.simulation.gazebo import ugv
 from mrta_ros.simulation.gazebo.scaling import scale_text, scaled
-from mrta_ros.simulation.gazebo.shapes import solid
-
-# A robot can drive between two that are parked this far apart.
-_PITCH: Final = 5 * ugv.PLANNING_RADIUS
-_FARTHEST_RING: Final = 30
-_PLACES_COMPARED: Final = 80
-_PLACES_PER_SEARCH: Final = 8
-
-
-class _Bay(NamedTuple):
-    """Where a robot stands, and the energy to get from there to the place meant, and back."""
-
-    position: Point
-    energy_out: float
-    energy_in: float
 
 
 def staged(
@@ -63,9 +48,13 @@ def staged(
         # A site by a wall is that much farther from where the wider robot can stand.
         snap_tolerance=round(mission.snap_tolerance + growth, 9),
     )
-    parking = _Parking(mission, layers)
-    robots = tuple(robot if robot.flight else parking.park(robot) for robot in mission.robots)
-    return replace(mission, robots=robots), layers
+    result = replace(mission, robots=_settled(mission, _parked(mission, layers), layers))
+    bodies = [(index, r) for index, r in enumerate(result.robots) if r.flight is None]
+    for (_, one), (index, other) in combinations(bodies, 2):
+        gap = min(distance(end(one), end(other)) for end in (result.start_of, result.home_of))
+        if gap < one.radius + other.radius:
+            _refuse(mission, mission.robots[index])
+    return result, layers
 
 
 def _as_ugv(robot: Robot) -> Robot:
@@ -73,98 +62,55 @@ def _as_ugv(robot: Robot) -> Robot:
     return replace(robot, speed=speed, radius=radius)
 
 
-class _Parking:
-    """Hands out places that a robot can reach, and where it bars no site and no other robot."""
-
-    def __init__(self, mission: Mission, layers: MapLayers) -> None:
-        self._mission, self._layers = mission, layers
-        self._planner = TravelPlanner()
-        self._widest = max(robot.radius for robot in mission.robots if robot.flight is None)
-        self._taken = [site.position._replace(z=0.0) for site in mission.sites]
-
-    def park(self, robot: Robot) -> Robot:
-        """The robot at its bays, with the energy for any route that it could have driven."""
-        home = self._bay(robot, self._mission.home_of(robot), own=robot.home is not None)
-        extra = home.energy_out + home.energy_in
-        start = None
-        if self._mission.start_of(robot) != self._mission.home_of(robot):
-            start = self._bay(robot, self._mission.start_of(robot), own=True)
-            extra += start.energy_out
-        battery = round(robot.battery + extra, 9) if extra else robot.battery
-        return replace(robot, home=home.position, start=start and start.position, battery=battery)
-
-    def _bay(self, robot: Robot, meant: Point, *, own: bool) -> _Bay:
-        """A place of the robot's `own` is kept, however cramped, unless it is taken."""
-        lattice = _around(meant, self._pitch, self._layers.occupancy)
-        nearest = sorted(
-            islice(lattice, _PLACES_COMPARED),
-            key=lambda place: not (own and place[:2] == meant[:2]) and self._is_cramped(place),
-        )
-        places = filter(self._is_vacant, chain(nearest, lattice))
-        while batch := list(islice(places, _PLACES_PER_SEARCH)):
-            travel = self._travel(robot, meant, batch)
-            mobility = travel.mobility(robot.name)
-            if math.isinf(mobility.time(mobility.end, mobility.end)):
-                break
-            for node in range(len(batch)):
-                out, back = mobility.energy(node, mobility.end), mobility.energy(mobility.end, node)
-                if math.isinf(out + back):
-                    continue
-                # The planner may have moved the place: to a cell's centre, or off a wall.
-                x, y = travel.paths(robot.name, [(mobility.end, node)])[0][-1][:2]
-                if self._is_vacant(position := Point(round(x, 9), round(y, 9))):
-                    self._taken.append(position)
-                    return _Bay(position, out, back)
-        raise InputError(
-            Fault(
-                f"robots[{self._mission.robots.index(robot)}]",
-                f"{robot.name} has no room to spawn near ({meant.x:g}, {meant.y:g}): it is "
-                f"{2 * robot.radius:g} m wide, and keeps {self._spacing:g} m from sites and robots",
-                "give it a home on open ground, or use a larger scale",
-            )
-        )
-
-    @property
-    def _spacing(self) -> float:
-        return max(_PITCH, 5 * self._widest)
-
-    @property
-    def _pitch(self) -> float:
-        """Whole cells, so that the places keep their distance on the cells' centres."""
-        if (grid := self._layers.occupancy) is None:
-            return self._spacing
-        return math.ceil(self._spacing / grid.resolution - 1e-6) * grid.resolution
-
-    def _is_vacant(self, place: Point) -> bool:
-        return all(distance(place, other) > self._spacing - 1e-6 for other in self._taken)
-
-    def _is_cramped(self, place: Point) -> bool:
-        """Whether an obstacle is so near that a robot parked here might bar a door or a lane."""
-        if (grid := self._layers.occupancy) is None:
-            return False
-        row, column = grid.cell_at(place.x, place.y)
-        reach = round(4 * self._widest / grid.resolution)
-        window = tuple(slice(max(i - reach, 0), i + reach + 1) for i in (row, column))
-        return bool(solid(grid.cells[window], self._mission.allow_unknown).any())
-
-    def _travel(self, robot: Robot, meant: Point, places: list[Point]) -> Travel:
-        zones = [z for z in self._mission.zones if not z.robots or robot.name in z.robots]
-        probe = replace(
-            self._mission,
-            depot=meant,
-            robots=(replace(robot, start=None, home=None),),
-            sites=tuple(Site(str(index), place, ()) for index, place in enumerate(places)),
-            zones=tuple(replace(zone, robots=()) for zone in zones),
-        )
-        return self._planner.travel(probe, self._layers)
+def _parked(mission: Mission, layers: MapLayers) -> Mission:
+    """Bodies need places of their own, whether or not the fleet will keep them apart."""
+    if mission.traffic:
+        return parked(mission, layers)
+    # Nothing then makes a parked robot give way, so the places by sites count as taken.
+    ground = [robot for robot in mission.robots if robot.flight is None]
+    widest = max(ground, key=lambda robot: robot.radius)
+    visitors = [
+        replace(widest, name=f"visitor {index}", home=site.position._replace(z=0.0), start=None)
+        for index, site in enumerate(mission.sites)
+        if any(distance(mission.home_of(r), site.position) < 5 * widest.radius for r in ground)
+    ]
+    crowd = parked(replace(mission, traffic=True, robots=(*visitors, *ground)), layers)
+    moved = {robot.name: robot for robot in crowd.robots[len(visitors) :]}
+    return replace(mission, robots=tuple(moved.get(r.name, r) for r in mission.robots))
 
 
-def _around(centre: Point, pitch: float, grid: Grid | None) -> Iterator[Point]:
-    """The points of a square lattice that lie on the map, the nearest first."""
-    yaw = grid.origin[2] if grid else 0.0
-    along, across = pitch * math.cos(yaw), pitch * math.sin(yaw)
-    steps = range(-_FARTHEST_RING, _FARTHEST_RING + 1)
-    for _, _, i, j in sorted((i * i + j * j, abs(j), i, j) for i in steps for j in steps):
-        x, y = centre.x + i * along - j * across, centre.y + i * across + j * along
-        if grid is None or grid.contains(*grid.cell_at(x, y)):
-            yield Point(x, y)
+def _settled(given: Mission, mission: Mission, layers: MapLayers) -> tuple[Robot, ...]:
+    """The robots of `mission` where their paths begin and end, which may be off a wall or at a
+    cell's centre. Each has the energy for any route that it could have driven in `given`."""
+    meant = [end(robot) for robot in given.robots for end in (given.start_of, given.home_of)]
+    places = list(dict.fromkeys(meant))
+    sites = tuple(Site(str(index), place, ()) for index, place in enumerate(places))
+    returning = tuple(replace(robot, return_home=True) for robot in mission.robots)
+    travel = TravelPlanner().travel(replace(mission, robots=returning, sites=sites), layers)
+
+    def settled(before: Robot, robot: Robot) -> Robot:
+        mobility = travel.mobility(robot.name)
+        start, home = mobility.start, mobility.end
+        if math.isinf(mobility.time(start, home)):
+            _refuse(given, before)
+        old_start, old_home = (places.index(end(before)) for end in (given.start_of, given.home_of))
+        ways = [(home, old_home), (old_home, home)]
+        if old_start != old_home:
+            ways.append((start, old_start))
+        extra = sum(energy for way in ways if math.isfinite(energy := mobility.energy(*way)))
+        (path,) = travel.paths(robot.name, [(start, home)])
+        first, last = (Point(round(p.x, 9), round(p.y, 9)) for p in (path[0], path[-1]))
+        battery = round(robot.battery + extra, 9)
+        return replace(robot, home=last, start=None if first == last else first, battery=battery)
+
+    pairs = zip(given.robots, mission.robots, strict=True)
+    return tuple(robot if robot.flight else settled(before, robot) for before, robot in pairs)
+
+
+def _refuse(mission: Mission, robot: Robot) -> NoReturn:
+    problem = (
+        f"{robot.name} has no room to spawn near {coordinates(mission.start_of(robot))}: "
+        f"it is {2 * robot.radius:g} m wide"
+    )
+    remedy = "give it a home on open ground, or use a larger scale"
+    raise InputError(Fault(f"robots[{mission.robots.index(robot)}]", problem, remedy))
