@@ -34,6 +34,12 @@ def test_a_forecast_follows_the_trajectory():
     assert list(trace.holdups) == [(6, ("b",)), (10, ())]
 
 
+def test_a_forecast_counts_the_energy_of_a_stay():
+    robots = tuple(replace(robot, energy_per_second=0.5) for robot in MISSION.robots)
+    trace = story_of_plan(replace(MISSION, robots=robots), MapLayers(), PLAN).robots[0].trace
+    assert trace.samples[-1].energy == 100 - 16 - 2 * 0.5
+
+
 def test_the_plot_names_the_wait(tmp_path):
     plot_plan(MISSION, MapLayers(), PLAN, tmp_path / "plan.svg")
     assert "a waits 4 s for b" in (tmp_path / "plan.svg").read_text()

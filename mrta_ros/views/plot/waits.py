@@ -16,6 +16,7 @@ from mrta_ros.views.plot.labels import SOLID, shortened, write_label
 from mrta_ros.views.wording import figure
 
 _FEW, _MOST_LABELS = 8, 25
+_WORTH_SHOWING: Final = 0.5
 _STYLE: Final[dict[str, Any]] = {
     "marker": "D",
     "markersize": 6,
@@ -29,6 +30,8 @@ def draw_waits(canvas: Canvas, mission: Mission, plan: Plan) -> list[Key]:
     by_robot, labels = planned_waits(mission, plan), []
     for index, robot in enumerate(mission.robots):
         for start, end, place, others in by_robot.get(robot.name, ()):
+            if end - start < _WORTH_SHOWING:
+                continue
             canvas.axes.plot(*place[:2], color=robot_colour(index), zorder=8, **_STYLE)
             canvas.patch(canvas.on_paper(np.array(place[:2])), 8, 8)[...] = SOLID
             text = f"{shortened(robot.name)} waits {figure(round(end - start, 1))} s"

@@ -26,7 +26,9 @@ def forecast(mission: Mission, robot: Robot, route: Route, waits: Sequence[Wait]
         moments = _along(route.trajectory, departure, stop) or _without_waits(stop)
         for (time, pose), share in zip(moments, _shares(moments), strict=True):
             trace.add(Sample(time, *pose, energy - share * stop.travel_energy))
-        energy = robot.battery if stop.kind == "recharge" else energy - stop.travel_energy
+        energy -= stop.travel_energy + stop.dwell * robot.energy_per_second
+        if stop.kind == "recharge":
+            energy = robot.battery
         trace.enter(departure, "driving", stop.site)
         for wait in waits:
             if departure < (wait.start + wait.end) / 2 < stop.arrival:
