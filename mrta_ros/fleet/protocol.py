@@ -49,6 +49,51 @@ class ResultPage:
 
 
 @dataclass(frozen=True)
+class Track:
+    """Marks a route that may be driven only as far as it is cleared.
+
+    Routes with the same `id` continue one another: each begins with the ground that was cleared on
+    the one before, `start` metres along the track. A route with a new `id` begins at a standstill.
+    """
+
+    id: int
+    start: float
+    margin: float
+
+
+@dataclass(frozen=True)
+class Clearance:
+    """How many metres along its track a robot may go, on the stops of this revision.
+
+    `revoked` is the id of a track that the robot must leave. `journalled` says that the
+    allocator's journal will have every clearance before the robot does.
+    """
+
+    stops_revision: int = 0
+    metres: float = 0.0
+    revoked: int = 0
+    journalled: bool = True
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How many metres along its track a robot is. It needs no clearance beyond `wanted` yet.
+
+    A robot that has `left` its track never drives on it again. It is `still` once its pose has
+    been so for a while. `journalled` repeats what its last clearance said.
+    """
+
+    track: int = 0
+    stops_revision: int = 0
+    metres: float = 0.0
+    wanted: float = 0.0
+    left: bool = False
+    still: bool = False
+    follows_path: bool = True
+    journalled: bool = True
+
+
+@dataclass(frozen=True)
 class RobotStatus:
     robot: str
     executor_id: str
@@ -71,6 +116,8 @@ class RobotStatus:
     page: ResultPage = ResultPage()
     service: Service = ""
     protocol: int = PROTOCOL
+    progress: Progress | None = None
+    """None from an executor that knows nothing of clearances."""
 
     @property
     def ready(self) -> bool:
@@ -93,6 +140,7 @@ class Order:
     paused: bool = False
     dismissed: bool = False
     out_of_service: bool = False
+    track: Track | None = None
 
 
 @dataclass(frozen=True)
@@ -102,3 +150,4 @@ class Reply:
     executor_id: str
     results_received: int = 0
     results_stored: int = 0
+    clearance: Clearance | None = None

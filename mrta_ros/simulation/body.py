@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections import deque
 
-from mrta_ros.model.geometry import Pose, bearing, between, distance, length
+from mrta_ros.fleet.robot.itinerary import energy_per_meter
+from mrta_ros.model.geometry import Pose, bearing, between, distance
 from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Stop, Waypoint
 
@@ -17,7 +18,8 @@ class Body:
     """It uses `drain` times the planned energy, at `speedup` times the speed.
 
     It cannot get to the sites in `barred`, where "" stands for home. Without `brakes` it drives
-    on to the end of its leg. `legs` has the last ones that it was told to drive.
+    on to the end of its leg. `legs` has the last ones that it was told to drive. It uses its
+    `energy_per_second` from setting off until it reaches the end of a leg that is not to a site.
     """
 
     def __init__(self, drain: float = 1.0, speedup: float = 1.0) -> None:
@@ -30,6 +32,7 @@ class Body:
         self.legs: deque[Stop] = deque(maxlen=_LEGS_KEPT)
         self._battery = math.inf
         self._used = self._energy_per_meter = self._time_in_hand = 0.0
+        self._energy_per_second, self._is_out = 0.0, False
         self._ahead: list[Waypoint] = []
 
     @property
@@ -43,18 +46,17 @@ class Body:
         return bool(self._ahead)
 
     def configure(self, robot: Robot, pose: Pose, energy: float) -> None:
-        """The first call puts it into the world. Later ones change only its battery's size."""
+        """The first call puts it into the world. Later ones change only its battery and its needs."""
         if self.pose is None:
             self.pose = pose
             self._used = robot.battery - energy if energy < robot.battery < math.inf else 0
         elif math.isinf(self._battery):
             self._used = 0.0
-        self._battery = robot.battery
+        self._battery, self._energy_per_second = robot.battery, robot.energy_per_second
 
     def follow(self, leg: Stop) -> None:
         self.legs.append(leg)
-        metres = length(leg.path)
-        self._energy_per_meter = leg.travel_energy / metres if metres > 0 else 0.0
+        self._energy_per_meter, self._is_out = energy_per_meter(leg, self._energy_per_second), True
         self.off_path = self.pose is None or distance(self.pose, leg.path[0]) > _FARTHEST_FROM_PATH
         self._ahead = [] if self.off_path or leg.site in self.barred else list(leg.path)
 
@@ -68,8 +70,9 @@ class Body:
     def recharged(self) -> None:
         self._used, self.flat = 0.0, False
 
-    def stand(self) -> None:
+    def stand(self, seconds: float) -> None:
         self.speed = self._time_in_hand = 0.0
+        self._run_for(seconds)
 
     def move(self, seconds: float) -> list[Pose]:
         """Returns the corners that it has passed."""
@@ -79,7 +82,17 @@ class Body:
             left = self._drive(seconds + self._time_in_hand, corners)
             # What is left of the step goes to the next leg, or a coarse clock would slow the robot.
             self._time_in_hand = min(left, seconds)
+            if not self._ahead and self.legs[-1].kind != "site":
+                self._run_for(seconds - left)
+                self._is_out = False
+        self._run_for(seconds)
         return corners
+
+    def _run_for(self, seconds: float) -> None:
+        if self._is_out and self._energy_per_second and not self.flat:
+            self._used += seconds * self._energy_per_second * self.drain
+            if self._used > self._battery * (1 + 1e-6) + 1e-9:
+                self._used, self.flat, self.ran_flat = self._battery, True, True
 
     def _drive(self, seconds: float, corners: list[Pose]) -> float:
         """Returns the seconds that were not needed."""

@@ -108,6 +108,6 @@ class SimulatedRobot:
         stalled = self.stalls.active(self._age) and self.body.under_way
         self._stalled_for = self._stalled_for + seconds if stalled else 0.0
         if stalled or self._telemetry.pose is None:
-            self.body.stand()
+            self.body.stand(seconds)
             return []
         return self.body.move(seconds)

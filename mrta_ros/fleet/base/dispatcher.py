@@ -28,7 +28,7 @@ class Dispatcher:
     def expect(self, mission: Mission, now: float) -> None:
         for robot in mission.robots:
             link = self.links.setdefault(robot.name, RobotLink(robot.name, now))
-            link.home = mission.home_of(robot)
+            link.home = mission.home_of(robot) if robot.return_home else None
 
     def take_orders(self) -> list[Order]:
         orders, self._outbox = list(self._outbox.values()), {}

@@ -14,8 +14,9 @@ from typing import NamedTuple
 from mrta_ros.fleet.base.link import SAME_PLACE, LastKnownState
 from mrta_ros.fleet.protocol import Order, RobotStatus
 from mrta_ros.fleet.robot.gauge import rescaled_energy
+from mrta_ros.fleet.robot.itinerary import path_energy
 from mrta_ros.model.errors import Cancelled
-from mrta_ros.model.geometry import concatenate, distance, duration, length, split, waypoint_at
+from mrta_ros.model.geometry import concatenate, distance, duration, split, waypoint_at
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import Mission, Point, Robot, Task
 from mrta_ros.model.plan import Plan, Route, Stop, Waypoint, Waypoints
@@ -135,7 +136,7 @@ def make_plan(
 
 def _is_at_home(robot: Robot, snapshot: RobotSnapshot, mission: Mission) -> bool:
     place = snapshot.last_known.pose if snapshot.last_known else mission.start_of(robot)
-    return distance(place, mission.home_of(robot)) <= SAME_PLACE
+    return not robot.return_home or distance(place, mission.home_of(robot)) <= SAME_PLACE
 
 
 def _is_on_a_leg(snapshot: RobotSnapshot) -> bool:
@@ -170,9 +171,10 @@ def _situation(robot: Robot, snapshot: RobotSnapshot, lead_in: Waypoints) -> Rob
     if (known := snapshot.last_known) is not None:
         state = replace(state, energy=rescaled_energy(known.energy, known.battery, robot.battery))
     if (status := snapshot.status) is not None and status.ready:
+        left = max(0.0, state.energy - status.busy_for * robot.energy_per_second * status.drain)
         state = replace(
             state,
-            energy=robot.battery if status.state == "recharging" else state.energy,
+            energy=robot.battery if status.state == "recharging" else left,
             elapsed=status.busy_for,
             drain=status.drain,
             failed_sensors=status.failed_sensors,
@@ -183,7 +185,7 @@ def _situation(robot: Robot, snapshot: RobotSnapshot, lead_in: Waypoints) -> Rob
         state,
         start=Point(*lead_in[-1][:3]),
         elapsed=state.elapsed + duration(lead_in),
-        energy=max(0.0, state.energy - length(lead_in) * robot.energy_per_meter * state.drain),
+        energy=max(0.0, state.energy - path_energy(lead_in, robot) * state.drain),
     )
 
 
@@ -195,7 +197,7 @@ def _from_the_robot(route: Route, robot: Robot, lead_in: Waypoints) -> tuple[Sto
         first,
         path=concatenate(lead_in, first.path),
         travel_time=first.travel_time + duration(lead_in),
-        travel_energy=first.travel_energy + length(lead_in) * robot.energy_per_meter,
+        travel_energy=first.travel_energy + path_energy(lead_in, robot),
     )
     return (first, *later)
 

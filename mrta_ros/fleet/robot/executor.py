@@ -244,6 +244,10 @@ class Executor:
             if readings is not None:
                 self._record(activity.stop, readings)
                 self._activity = None
+            elif shortage := self._route.must_leave(activity.stop):
+                self._instrument.cancel()
+                self._activity = None
+                self._route.turn_back(shortage)
         elif isinstance(activity, Recharging):
             self._continue_recharging(activity, time)
 

@@ -21,7 +21,7 @@ _REPORT_DELAY, _FIRST_REPORT_DELAY = 5.0, 60.0
 
 
 class EnergyGauge:
-    """The last measured charge, less an estimate for the distance driven since.
+    """The last measured charge, less an estimate for the distance and the time since.
 
     `is_measured` says whether the battery has ever reported its charge.
     """
@@ -32,6 +32,7 @@ class EnergyGauge:
         self.drain = 1.0
         self.is_measured = False
         self._last: Telemetry | None = None
+        self._time = 0.0
         # Charge and distance arrive at their own rates, so each change of the charge is set
         # against all the driving since the change before.
         self._baseline: float | None = None
@@ -63,13 +64,18 @@ class EnergyGauge:
     def on_charging(self) -> None:
         self._baseline = None
 
-    def update(self, telemetry: Telemetry, energy_per_meter: float, time: float) -> None:
+    def update(
+        self, telemetry: Telemetry, energy_per_meter: float, time: float, per_second: float = 0.0
+    ) -> None:
+        seconds, self._time = time - self._time, time
         last, self._last = self._last, telemetry
         charge, stamp = telemetry.charge, telemetry.charge_stamp
         self.is_measured |= charge is not None
         if self.battery is None or math.isinf(self.battery):
             return
-        planned = (telemetry.odometer - last.odometer) * energy_per_meter if last else 0.0
+        planned = 0.0
+        if last is not None:
+            planned = (telemetry.odometer - last.odometer) * energy_per_meter + seconds * per_second
         self.energy = max(0.0, self.energy - planned * self.drain)
         if planned > 0 and self.battery > 0:
             self._planned_since += planned / self.battery

@@ -6,7 +6,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from mrta_ros.model.geometry import concatenate, length
+from mrta_ros.model.geometry import concatenate, duration, length
+from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Stop, Waypoints
 
 
@@ -31,15 +32,27 @@ def next_leg(
     raise ValueError("there are no stops")
 
 
-def along(leg: Stop, path: Waypoints, energy_per_meter: float) -> Stop:
+def along(leg: Stop, path: Waypoints, robot: Robot) -> Stop:
     """The leg by a longer or shorter path, at the same cost for each metre."""
     planned, metres = length(leg.path), length(path)
     if planned < 1e-9:
-        return replace(leg, path=path, travel_energy=metres * energy_per_meter)
+        energy = path_energy(path, robot)
+        return replace(leg, path=path, travel_time=duration(path), travel_energy=energy)
     share = metres / planned
     return replace(
         leg, path=path, travel_time=leg.travel_time * share, travel_energy=leg.travel_energy * share
     )
+
+
+def path_energy(path: Waypoints, robot: Robot) -> float:
+    return length(path) * robot.energy_per_meter + duration(path) * robot.energy_per_second
+
+
+def energy_per_meter(leg: Stop, energy_per_second: float) -> float:
+    """What the leg costs beyond the energy that the robot uses anyway, moving or not."""
+    metres = length(leg.path)
+    driving = max(0.0, leg.travel_energy - leg.travel_time * energy_per_second)
+    return driving / metres if metres > 0 else 0.0
 
 
 def turning_back(leg: Stop) -> Stop:
@@ -47,18 +60,19 @@ def turning_back(leg: Stop) -> Stop:
     return Stop(
         "home",
         concatenate(leg.path, leg.way_home),
-        travel_time=leg.travel_time,
+        travel_time=leg.travel_time + duration(leg.way_home),
         travel_energy=leg.travel_energy + leg.energy_home,
     )
 
 
-def trip_energy(stops: Sequence[Stop]) -> float:
+def trip_energy(stops: Sequence[Stop], energy_per_second: float) -> float:
     """The planned energy until the robot is next at home."""
     energy = 0.0
     for stop in stops:
         energy += stop.travel_energy
         if stop.kind != "site":
             break
+        energy += stop.dwell * energy_per_second
     return energy
 
 

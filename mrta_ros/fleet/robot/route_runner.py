@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mrta_ros.fleet.protocol import DOES_NOT_STOP, RobotState
 from mrta_ros.fleet.robot.gauge import EnergyGauge
 from mrta_ros.fleet.robot.hardware import Driver, DriveStatus, Telemetry
-from mrta_ros.fleet.robot.itinerary import along, fits, next_leg, trip_energy, turning_back
+from mrta_ros.fleet.robot.itinerary import along, energy_per_meter, fits, next_leg, trip_energy, turning_back
 from mrta_ros.fleet.robot.path_tracker import PathTracker
 from mrta_ros.fleet.robot.retries import Backoff, Retries
 from mrta_ros.fleet.robot.settings import ExecutorSettings
@@ -51,6 +51,8 @@ class RouteRunner:
         self._last_leg: Stop | None = None
         self._home: Waypoint | None = None
         self._has_got_home = False
+        # From setting off until it is home again, which is when it uses its `energy_per_second`.
+        self._is_out = False
         self._home_retry_at, self._home_waits = math.inf, Backoff()
 
     @property
@@ -81,9 +83,9 @@ class RouteRunner:
         self._driver_time, self._time = driver_time, time
         odometer, self.telemetry = self.telemetry.odometer, self._driver.sense(driver_time)
         rate = self.robot.energy_per_meter
-        if self.leg is not None and (metres := length(self.leg.path)) > 0:
-            rate = self.leg.travel_energy / metres
-        self._gauge.update(self.telemetry, rate, time)
+        if self.leg is not None and length(self.leg.path) > 0:
+            rate = energy_per_meter(self.leg, self.robot.energy_per_second)
+        self._gauge.update(self.telemetry, rate, time, self._standing_rate)
         if self.telemetry.pose is not None:
             self.pose = self.telemetry.pose
             self._track.advance(self.pose, self.telemetry.odometer - odometer)
@@ -142,6 +144,18 @@ class RouteRunner:
         if self._home_retry_at < math.inf:
             self._home_retry_at = self._time
 
+    def must_leave(self, stop: Stop) -> str:
+        """Why the robot cannot stay at this site any longer, if it cannot."""
+        gauge = self._gauge
+        needed = stop.energy_home * gauge.drain + self.robot.reserve
+        if not self._standing_rate or fits(needed, gauge.energy + gauge.resolution):
+            return ""
+        return self._shortage("home", stop.energy_home)
+
+    @property
+    def _standing_rate(self) -> float:
+        return self.robot.energy_per_second if self._is_out else 0.0
+
     def _is_away(self) -> bool:
         """A robot that has got home may then dock, or be pushed aside."""
         if self._has_got_home or self._home is None or self.pose is None:
@@ -149,7 +163,7 @@ class RouteRunner:
         return distance(self.pose, self._home) > self._settings.goal_tolerance
 
     def _rest_of(self, leg: Stop) -> Stop:
-        return along(leg, self._track.ahead, self.robot.energy_per_meter)
+        return along(leg, self._track.ahead, self.robot)
 
     def _begin_leg(self, still_wanted: Callable[[Stop], Stop | None]) -> None:
         leg, later = next_leg(self.stops, still_wanted)
@@ -157,13 +171,13 @@ class RouteRunner:
         if path is None:
             self.turn_back("it is not where its route starts")
             return
-        leg = along(leg, path, self.robot.energy_per_meter)
+        leg = along(leg, path, self.robot)
         if self._has_energy_for(leg):
             self.stops = later
             self._follow(leg)
             return
         goal = f"{leg.site} and home" if leg.site else "home"
-        self.turn_back(self._shortage(goal, leg.travel_energy + leg.energy_home))
+        self.turn_back(self._shortage(goal, self._energy_for(leg)))
         if leg.kind != "site" and self.leg is None:
             self.needs_route = ""  # It is stranded, and another route home would be refused too.
 
@@ -185,8 +199,12 @@ class RouteRunner:
         else:
             self._home_retry_at = self._time + self._home_waits.next_wait()
 
+    def _energy_for(self, leg: Stop) -> float:
+        """The planned energy to get to the stop, do the work there, and get home."""
+        return trip_energy([leg], self.robot.energy_per_second) + leg.energy_home
+
     def _has_energy_for(self, leg: Stop) -> bool:
-        needed = (leg.travel_energy + leg.energy_home) * self._gauge.drain
+        needed = self._energy_for(leg) * self._gauge.drain
         if leg.kind == "site":
             return fits(needed + self.robot.reserve, self._gauge.energy)
         # No robot stays out for a shortage that is finer than its pose or its battery can tell.
@@ -195,11 +213,17 @@ class RouteRunner:
 
     def _watch_energy(self) -> None:
         """Ask for a new route as soon as the trip no longer fits, while there is a choice."""
-        if self.needs_route or self.leg is None or self.leg.kind != "site":
+        if self.needs_route or self.leg is None:
             return
-        planned = trip_energy([self._rest_of(self.leg), *self.stops])
-        if not fits(planned * self._gauge.drain + self.robot.reserve, self._gauge.energy):
-            self.needs_route = self._shortage("its trip", planned)
+        if self.leg.kind == "site":
+            stops = [self._rest_of(self.leg), *self.stops]
+            planned = trip_energy(stops, self.robot.energy_per_second)
+            if not fits(planned * self._gauge.drain + self.robot.reserve, self._gauge.energy):
+                self.needs_route = self._shortage("its trip", planned)
+        elif self._standing_rate and self._driving is None:
+            rest = self._rest_of(self.leg)
+            if not self._has_energy_for(rest):
+                self.needs_route = self._shortage("home", rest.travel_energy)
 
     def _shortage(self, goal: str, planned: float) -> str:
         needed, energy = planned * self._gauge.drain, self._gauge.energy
@@ -212,11 +236,14 @@ class RouteRunner:
         tolerance, gap = self._settings.goal_tolerance, distance(self.pose, leg.path[-1])
         is_there = self.telemetry.pose is not None and gap <= tolerance
         if self._driving is None:
-            if leg.kind == "home" and is_there and length(self._track.ahead) <= tolerance:
+            # A robot that uses energy as it stands must be told that its route has ended.
+            may_skip = leg.kind == "home" and not self._standing_rate
+            if may_skip and is_there and length(self._track.ahead) <= tolerance:
                 return self._arrive(leg)
             if not self._retries.is_due:
                 return None
             self._stop_monitor.reset()
+            self._is_out = True
             self._driver.drive(self._rest_of(leg), self._driver_time)
         self._driving = driving = self._driver.progress(self._driver_time)
         match driving.state:
@@ -241,7 +268,7 @@ class RouteRunner:
         self._track.arrive()
         self._retries.on_progress()
         if leg.kind != "site":
-            self._has_got_home = True
+            self._has_got_home, self._is_out = True, False
             self._home_waits.reset()
         return LegEnd(leg)
 

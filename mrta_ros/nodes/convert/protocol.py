@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
-from typing import get_args
+from typing import Any, TypeVar, get_args
 
 from mrta_ros import msg
 from mrta_ros.fleet.protocol import (
+    Clearance,
     MissionResult,
     Order,
+    Progress,
     Reply,
     ResultPage,
     RobotState,
     RobotStatus,
     Service,
+    Track,
 )
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.plan import StopKind, Waypoints
 from mrta_ros.model.record import Outcome, Reading, TaskResult
 from mrta_ros.nodes.convert.common import (
     header,
+    json_object,
     point_from_msg,
     point_to_msg,
     pose_from_msg,
@@ -36,6 +42,17 @@ from mrta_ros.nodes.convert.plan import (
     waypoints_from_msg,
     waypoints_to_msg,
 )
+
+
+@dataclass(frozen=True)
+class _RobotKeys:
+    """What `Robot.msg` has no field for."""
+
+    energy_per_second: float = 0.0
+    return_home: bool = True
+
+
+_Part = TypeVar("_Part", Clearance, Progress, Track, _RobotKeys)
 
 
 def reading_from_msg(message: msg.Reading) -> Reading:
@@ -110,6 +127,7 @@ def status_to_msg(status: RobotStatus, stamp: float, frame: str) -> msg.Extended
         results_after=page.after,
         results_through=page.through,
         results_total=page.total,
+        extension=_extension(progress=status.progress),
     )
 
 
@@ -138,6 +156,7 @@ def status_from_msg(wrapper: msg.ExtendedRobotStatus) -> RobotStatus:
         page=_page_from_msg(wrapper),
         service=wrapper.service,
         protocol=max(1, wrapper.protocol),
+        progress=_part(json_object(wrapper.extension), "progress", Progress),
     )
     states = get_args(RobotState)
     _require(status.state in states, "state", status.state, "one of " + ", ".join(states))
@@ -170,11 +189,14 @@ def reply_to_msg(reply: Reply, stamp: float) -> msg.AllocatorReply:
         executor_id=reply.executor_id,
         results_received=reply.results_received,
         results_stored=reply.results_stored,
+        extension=_extension(clearance=reply.clearance),
     )
 
 
 def reply_from_msg(message: msg.AllocatorReply) -> Reply:
-    return Reply(message.executor_id, message.results_received, message.results_stored)
+    """Raises `InputError` for a malformed clearance."""
+    clearance = _part(json_object(message.extension), "clearance", Clearance)
+    return Reply(message.executor_id, message.results_received, message.results_stored, clearance)
 
 
 def order_to_msg(order: Order, stamp: float, frame: str) -> msg.ExtendedRoute:
@@ -191,17 +213,20 @@ def order_to_msg(order: Order, stamp: float, frame: str) -> msg.ExtendedRoute:
         last_pose=pose_to_msg(order.last_pose),
         last_energy=float(order.last_energy),
     )
-    return msg.ExtendedRoute(route=route, out_of_service=order.out_of_service)
+    keys = _RobotKeys(order.robot.energy_per_second, order.robot.return_home)
+    extension = _extension(robot=None if keys == _RobotKeys() else keys, track=order.track)
+    return msg.ExtendedRoute(route=route, out_of_service=order.out_of_service, extension=extension)
 
 
 def order_from_msg(wrapper: msg.ExtendedRoute) -> Order:
     """Raises `InputError` for a route that cannot be followed."""
-    message = wrapper.route
+    message, added = wrapper.route, json_object(wrapper.extension)
+    keys = _part(added, "robot", _RobotKeys) or _RobotKeys()
     order = Order(
         message.mission_id,
         message.revision,
         message.executor_id,
-        robot_from_msg(message.robot),
+        replace(robot_from_msg(message.robot), **vars(keys)),
         tuple(map(stop_from_msg, message.stops)),
         message.stops_revision,
         pose_from_msg(message.last_pose),
@@ -209,6 +234,7 @@ def order_from_msg(wrapper: msg.ExtendedRoute) -> Order:
         paused=message.paused,
         dismissed=message.dismissed,
         out_of_service=wrapper.out_of_service,
+        track=_part(added, "track", Track),
     )
     _require(_finite(order.last_pose), "last_pose", order.last_pose, "finite numbers")
     for index, stop in enumerate(order.stops):
@@ -219,6 +245,26 @@ def order_from_msg(wrapper: msg.ExtendedRoute) -> Order:
         figures = (stop.dwell, stop.travel_energy)
         _require(_finite(figures), f"{field} dwell and energy", figures, "finite numbers")
     return order
+
+
+def _extension(**parts: object) -> str:
+    given = {key: vars(part) for key, part in parts.items() if part is not None}
+    return json.dumps(given) if given else ""
+
+
+def _part(extension: dict[str, Any], key: str, kind: type[_Part]) -> _Part | None:
+    """Each of its fields must be there. Those that a later release may add are passed over."""
+    if (data := extension.get(key)) is None:
+        return None
+    _require(isinstance(data, dict), f"extension.{key}", data, "a JSON object")
+    for field in fields(kind):
+        value, item = data.get(field.name), f"extension.{key}.{field.name}"
+        if field.type == "bool":
+            _require(isinstance(value, bool), item, value, "true or false")
+        else:
+            is_number = type(value) is int or (type(value) is float and field.type == "float")
+            _require(is_number and 0 <= value < 2**63, item, value, "a number, 0 or more")
+    return kind(**{field.name: data[field.name] for field in fields(kind)})
 
 
 def _finite(values: Iterable[float]) -> bool:
