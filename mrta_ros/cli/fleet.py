@@ -29,8 +29,8 @@ def add_fleet_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def connect(args: argparse.Namespace) -> AbstractContextManager[FleetClient]:
+def connect(args: argparse.Namespace, *services: str) -> AbstractContextManager[FleetClient]:
     require_ros(args.command)
     from mrta_ros.nodes.remote.fleet_client import FleetClient
 
-    return closing(FleetClient(args.namespace, min(args.timeout, _LONGEST_TIMEOUT)))
+    return closing(FleetClient(args.namespace, min(args.timeout, _LONGEST_TIMEOUT), services))

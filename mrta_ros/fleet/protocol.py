@@ -28,6 +28,8 @@ Service = Literal["", "in", "out"]
 
 PROTOCOL: Final = 2
 
+_LEAST_TOLERANCE = 0.1
+
 
 class MissionResult(NamedTuple):
     mission_id: str
@@ -59,6 +61,11 @@ class Track:
     id: int
     start: float
     margin: float
+
+    @property
+    def tolerance(self) -> float:
+        """How far from its path a robot may be. No localiser could keep to a margin of 0."""
+        return max(self.margin, _LEAST_TOLERANCE)
 
 
 @dataclass(frozen=True)

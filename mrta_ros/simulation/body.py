@@ -6,7 +6,7 @@ import math
 from collections import deque
 
 from mrta_ros.fleet.robot.itinerary import energy_per_meter
-from mrta_ros.model.geometry import Pose, bearing, between, distance
+from mrta_ros.model.geometry import Pose, bearing, between, distance, projections, split
 from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Stop, Waypoint
 
@@ -46,7 +46,7 @@ class Body:
         return bool(self._ahead)
 
     def configure(self, robot: Robot, pose: Pose, energy: float) -> None:
-        """The first call puts it into the world. Later ones change only its battery and its needs."""
+        """The first call puts it into the world. Later ones change only its figures."""
         if self.pose is None:
             self.pose = pose
             self._used = robot.battery - energy if energy < robot.battery < math.inf else 0
@@ -59,6 +59,13 @@ class Body:
         self._energy_per_meter, self._is_out = energy_per_meter(leg, self._energy_per_second), True
         self.off_path = self.pose is None or distance(self.pose, leg.path[0]) > _FARTHEST_FROM_PATH
         self._ahead = [] if self.off_path or leg.site in self.barred else list(leg.path)
+
+    def extend(self, part: Stop) -> None:
+        """Drive on from the end of the last part, which is on this one."""
+        beyond = split(part.path, min(projections(part.path, self.legs[-1].path[-1]))[1])[1]
+        self.legs.append(part)
+        if not self.off_path and part.site not in self.barred:
+            self._ahead += beyond
 
     def halt(self) -> None:
         if self.brakes:
@@ -74,12 +81,12 @@ class Body:
         self.speed = self._time_in_hand = 0.0
         self._run_for(seconds)
 
-    def move(self, seconds: float) -> list[Pose]:
-        """Returns the corners that it has passed."""
+    def move(self, seconds: float, pace: float = 1.0) -> list[Pose]:
+        """At this share of its speed. Returns the corners that it has passed."""
         self.speed = 0.0
         corners: list[Pose] = []
         if self._ahead and not self.flat:
-            left = self._drive(seconds + self._time_in_hand, corners)
+            left = self._drive(seconds + self._time_in_hand, pace, corners)
             # What is left of the step goes to the next leg, or a coarse clock would slow the robot.
             self._time_in_hand = min(left, seconds)
             if not self._ahead and self.legs[-1].kind != "site":
@@ -94,11 +101,11 @@ class Body:
             if self._used > self._battery * (1 + 1e-6) + 1e-9:
                 self._used, self.flat, self.ran_flat = self._battery, True, True
 
-    def _drive(self, seconds: float, corners: list[Pose]) -> float:
+    def _drive(self, seconds: float, pace: float, corners: list[Pose]) -> float:
         """Returns the seconds that were not needed."""
         while self._ahead and self.pose is not None:
             goal, rate = self._ahead[0], self._energy_per_meter * self.drain
-            gap, speed = distance(self.pose, goal), goal.speed * self.speedup or math.inf
+            gap, speed = distance(self.pose, goal), goal.speed * self.speedup * pace or math.inf
             metres = gap if math.isinf(speed) else min(gap, seconds * speed)
             if self._used + metres * rate > self._battery * (1 + 1e-6) + 1e-9:
                 metres = max(0.0, self._battery - self._used) / rate

@@ -27,6 +27,9 @@ _TIMINGS: Final = {
 }
 FLAWS: Final = ("coarse_battery", "noisy_pose", *_TIMINGS)
 
+_DELAY_STALLS = Timing(30.0, 1.0, 20.0)
+_PACES = (0.6, 1.0)
+
 _CLOCK_STEPS = Timing(20.0, 0.0, 0.0)
 _CLOCK_STEP_SECONDS = (3.0, 3600.0)
 
@@ -70,6 +73,21 @@ class Episodes:
     def _draw(self, timing: Timing, after: float) -> None:
         self._start = after + self._chance.expovariate(1 / timing.mean_gap)
         self._end = self._start + self._chance.uniform(timing.shortest, timing.longest)
+
+
+class Delays:
+    """A robot that runs late, as in a crowd: it is slow throughout, and stalls now and then.
+
+    Its driver sees nothing wrong. Without a seed it is on time.
+    """
+
+    def __init__(self, seed: str | None = None) -> None:
+        self.stalls = Episodes(None if seed is None else _DELAY_STALLS, f"{seed} delays")
+        self._pace = 1.0 if seed is None else random.Random(f"{seed} pace").uniform(*_PACES)
+
+    def pace(self, age: float) -> float:
+        """The share of its speed that the robot has now."""
+        return 0.0 if self.stalls.active(age) else self._pace
 
 
 class SteppingClock:

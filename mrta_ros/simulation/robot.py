@@ -15,7 +15,7 @@ from mrta_ros.model.geometry import Pose, distance
 from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Stop
 from mrta_ros.simulation.body import Body
-from mrta_ros.simulation.flaws import Episodes
+from mrta_ros.simulation.flaws import Delays, Episodes
 from mrta_ros.simulation.sensors import FRAME, BatterySensor, Localiser
 
 _STALL_TIMEOUT = 3.0
@@ -23,7 +23,9 @@ _ARRIVAL_TOLERANCE = 0.25
 
 
 class SimulatedRobot:
-    """A `Driver`. `flaws` are among `FLAWS`, and the same `seed` repeats them."""
+    """A `Driver` and a `PathFollower`. `flaws` are among `FLAWS`, and one `seed` repeats them."""
+
+    follows_path = True
 
     def __init__(self, body: Body, flaws: Collection[str] = (), seed: str = "") -> None:
         self.body = body
@@ -31,6 +33,7 @@ class SimulatedRobot:
         self.battery = BatterySensor(body, flaws, seed)
         self.stalls = Episodes.of("stalls", flaws, seed)
         self.refusals = Episodes.of("refusals", flaws, seed)
+        self.delays = Delays()
         settings = SensingSettings() if self.battery.is_coarse else SensingSettings(battery_step=0)
         self._monitor = BatteryMonitor(settings.battery_timeout)
         self._odometer = Odometer(stride=0.0) if self.localiser.is_exact else Odometer()
@@ -74,8 +77,15 @@ class SimulatedRobot:
         self._leg = None if self.refusals.active(self._age) else leg
         if self._leg is not None:
             self.body.follow(leg)
-            planned = max(point.speed or math.inf for point in leg.path)
-            self._odometer.speed = planned * self.body.speedup
+            self._expect(leg)
+
+    def follow(self, part: Stop, margin: float, now: float) -> None:
+        self.drive(part, now)
+
+    def extend(self, part: Stop, now: float) -> None:
+        self._leg = part
+        self.body.extend(part)
+        self._expect(part)
 
     def progress(self, now: float) -> DriveStatus:
         leg, pose = self._leg, self._telemetry.pose
@@ -104,10 +114,15 @@ class SimulatedRobot:
     def recharged(self) -> None:
         self.body.recharged()
 
+    def _expect(self, leg: Stop) -> None:
+        planned = max(point.speed or math.inf for point in leg.path)
+        self._odometer.speed = planned * self.body.speedup
+
     def _move(self, seconds: float) -> list[Pose]:
         stalled = self.stalls.active(self._age) and self.body.under_way
         self._stalled_for = self._stalled_for + seconds if stalled else 0.0
-        if stalled or self._telemetry.pose is None:
+        pace = self.delays.pace(self._age)
+        if stalled or not pace or self._telemetry.pose is None:
             self.body.stand(seconds)
             return []
-        return self.body.move(seconds)
+        return self.body.move(seconds, pace)

@@ -236,7 +236,9 @@ class Schedule:
             is_full = known is None or (status is not None and status.state == "recharging")
             energy = robot.battery if is_full else known.energy
             for start in [0, *(n + 1 for n, stop in enumerate(stops) if stop.kind == "recharge")]:
-                assert fits(trip_energy(stops[start:], 0) * drain, energy), f"{name} lacks the energy"
+                assert fits(trip_energy(stops[start:], 0) * drain, energy), (
+                    f"{name} lacks the energy"
+                )
                 energy = robot.battery
 
     def check_the_end(self):

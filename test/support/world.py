@@ -166,7 +166,7 @@ class World:
         if self.journal is not None:
             self.journal.save(self.allocator_time)
         stored = self.journal is None or not self.journal.lags
-        for name, reply in self.coordinator.dispatcher.take_replies(stored=stored).items():
+        for name, reply in self.coordinator.take_replies(stored=stored).items():
             self._post(self.robots[name], "reply", reply)
         self._deliver()
 

@@ -55,6 +55,9 @@ def add_parser(subparsers: Subparsers) -> None:
         "jumping poses, stalls and refused goals",
     )
     parser.add_argument(
+        "--delays", type=_seed, metavar="SEED", help="make the robots run late and stall at random"
+    )
+    parser.add_argument(
         "--drain",
         type=_drain,
         default=1.0,
@@ -155,6 +158,8 @@ def _simulate(
     robots: dict[str, Any] = {"sim.drain": args.drain}
     if args.flaws is not None:
         robots |= {"sim.flaws": "all", "sim.seed": args.flaws}
+    if args.delays is not None:
+        robots["sim.delays"] = args.delays
     with ctrl_c_sets() as stopping, closing(Sandbox("simulation")) as sandbox, ExitStack() as stack:
         simulation = Simulation(sandbox, args.mission, mission, search)
         if args.record is not None:

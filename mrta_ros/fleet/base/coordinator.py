@@ -11,15 +11,16 @@ from dataclasses import dataclass, field, replace
 
 from mrta_ros.fleet.base.dispatcher import Dispatcher
 from mrta_ros.fleet.base.inputs import LAYER_NAMES, Inputs, Layer, MessageId, PlanningInput
-from mrta_ros.fleet.base.link import SAME_PLACE, LastKnownState, RobotLink
+from mrta_ros.fleet.base.link import LastKnownState
 from mrta_ros.fleet.base.replan_queue import Effort, ReplanQueue
-from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest, RobotSnapshot
+from mrta_ros.fleet.base.request import PlanOutcome, PlanRequest, RobotSnapshot
 from mrta_ros.fleet.base.run import Run
-from mrta_ros.fleet.protocol import MissionResult, RobotStatus
+from mrta_ros.fleet.base.snapshots import change_of, snapshot_of
+from mrta_ros.fleet.base.traffic_control import TrafficControl
+from mrta_ros.fleet.protocol import MissionResult, Reply, RobotStatus
 from mrta_ros.model.errors import InputError
-from mrta_ros.model.geometry import distance
 from mrta_ros.model.grid import Grid, MapLayers
-from mrta_ros.model.mission import Mission, Robot
+from mrta_ros.model.mission import Mission
 from mrta_ros.model.record import TaskResult
 from mrta_ros.planning.planner import WarmStart
 from mrta_ros.solvers import SearchOptions
@@ -27,8 +28,6 @@ from mrta_ros.solvers import SearchOptions
 # A costmap changes all the time, and each change costs a search for every site.
 _MAP_REPLAN_PERIOD = 1.0
 _RETRY_SECONDS = 2.0
-# A stranded robot is planned for again when its energy has risen by this share of its battery.
-_ENERGY_GAIN = 0.005
 _PAST_RUNS_KEPT = 8
 
 
@@ -43,6 +42,7 @@ class FleetSettings:
     min_gain: float = 0.03
     heartbeat_timeout: float = 3.0
     startup_timeout: float = 30.0
+    traffic: bool = True
 
 
 class Coordinator:
@@ -58,6 +58,7 @@ class Coordinator:
         self.settings = settings
         self.inputs = Inputs()
         self.dispatcher = Dispatcher()
+        self.traffic = TrafficControl(self.dispatcher.links, horizon=settings.heartbeat_timeout)
         self.replan_queue = ReplanQueue()
         self.run: Run | None = None
         self.errors: dict[str, str] = {}
@@ -87,7 +88,7 @@ class Coordinator:
         self.inputs.restore(PlanningInput(run.mission, run.mission_stamp, layers), message_ids)
         self.dispatcher.revision = revision
         # A robot that has left the mission may still have readings to deliver.
-        self.dispatcher.links |= {name: RobotLink(name, now) for name in last_known}
+        self.dispatcher.add_links(last_known, now)
         self.dispatcher.expect(run.mission, now)
         for name, link in self.dispatcher.links.items():
             link.last_known, link.taken_out = last_known.get(name), name in taken_out
@@ -170,13 +171,22 @@ class Coordinator:
         self._command(paused=False, aborted=True)
         return f"mission '{run.mission.id}' is aborted; the robots return home"
 
+    def declare_gone(self, robot: str, now: float) -> str:
+        """Free the ground of a silent robot. Returns why not, if it is refused."""
+        if not (refusal := self.traffic.remove(robot)):
+            self._replan(f"{robot} is gone", now)
+        return refusal
+
     def tick(self, now: float) -> None:
         self._follow_clock(now)
         settings = self.settings
         for link in self.dispatcher.links.values():
             link.watch(now, settings.heartbeat_timeout, settings.startup_timeout)
+        for cause in self.traffic.tick(self.run, now, planning=self.replan_queue.is_searching):
+            self._replan(cause, now)
+        for link in self.dispatcher.links.values():
             if (before := self._planned_with.get(link.name)) and (
-                change := self._change(link, before)
+                change := change_of(link, before, self.run)
             ):
                 self._planned_with.pop(link.name)
                 self._replan(f"{link.name} {change}", now)
@@ -191,8 +201,12 @@ class Coordinator:
         run = self._runs.setdefault(given.mission.id, Run(given.mission, given.stamp))
         if self.inputs.running is not None and given.layers != self.inputs.running.layers:
             run.ledger.forgive_unreachable()
+        links = self.dispatcher.links
+        claims = self.traffic.snapshots(given.mission) if self.settings.traffic else {}
+        leaving = self.traffic.leaving(given.mission) if claims else ()
         self._planned_with = {
-            r.name: self._snapshot(r, run, given.mission) for r in given.mission.robots
+            robot.name: snapshot_of(links[robot.name], robot, run, given.mission)
+            for robot in (*given.mission.robots, *leaving)
         }
         return PlanRequest(
             stamp=now,
@@ -205,6 +219,10 @@ class Coordinator:
             aborted=run.aborted,
             options=self._options(run, min(causes.values())),
             warm_start=WarmStart(run.plan, self.settings.min_gain) if run.plan else None,
+            traffic=self.settings.traffic,
+            claims=claims,
+            leaving=leaving,
+            inputs_changed=given != self.inputs.running,
         )
 
     def on_plan(self, request: PlanRequest, outcome: PlanOutcome, now: float) -> bool:
@@ -224,6 +242,7 @@ class Coordinator:
         run.adopt(request, outcome.plan)
         self.record_changes += 1
         self.dispatcher.dispatch(run, request, outcome, now)
+        self.traffic.adopt(request, outcome)
 
         hasty = request.options.time_limit == self.settings.replan_time_limit
         missed = {entry.task for entry in run.not_done() if entry.cause == "not_found"}
@@ -233,6 +252,11 @@ class Coordinator:
         if self._had_second_look:
             self._replan("a longer search for tasks left out", now, Effort.THOROUGH)
         return True
+
+    def take_replies(self, *, stored: bool) -> dict[str, Reply]:
+        """Call it after a journal's `save`. `stored` says that none lags behind the results."""
+        self.traffic.release()
+        return self.dispatcher.take_replies(stored=stored)
 
     def on_plan_cancelled(self, now: float) -> None:
         self.replan_queue.put_back(now)
@@ -295,46 +319,6 @@ class Coordinator:
             self.replan_queue.shift(min(leap, 0.0))
             for link in self.dispatcher.links.values():
                 link.follow_clock(leap, now)
-
-    def _change(self, link: RobotLink, before: RobotSnapshot) -> str:
-        """How the robot differs from what the last plan took it for, if that matters."""
-        if bool(link.out) != bool(before.out):
-            return link.out or "is back in service"
-        status = link.status
-        if link.out or status is None or not status.ready:
-            return ""
-        known_failed = before.status.failed_sensors if before.status else frozenset()
-        if lost := status.failed_sensors - known_failed:
-            return f"has lost its {', '.join(sorted(lost))} sensor"
-        if mended := known_failed - status.failed_sensors:
-            return f"has its {', '.join(sorted(mended))} sensor back"
-        if link.charged_while_idle() and self.run is not None and self.run.not_done():
-            return "has been recharged"
-        if bool(link.homing_failure) != before.failed_to_get_home:
-            return link.stranded if link.homing_failure else "is no longer stranded"
-        if link.stranded and not status.stops_left and (then := before.last_known) is not None:
-            # Its own attempts move it too, so a new place matters only if it had no route.
-            moved = (
-                link.no_way_home and status.pose and distance(status.pose, then.pose) > SAME_PLACE
-            )
-            if moved or status.energy > then.energy + _ENERGY_GAIN * status.battery:
-                return "may be able to get home now"
-        return ""
-
-    def _snapshot(self, robot: Robot, run: Run, mission: Mission) -> RobotSnapshot:
-        link, failures = self.dispatcher.links[robot.name], run.ledger.failures_of(robot.name)
-        if link.homing_failure and robot.recharge_time is not None:
-            # Work that is planned for after a recharge would wait for ever.
-            failures = dict.fromkeys(mission.tasks, "cannot get home to recharge") | failures
-        return RobotSnapshot(
-            link.status,
-            link.last_known,
-            link.lost,
-            link.out,
-            failures,
-            following=link.order if link.up_to_date else None,
-            failed_to_get_home=bool(link.homing_failure),
-        )
 
     def _options(self, run: Run, effort: Effort) -> SearchOptions:
         settings = self.settings

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from mrta_ros.fleet.base.link import RobotLink
-from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest
+from mrta_ros.fleet.base.request import PlanOutcome, PlanRequest
 from mrta_ros.fleet.base.run import Run
 from mrta_ros.fleet.protocol import Order, Reply, RobotStatus
 from mrta_ros.fleet.robot.gauge import rescaled_energy
-from mrta_ros.model.geometry import Pose
 from mrta_ros.model.mission import Mission
 
 _RESEND_SECONDS = 1.0
@@ -25,10 +24,13 @@ class Dispatcher:
         self._outbox: dict[str, Order] = {}
         self._replied: dict[str, Reply] = {}
 
+    def add_links(self, names: Iterable[str], now: float) -> None:
+        self.links |= {name: RobotLink(name, now) for name in names if name not in self.links}
+
     def expect(self, mission: Mission, now: float) -> None:
+        self.add_links((robot.name for robot in mission.robots), now)
         for robot in mission.robots:
-            link = self.links.setdefault(robot.name, RobotLink(robot.name, now))
-            link.home = mission.home_of(robot) if robot.return_home else None
+            self.links[robot.name].home = mission.home_of(robot) if robot.return_home else None
 
     def take_orders(self) -> list[Order]:
         orders, self._outbox = list(self._outbox.values()), {}
@@ -61,7 +63,7 @@ class Dispatcher:
             link.in_mission, link.no_way_home = snapshot is not None, outcome.stranded.get(name, "")
             if snapshot is not None and link.is_still(snapshot.status):
                 link.unplanned = False
-            if snapshot is None or (snapshot.lost and link.order is not None):
+            if snapshot is None or (snapshot.lost and link.order and name not in request.claims):
                 # It may still hear us, and should not go on with work that others now have.
                 if link.order is not None and not link.order.dismissed:
                     self._send(link, replace(link.order, dismissed=True), now)
@@ -69,17 +71,18 @@ class Dispatcher:
                 link.answered_revision = 0  # It keeps its order, and may yet find fault with it.
             else:
                 status, stops = snapshot.status, dispatch.stops
-                start = stops[0].path[0][:4] if stops else run.mission.start_of(dispatch.robot)
+                revision, track = self._next_revision(now), dispatch.track
                 order = Order(
                     run.mission.id,
                     revision=0,
                     executor_id=status.executor_id if status and status.ready else "",
                     robot=dispatch.robot,
                     stops=stops,
-                    stops_revision=self._next_revision(now),
-                    last_pose=Pose(*start),
+                    stops_revision=revision,
+                    last_pose=dispatch.start,
                     last_energy=dispatch.robot.battery,
                     paused=run.paused,
+                    track=track and replace(track, id=track.id or revision),
                 )
                 self._send(link, order, now)
         self.set_paused(run, now)
@@ -147,6 +150,10 @@ class Dispatcher:
     def _send(self, link: RobotLink, order: Order, now: float) -> None:
         self.revision = self._next_revision(now)
         order = replace(order, revision=self.revision, out_of_service=link.taken_out)
+        if order.track is None:
+            link.drove_freely |= bool(order.stops and order.executor_id)
+        elif link.status is not None and link.status.progress is None:
+            order = replace(order, stops=())  # It would drive them without waiting for clearance.
         if (known := link.last_known) is not None:
             energy = rescaled_energy(known.energy, known.battery, order.robot.battery)
             order = replace(order, last_pose=known.pose, last_energy=energy)

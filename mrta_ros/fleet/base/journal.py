@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mrta_ros.fleet.base import journal_file
+from mrta_ros.fleet.base.claim import SavedClaim
 from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.inputs import LAYER_NAMES, MessageId
 from mrta_ros.fleet.base.run import Run
@@ -50,6 +51,7 @@ class Journal:
         self._layers, self._message_ids = MapLayers(), list[MessageId]()
         self._robots: list[tuple[object, ...]] = []
         self._taken_out: set[str] = set()
+        self._claims: dict[str, SavedClaim] = {}
         self._written_at, self._failing = now, False
         try:
             self._open(now)
@@ -73,7 +75,9 @@ class Journal:
         if self._saved.setdefault(run.mission.id, _Saved(run)).run is not run:
             self._saved[run.mission.id] = _Saved(run)
         overdue = not 0 <= now - self._written_at < _PERIOD
-        if not overdue and (self._failing or not self._has_news()):
+        traffic = self._coordinator.traffic
+        has_grants = traffic.stored != traffic.grants
+        if not overdue and (self._failing or not (has_grants or self._has_news())):
             return False
         self._written_at = now
         try:
@@ -85,8 +89,9 @@ class Journal:
                 "journal will catch up once there is room and access"
             )
         else:
-            self._failing = False
+            self._failing, traffic.stored = False, traffic.grants
             self._coordinator.errors.pop("journal", None)
+        traffic.journalled = not self._failing
         return not self._failing
 
     def _open(self, now: float) -> None:
@@ -109,15 +114,19 @@ class Journal:
             self._message_ids = journal_file.read_message_ids(database)
             last_known = journal_file.read_last_known(database)
             self._taken_out = journal_file.read_taken_out(database)
+            self._claims = journal_file.read_claims(database)
             run = None if mission_id is None else self._read_run(database, mission_id)
-        self._coordinator.recall = self._recall
+        self._coordinator.recall, self._coordinator.traffic.journalled = self._recall, True
         if run is not None:
             self._coordinator.restore(
                 run, self._layers, revision, last_known, self._taken_out, self._message_ids, now
             )
+            self._coordinator.dispatcher.add_links(self._claims, now)
+            self._coordinator.traffic.restore(self._claims)
 
     def _give_up(self, error: InputError) -> None:
         self.close()
+        self._coordinator.traffic.journalled = False
         self._coordinator.errors["journal"] = f"{error}. Until then nothing is journalled"
 
     def _read_run(self, database: sqlite3.Connection, mission_id: str) -> Run | None:
@@ -167,7 +176,7 @@ class Journal:
             for name, link in coordinator.dispatcher.links.items()
             if (known := link.last_known) is not None
         ]
-        taken_out = self._now_taken_out()
+        taken_out, claims = self._now_taken_out(), coordinator.traffic.saved()
         with database:
             for saved in self._saved.values():
                 _write_run(database, saved)
@@ -183,11 +192,15 @@ class Journal:
             if taken_out != self._taken_out:
                 database.execute("DELETE FROM robots_taken_out")
                 database.executemany("INSERT INTO robots_taken_out VALUES (?)", zip(taken_out))
+            if claims != self._claims:
+                database.execute("DELETE FROM claims")
+                rows = map(journal_file.claim_row, claims.values())
+                database.executemany("INSERT INTO claims VALUES (?, ?, ?)", rows)
         for saved in self._saved.values():
             saved.run.history.clear()
         self._saved = {running.mission.id: _as_it_is(running)}
         self._fleet, self._robots, self._taken_out = fleet, robots, taken_out
-        self._layers, self._message_ids = layers, message_ids
+        self._layers, self._message_ids, self._claims = layers, message_ids, claims
 
 
 def _state(run: Run) -> tuple[int, bool, bool]:

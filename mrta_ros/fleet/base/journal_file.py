@@ -8,11 +8,13 @@ import sqlite3
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Final
 
 import numpy as np
 
+from mrta_ros.fleet.base.claim import SavedClaim
 from mrta_ros.fleet.base.inputs import MessageId
 from mrta_ros.fleet.base.link import LastKnownState
 from mrta_ros.fleet.base.overview import task_records
@@ -22,7 +24,8 @@ from mrta_ros.formats.plan_file import plan_from_dict
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.grid import Grid, MapLayers
-from mrta_ros.model.mission import Mission, Point, Task
+from mrta_ros.model.mission import Flight, Mission, Point, Robot, Task
+from mrta_ros.model.plan import Waypoint
 from mrta_ros.model.record import Reading, TaskRecord, TaskResult
 
 _APPLICATION_ID: Final = int.from_bytes(b"MRTA", "big")
@@ -63,6 +66,7 @@ _MIGRATIONS: Final = (
     """
     ALTER TABLE results ADD COLUMN simulated INTEGER NOT NULL DEFAULT 0;
     CREATE TABLE robots_taken_out (name TEXT PRIMARY KEY);
+    CREATE TABLE claims (robot TEXT NOT NULL, paths TEXT NOT NULL, accounted INTEGER NOT NULL);
     """,
 )
 JOURNAL_FORMAT: Final = 1 + len(_MIGRATIONS)
@@ -201,6 +205,26 @@ def read_last_known(database: sqlite3.Connection) -> dict[str, LastKnownState]:
 
 def read_taken_out(database: sqlite3.Connection) -> set[str]:
     return {name for (name,) in database.execute("SELECT name FROM robots_taken_out")}
+
+
+def claim_row(claim: SavedClaim) -> tuple[str, str, bool]:
+    return json.dumps(asdict(claim.robot)), json.dumps(claim.paths), claim.accounted
+
+
+def read_claims(database: sqlite3.Connection) -> dict[str, SavedClaim]:
+    rows = database.execute("SELECT robot, paths, accounted FROM claims ORDER BY rowid")
+    claims = [_claim(json.loads(robot), json.loads(paths), known) for robot, paths, known in rows]
+    return {claim.robot.name: claim for claim in claims}
+
+
+def _claim(robot: dict[str, Any], paths: list[list[list[Any]]], accounted: int) -> SavedClaim:
+    robot |= {key: Point(*robot[key]) for key in ("start", "home")}
+    robot |= {
+        "sensors": tuple(robot["sensors"]),
+        "flight": robot["flight"] and Flight(**robot["flight"]),
+    }
+    waypoints = tuple(tuple(Waypoint(*point) for point in path) for path in paths)
+    return SavedClaim(Robot(**robot), waypoints, bool(accounted))
 
 
 def read_record(path: Path, mission_id: str | None = None) -> tuple[Mission, list[TaskRecord]]:

@@ -5,7 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from mrta_ros.fleet.protocol import DOES_NOT_STOP, TAKEN_OUT_OF_SERVICE, Order, Reply, RobotStatus
+from mrta_ros.fleet.protocol import (
+    DOES_NOT_STOP,
+    TAKEN_OUT_OF_SERVICE,
+    Clearance,
+    Order,
+    Reply,
+    RobotStatus,
+)
 from mrta_ros.model.geometry import Pose, distance
 from mrta_ros.model.mission import Point
 
@@ -44,6 +51,12 @@ class RobotLink:
         self.homing_failure = self.no_way_home = ""
         self.in_mission = True
         self.home: Point | None = None
+        # What traffic control has to say: to the robot, of who is in its way, and of why it cannot
+        # take part. A robot `drove_freely` if it was sent a route that needs no clearance.
+        self.clearance: Clearance | None = None
+        self.waits_for: tuple[str, ...] = ()
+        self.unfit = ""
+        self.drove_freely = False
         self._last_routed_executor = ""
         self.heard_at = now
         self._executor_since = now
@@ -140,7 +153,7 @@ class RobotLink:
                 return ""
             if not self.lost:
                 return self.out
-        return self.stranded
+        return self.unfit if self.unfit and not self.lost else self.stranded
 
     @property
     def is_moving(self) -> bool:
@@ -153,7 +166,8 @@ class RobotLink:
     def reply(self) -> Reply | None:
         if self.status is None or self.status.protocol == 1:
             return None
-        return Reply(self.status.executor_id, self.results_received, self.results_stored)
+        counts = self.results_received, self.results_stored
+        return Reply(self.status.executor_id, *counts, self.clearance)
 
     @property
     def tells_of_the_past(self) -> bool:
@@ -173,7 +187,8 @@ class RobotLink:
         if not self.lost and self.taken_out:
             return f"reports a fault: {TAKEN_OUT_OF_SERVICE}"
         if not self.lost:
-            return f"reports a fault: {status.detail}" if status and status.state == "fault" else ""
+            is_faulty = status is not None and status.state == "fault"
+            return f"reports a fault: {status.detail}" if status and is_faulty else self.unfit
         if status is None:
             return "has never reported"
         return "has fallen silent" if status.ready else f"is not ready: {status.detail}"

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 
 from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.link import RobotLink
 from mrta_ros.fleet.base.run import Run
 from mrta_ros.fleet.status import MissionState, MissionStatus, RobotSummary
+from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.mission import Robot, Task
 from mrta_ros.model.record import TaskRecord
 
@@ -21,6 +23,7 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
         if link.has_twin
     ]
     errors += [f"robot {link.name} {link.error}" for link in links.values() if link.error]
+    errors += coordinator.traffic.errors()
     detail = inputs.waiting_for()
     awaits_map = inputs.mission is not None and bool(detail)
     if run is None:
@@ -57,7 +60,31 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
         not_done=tuple(run.not_done()),
         robots=tuple(_summary(r, links[r.name], done_by[r.name]) for r in run.mission.robots),
         errors=tuple(filter(None, errors)),
+        warnings=tuple(_warnings(coordinator, run)),
     )
+
+
+def _warnings(coordinator: Coordinator, run: Run) -> Iterator[str]:
+    links, claims = coordinator.dispatcher.links, coordinator.traffic.claims
+    for robot in run.mission.robots:
+        status = links[robot.name].status
+        if robot.energy_per_second and status is not None and status.progress is None:
+            yield (
+                f"{robot.name} runs an older executor, which leaves energy_per_second out of its "
+                "estimates and its checks; upgrade it, or give the robot a larger reserve"
+            )
+    for name, claim in claims.items():
+        link = links[name]
+        if link.lost and claim.paths:
+            yield (
+                f"the others keep clear of {name} at {coordinates(claim.paths[-1][0])}; once it "
+                f"has been taken away, run 'mrta gone {name}'"
+            )
+        elif link.status and link.status.progress and not link.status.progress.follows_path:
+            yield (
+                f"{name} waits for its turn, but its driver plans its own paths, so only its own "
+                "sensors keep it from touching others; with Nav2, use FollowPath"
+            )
 
 
 def task_records(run: Run, *, replaced: bool = False) -> list[TaskRecord]:
@@ -82,9 +109,8 @@ def _state(coordinator: Coordinator, run: Run) -> MissionState:
     if run.paused:
         links = coordinator.dispatcher.links.values()
         return "running" if any(link.is_moving for link in links) else "paused"
-    if coordinator.replan_queue.busy or any(
-        run.has_work(robot.name) for robot in run.mission.robots
-    ):
+    may_replan = coordinator.replan_queue.busy or coordinator.traffic.settling
+    if may_replan or any(run.has_work(robot.name) for robot in run.mission.robots):
         return "running"
     members = (coordinator.dispatcher.links[robot.name] for robot in run.mission.robots)
     return "finished" if all(map(_at_rest, members)) else "running"
@@ -103,6 +129,10 @@ def _summary(robot: Robot, link: RobotLink, tasks_done: int) -> RobotSummary:
     )
     if link.stranded and status is not None and not status.stops_left:
         state, detail = "fault", link.stranded
+    elif link.unfit:
+        state = "fault"
+    elif link.waits_for:
+        detail = f"it waits for {', '.join(link.waits_for)}"
     return RobotSummary(
         robot.name,
         "lost" if link.lost else state,
@@ -113,4 +143,5 @@ def _summary(robot: Robot, link: RobotLink, tasks_done: int) -> RobotSummary:
         status.site if status else "",
         status.stops_left if status else 0,
         tasks_done,
+        link.waits_for,
     )

@@ -32,6 +32,10 @@ class ReplanQueue:
         """Whether a plan is being made or is still to be made."""
         return self.has_causes or self._in_hand is not None
 
+    @property
+    def is_searching(self) -> bool:
+        return self._in_hand is not None
+
     def add(self, cause: str, due: float, effort: Effort = Effort.QUICK) -> None:
         self._causes[cause] = effort
         self._due = min(self._due, due)

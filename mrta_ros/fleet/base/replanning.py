@@ -1,89 +1,31 @@
-"""A plan from where the robots are. This is the slow part, which runs off the allocator's thread.
-
-The plan depends on the request alone, so a replay that rebuilds the request repeats the plan.
-"""
+"""A plan from where the robots are. It is the slow part, and runs off the allocator's thread."""
 
 from __future__ import annotations
 
 import math
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import replace
 
-from mrta_ros.fleet.base.link import SAME_PLACE, LastKnownState
-from mrta_ros.fleet.protocol import Order, RobotStatus
+from mrta_ros.fleet.base import traffic_routes
+from mrta_ros.fleet.base.link import SAME_PLACE
+from mrta_ros.fleet.base.request import Dispatch, PlanOutcome, PlanRequest, RobotSnapshot
+from mrta_ros.fleet.protocol import Track
 from mrta_ros.fleet.robot.gauge import rescaled_energy
 from mrta_ros.fleet.robot.itinerary import path_energy
-from mrta_ros.model.errors import Cancelled
-from mrta_ros.model.geometry import concatenate, distance, duration, split, waypoint_at
-from mrta_ros.model.grid import Grid, MapLayers
-from mrta_ros.model.mission import Mission, Point, Robot, Task
-from mrta_ros.model.plan import Plan, Route, Stop, Waypoint, Waypoints
+from mrta_ros.model.errors import Cancelled, InputError
+from mrta_ros.model.geometry import Pose, concatenate, distance, duration, split, waypoint_at
+from mrta_ros.model.mission import Mission, Point, Robot
+from mrta_ros.model.plan import Route, Stop, Waypoint, Waypoints
 from mrta_ros.model.progress import OnProgress
 from mrta_ros.model.situation import RobotSituation, Situation
 from mrta_ros.planning.formulation import Formulation
-from mrta_ros.planning.planner import Planner, WarmStart, search
+from mrta_ros.planning.planner import Planned, Planner
 from mrta_ros.planning.routes import with_ways_home
-from mrta_ros.solvers import SearchOptions
+from mrta_ros.traffic.spacing import in_traffic
 
 # A moving robot is planned from where it will be this much later, when its route arrives.
 _LOOKAHEAD_SECONDS = 0.5
-
-
-@dataclass(frozen=True)
-class RobotSnapshot:
-    """`status` is the last one heard, and `following` the order that it answers, if any."""
-
-    status: RobotStatus | None
-    last_known: LastKnownState | None
-    lost: bool
-    out: str
-    failures: Mapping[Task, str]
-    following: Order | None
-    failed_to_get_home: bool = False
-
-
-@dataclass(frozen=True)
-class PlanRequest:
-    stamp: float
-    causes: tuple[str, ...]
-    mission: Mission
-    mission_stamp: float
-    layers: MapLayers
-    robots: Mapping[str, RobotSnapshot]
-    done: frozenset[Task]
-    aborted: bool
-    options: SearchOptions
-    warm_start: WarmStart | None
-
-    def measuring(self) -> dict[Task, str]:
-        """The tasks that robots in service are in the middle of, and who is."""
-        return {
-            Task(status.site, measurement): name
-            for name, robot in self.robots.items()
-            if (status := robot.status) and status.mission_id == self.mission.id and not robot.out
-            for measurement in status.measurements
-        }
-
-
-class Dispatch(NamedTuple):
-    """What a robot is to be sent."""
-
-    robot: Robot
-    stops: tuple[Stop, ...]
-
-
-@dataclass(frozen=True)
-class PlanOutcome:
-    """`dispatches` leaves out the robots whose present orders are as good as their new routes.
-
-    `stranded` says why there is no route home for a robot that is in service and away from it.
-    """
-
-    plan: Plan
-    dispatches: Mapping[str, Dispatch]
-    stranded: Mapping[str, str] = field(default_factory=dict)
 
 
 def make_plan(
@@ -92,46 +34,107 @@ def make_plan(
     cancel: threading.Event | None = None,
     on_progress: OnProgress | None = None,
 ) -> PlanOutcome:
-    mission = request.mission
-    robots = [(robot, request.robots[robot.name]) for robot in mission.robots]
+    mission = request.mission if request.traffic else replace(request.mission, traffic=False)
+    if request.leaving:
+        try:
+            with_leaving = replace(mission, robots=(*mission.robots, *request.leaving))
+            return _make_plan(planner, request, with_leaving, cancel, on_progress)
+        except InputError:
+            pass  # Their homes may not be on this mission's map. They are obstacles, then.
+    return _make_plan(planner, request, mission, cancel, on_progress)
 
-    def formulate(lead_ins: Mapping[str, Waypoints]) -> Formulation:
-        states = {r.name: _situation(r, snapshot, lead_ins[r.name]) for r, snapshot in robots}
-        situation = Situation(states, request.done.union(request.measuring()), request.aborted)
-        return planner.formulate(
-            mission, request.layers, situation, cancel=cancel, on_progress=on_progress
+
+def _make_plan(
+    planner: Planner,
+    request: PlanRequest,
+    mission: Mission,
+    cancel: threading.Event | None,
+    on_progress: OnProgress | None,
+) -> PlanOutcome:
+    obstacles = tuple(traffic_routes.obstacles(request, planner.parked(mission, request.layers)))
+    settled = request.done.union(request.measuring())
+    # The robots that are planned from their poses, as they cannot drive on along their paths.
+    halted: set[str] = set()
+    while True:
+        lead_ins = {
+            r.name: _lead_in(r, request, along_leg=r.name not in halted) for r in mission.robots
+        }
+        states = {r.name: _situation(r, request, lead_ins[r.name]) for r in mission.robots}
+        planned = planner.plan(
+            mission,
+            request.layers,
+            Situation(states, settled, request.aborted, obstacles),
+            request.options,
+            request.warm_start,
+            cancel=cancel,
+            on_progress=on_progress,
         )
+        if cancel is not None and cancel.is_set():
+            raise Cancelled
+        blocked = {
+            route.robot
+            for route in planned.plan.routes
+            if _cannot_drive(lead_ins[route.robot], route, request, planned.formulation)
+        }
+        if blocked <= halted:
+            return _outcome(request, planned, lead_ins, halted)
+        halted |= blocked
 
-    grid = request.layers.occupancy
-    lead_ins = {robot.name: _lead_in(robot, snapshot, grid) for robot, snapshot in robots}
-    formulation = formulate(lead_ins)
-    blocked = {
-        robot.name: _lead_in(robot, snapshot, grid, along_leg=False)
-        for robot, snapshot in robots
-        if _is_on_a_leg(snapshot)
-        and not formulation.travel.is_clear(robot.name, lead_ins[robot.name])
-    }
-    if blocked:
-        lead_ins |= blocked
-        formulation = formulate(lead_ins)
 
-    plan = search(
-        formulation, request.options, request.warm_start, cancel=cancel, on_progress=on_progress
-    )
-    if cancel is not None and cancel.is_set():
-        raise Cancelled
-    dispatches = {}
-    for (robot, snapshot), route in zip(robots, plan.routes, strict=True):
-        stops = _from_the_robot(with_ways_home(formulation, route), robot, lead_ins[robot.name])
-        dispatch = Dispatch(_as_dispatched(robot, formulation), stops)
-        if not _can_carry_on(snapshot, dispatch, formulation):
-            dispatches[robot.name] = dispatch
+def _cannot_drive(
+    lead_in: Waypoints, route: Route, request: PlanRequest, formulation: Formulation
+) -> bool:
+    if route.robot not in request.claims:
+        may_be_blocked = _is_on_a_leg(request.robots[route.robot])
+    elif len(lead_in) > 1 and not route.itinerary:
+        return True
+    else:
+        may_be_blocked = len(lead_in) > 1 and request.inputs_changed
+    return may_be_blocked and not formulation.travel.is_clear(route.robot, lead_in)
+
+
+def _outcome(
+    request: PlanRequest, planned: Planned, lead_ins: Mapping[str, Waypoints], halted: set[str]
+) -> PlanOutcome:
+    formulation, plan = planned.formulation, planned.plan
+    mission, routes = formulation.mission, {route.robot: route for route in plan.routes}
+    robots = {robot.name: robot for robot in (*request.leaving, *mission.robots)}
+    dispatches, courses = {}, {}
+    for name, robot in robots.items():
+        snapshot, claim = request.robots[name], request.claims.get(name)
+        route = routes.get(name, Route(name))
+        route = (
+            traffic_routes.with_waits(route, formulation)
+            if claim
+            else with_ways_home(formulation, route)
+        )
+        stops = _from_the_robot(route, robot, lead_ins.get(name, ()))
+        known = snapshot.last_known.pose if snapshot.last_known else Pose(*mission.start_of(robot))
+        start = Pose(*stops[0].path[0][:4]) if stops else known
+        dispatch = Dispatch(_as_dispatched(robot, formulation), stops, start)
+        if claim is None:
+            is_news = not _can_carry_on(snapshot, dispatch, formulation)
+        else:
+            track = claim.track if claim.track and stops and name not in halted else Track(0, 0, 0)
+            dispatch = dispatch._replace(track=replace(track, margin=mission.traffic_margin))
+            courses[name] = traffic_routes.course_of(dispatch, route.trajectory)
+            is_news = not traffic_routes.stays_at_rest(snapshot, dispatch, mission)
+        if is_news:
+            dispatches[name] = dispatch
     stranded = {
-        robot.name: formulation.stranded[robot.name].removeprefix("cannot get home: ")
-        for robot, snapshot in robots
-        if robot.name in formulation.stranded and not _is_at_home(robot, snapshot, mission)
+        name: why.removeprefix("cannot get home: ")
+        for name, why in (formulation.stranded | dict(planned.kept_from_home)).items()
+        if name in planned.kept_from_home
+        or not _is_at_home(robots[name], request.robots[name], mission)
     }
-    return PlanOutcome(plan, dispatches, stranded)
+    traffic_robots = tuple(
+        replace(robot, start=mission.start_of(robot), home=mission.home_of(robot))
+        for robot in robots.values()
+        if in_traffic(mission, robot)
+    )
+    # The routes of robots that are leaving come last, and are not the mission's.
+    plan = replace(plan, routes=plan.routes[: len(request.mission.robots)])
+    return PlanOutcome(plan, dispatches, stranded, courses, traffic_robots)
 
 
 def _is_at_home(robot: Robot, snapshot: RobotSnapshot, mission: Mission) -> bool:
@@ -143,16 +146,17 @@ def _is_on_a_leg(snapshot: RobotSnapshot) -> bool:
     return snapshot.status is not None and len(snapshot.status.ahead) > 1 and not snapshot.out
 
 
-def _lead_in(
-    robot: Robot, snapshot: RobotSnapshot, grid: Grid | None, *, along_leg: bool = True
-) -> Waypoints:
+def _lead_in(robot: Robot, request: PlanRequest, *, along_leg: bool) -> Waypoints:
     """From the robot to the point that it is planned from. Empty if that is its mission start.
 
     Costs run between cell centres. Taking the next centre on its present path keeps the rest of
     its route at exactly the planned cost, which a robot with a tight battery depends on.
     """
+    snapshot, grid = request.robots[robot.name], request.layers.occupancy
     if snapshot.last_known is None or snapshot.out:
         return ()
+    if (claim := request.claims.get(robot.name)) is not None:
+        return (along_leg and claim.ahead) or traffic_routes.standing_place(robot, snapshot)
     path: Waypoints = (Waypoint(*snapshot.last_known.pose, speed=robot.speed),)
     if (status := snapshot.status) and along_leg and _is_on_a_leg(snapshot):
         moving = status.state == "driving" and not status.needs_route
@@ -166,7 +170,8 @@ def _lead_in(
     return concatenate(path[:-1] or path, (centre,))
 
 
-def _situation(robot: Robot, snapshot: RobotSnapshot, lead_in: Waypoints) -> RobotSituation:
+def _situation(robot: Robot, request: PlanRequest, lead_in: Waypoints) -> RobotSituation:
+    snapshot, claim = request.robots[robot.name], request.claims.get(robot.name)
     state = RobotSituation(robot.battery, out=snapshot.out, failures=snapshot.failures)
     if (known := snapshot.last_known) is not None:
         state = replace(state, energy=rescaled_energy(known.energy, known.battery, robot.battery))
@@ -184,7 +189,8 @@ def _situation(robot: Robot, snapshot: RobotSnapshot, lead_in: Waypoints) -> Rob
     return replace(
         state,
         start=Point(*lead_in[-1][:3]),
-        elapsed=state.elapsed + duration(lead_in),
+        claim=lead_in,
+        elapsed=state.elapsed + duration(lead_in) + (claim.delay if claim else 0.0),
         energy=max(0.0, state.energy - path_energy(lead_in, robot) * state.drain),
     )
 
@@ -215,7 +221,7 @@ def _can_carry_on(snapshot: RobotSnapshot, new: Dispatch, formulation: Formulati
     order, status = snapshot.following, snapshot.status
     if order is None or status is None or order.dismissed or status.needs_route or snapshot.out:
         return False
-    if order.robot != new.robot or order.mission_id != formulation.mission.id:
+    if order.track or order.robot != new.robot or order.mission_id != formulation.mission.id:
         return False
     at_a_stop = status.state in ("measuring", "recharging")
     left = list(order.stops[len(order.stops) - status.stops_left + at_a_stop :])

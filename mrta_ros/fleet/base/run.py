@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mrta_ros.fleet.base.ledger import Ledger
-from mrta_ros.fleet.base.replanning import PlanRequest
+from mrta_ros.fleet.base.request import PlanRequest
 from mrta_ros.model.mission import Mission, Task
 from mrta_ros.model.plan import Plan, Unassigned
 from mrta_ros.model.record import TaskResult

@@ -17,11 +17,12 @@ from mrta_ros.fleet.protocol import (
     Service,
 )
 from mrta_ros.fleet.robot.activity import Measuring, Recharging
+from mrta_ros.fleet.robot.cleared_runner import ClearedRunner
 from mrta_ros.fleet.robot.gauge import EnergyGauge
 from mrta_ros.fleet.robot.hardware import Driver, Instrument
 from mrta_ros.fleet.robot.itinerary import fits
 from mrta_ros.fleet.robot.outbox import Outbox
-from mrta_ros.fleet.robot.route_runner import LegEnd, RouteRunner
+from mrta_ros.fleet.robot.route_runner import LegEnd
 from mrta_ros.fleet.robot.settings import ExecutorSettings
 from mrta_ros.model.geometry import Pose, distance
 from mrta_ros.model.mission import Point, Task
@@ -34,7 +35,7 @@ _FULL = 0.999
 class Executor:
     """Give it orders and call `tick` often; `status` is its answer to the allocator.
 
-    It takes the orders and does the work at each stop. Its `RouteRunner` does the driving.
+    It takes the orders and does the work at each stop. Its `ClearedRunner` does the driving.
     """
 
     def __init__(
@@ -52,7 +53,7 @@ class Executor:
         self.failed_sensors: set[str] = set()
         self._driver, self._instrument, self._settings = driver, instrument, settings
         self._gauge = EnergyGauge()
-        self._route = RouteRunner(driver, self._gauge, settings)
+        self._route = ClearedRunner(driver, self._gauge, settings)
         self._clock = SteadyClock()
         self._stamp = 0.0
         self._sequence = 0
@@ -76,10 +77,13 @@ class Executor:
                 self.set_out_of_service(True)
             self._driver.configure(order.robot, order.last_pose, order.last_energy)
             self._gauge.configure(order.robot.battery, order.last_energy)
+            self._route.on_order(order)
 
     def on_reply(self, reply: Reply) -> None:
         if reply.executor_id == self.executor_id:
             self.outbox.on_reply(reply)
+            if reply.clearance is not None:
+                self._route.on_clearance(reply.clearance)
 
     def set_out_of_service(self, out: bool) -> None:
         """Putting the robot back also clears its other faults and its failed sensors."""
@@ -144,6 +148,7 @@ class Executor:
             needs_route=route.needs_route,
             page=self.outbox.page(),
             service=self.service,
+            progress=route.progress,
         )
 
     def _fault(self) -> str:
@@ -186,7 +191,9 @@ class Executor:
         assert self._order is not None
         alone = time - self._allocator_heard > self._settings.allocator_timeout
         policy = self._settings.on_allocator_lost if alone else "continue"
-        if policy == "return_home" and self._activity is None and self._route.stops:
+        # On a track nothing but the way ahead is cleared.
+        may_turn = self._activity is None and self._order.track is None
+        if policy == "return_home" and may_turn and self._route.stops:
             self._route.turn_back("it lost the allocator and turned back")
         self._holding = "the allocator is silent" if policy == "hold" else ""
         if self._order.paused:

@@ -34,7 +34,7 @@ class Retries:
         self.attempts = 0
         self.fault = ""
         self._settings = settings
-        self._least_left = math.inf
+        self._least_left = self._left = math.inf
         self._due = -math.inf
         self._time = 0.0
         self._trouble_seconds: float | None = None
@@ -52,11 +52,17 @@ class Retries:
             self.fault = ""
 
     def on_new_leg(self, metres: float) -> None:
-        self.attempts, self._least_left = 0, metres
+        self.attempts, self._least_left, self._left = 0, metres, metres
         if self._trouble_seconds is None:  # A new route does not mend the robot.
             self.try_now()
 
+    def on_new_path(self, metres: float) -> None:
+        """To the same stop, so the count goes on."""
+        self._least_left += metres - self._left
+        self._left = metres
+
     def on_metres_left(self, metres: float) -> None:
+        self._left = metres
         if metres < self._least_left - self._settings.goal_tolerance:
             self._least_left = metres
             self.on_progress()
@@ -76,8 +82,10 @@ class Retries:
         if self._trouble_seconds < self._settings.trouble_timeout:
             self.delay()
         else:
-            self.fault = f"it cannot drive, and will try again: {why}"
-            self._due = self._time + self._rests.next_wait()
+            self.rest(f"it cannot drive, and will try again: {why}")
+
+    def rest(self, fault: str, seconds: float | None = None) -> None:
+        self.fault, self._due = fault, self._time + (seconds or self._rests.next_wait())
 
     def delay(self) -> None:
         self._due = self._time + self._settings.retry_delay

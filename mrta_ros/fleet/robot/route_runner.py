@@ -10,7 +10,14 @@ from typing import NamedTuple
 from mrta_ros.fleet.protocol import DOES_NOT_STOP, RobotState
 from mrta_ros.fleet.robot.gauge import EnergyGauge
 from mrta_ros.fleet.robot.hardware import Driver, DriveStatus, Telemetry
-from mrta_ros.fleet.robot.itinerary import along, energy_per_meter, fits, next_leg, trip_energy, turning_back
+from mrta_ros.fleet.robot.itinerary import (
+    along,
+    energy_per_meter,
+    fits,
+    next_leg,
+    trip_energy,
+    turning_back,
+)
 from mrta_ros.fleet.robot.path_tracker import PathTracker
 from mrta_ros.fleet.robot.retries import Backoff, Retries
 from mrta_ros.fleet.robot.settings import ExecutorSettings
@@ -88,14 +95,14 @@ class RouteRunner:
         self._gauge.update(self.telemetry, rate, time, self._standing_rate)
         if self.telemetry.pose is not None:
             self.pose = self.telemetry.pose
-            self._track.advance(self.pose, self.telemetry.odometer - odometer)
+            self._locate(self.pose, self.telemetry.odometer - odometer)
         self._retries.tick(time, held=held)
         if self.leg is not None:
             self._retries.on_metres_left(length(self._track.ahead))
         self._stop_monitor.update(self.telemetry.pose, time, held=held and self._driving is None)
 
     def take(self, stops: Iterable[Stop]) -> None:
-        self.halt()
+        self._interrupt()
         self.stops, self.leg = list(stops), None
         self.needs_route = self._remark = ""
         self._home_retry_at = math.inf
@@ -162,12 +169,22 @@ class RouteRunner:
             return False
         return distance(self.pose, self._home) > self._settings.goal_tolerance
 
+    def _locate(self, pose: Pose, driven: float) -> None:
+        self._track.advance(pose, driven)
+
+    def _interrupt(self) -> None:
+        """Before the robot is given another path."""
+        self.halt()
+
+    def _way_onto(self, leg: Stop, later_stops: int) -> Waypoints | None:
+        return self._track.joined(leg.path)
+
     def _rest_of(self, leg: Stop) -> Stop:
         return along(leg, self._track.ahead, self.robot)
 
     def _begin_leg(self, still_wanted: Callable[[Stop], Stop | None]) -> None:
         leg, later = next_leg(self.stops, still_wanted)
-        path = self._track.joined(leg.path)
+        path = self._way_onto(leg, len(later))
         if path is None:
             self.turn_back("it is not where its route starts")
             return
@@ -179,13 +196,23 @@ class RouteRunner:
         goal = f"{leg.site} and home" if leg.site else "home"
         self.turn_back(self._shortage(goal, self._energy_for(leg)))
         if leg.kind != "site" and self.leg is None:
+            self._give_up_home(lacks_energy=True)
+
+    def _give_up_home(self, *, lacks_energy: bool = False) -> None:
+        self.stops, self.leg = [], None
+        if lacks_energy:
             self.needs_route = ""  # It is stranded, and another route home would be refused too.
+        else:
+            self._home_retry_at = self._time + self._home_waits.next_wait()
 
     def _follow(self, leg: Stop) -> None:
-        self.halt()
+        self._interrupt()
         self.leg = self._last_leg = leg
         self._track.follow(leg.path)
         self._has_got_home, self._home_retry_at = False, math.inf
+        self._count_from(leg)
+
+    def _count_from(self, leg: Stop) -> None:
         self._retries.on_new_leg(length(leg.path))
 
     def _head_home(self) -> None:
@@ -235,17 +262,12 @@ class RouteRunner:
         assert self.pose is not None
         tolerance, gap = self._settings.goal_tolerance, distance(self.pose, leg.path[-1])
         is_there = self.telemetry.pose is not None and gap <= tolerance
-        if self._driving is None:
-            # A robot that uses energy as it stands must be told that its route has ended.
-            may_skip = leg.kind == "home" and not self._standing_rate
-            if may_skip and is_there and length(self._track.ahead) <= tolerance:
-                return self._arrive(leg)
-            if not self._retries.is_due:
-                return None
-            self._stop_monitor.reset()
-            self._is_out = True
-            self._driver.drive(self._rest_of(leg), self._driver_time)
-        self._driving = driving = self._driver.progress(self._driver_time)
+        if self._driving is None and is_there and self._is_home_already(leg):
+            return self._arrive(leg)
+        if self._driving is None and not self._retries.is_due:
+            return None
+        if (driving := self._steer(leg)) is None:
+            return None
         match driving.state:
             case "arrived" if is_there:
                 self._driving = None
@@ -262,6 +284,22 @@ class RouteRunner:
                 self._fail_robot(driving.detail or "it is off its path")
                 self.stand_down(f"it needs a route from where it is: {self._remark}")
         return None
+
+    def _is_home_already(self, leg: Stop) -> bool:
+        """A robot that uses energy as it stands must still be told that its route has ended."""
+        is_near = length(self._track.ahead) <= self._settings.goal_tolerance
+        return leg.kind == "home" and is_near and not self._standing_rate
+
+    def _steer(self, leg: Stop) -> DriveStatus | None:
+        if self._driving is None:
+            self._set_off()
+            self._driver.drive(self._rest_of(leg), self._driver_time)
+        self._driving = self._driver.progress(self._driver_time)
+        return self._driving
+
+    def _set_off(self) -> None:
+        self._stop_monitor.reset()
+        self._is_out = True
 
     def _arrive(self, leg: Stop) -> LegEnd:
         self.leg, self._remark = None, self.needs_route
@@ -289,6 +327,5 @@ class RouteRunner:
             # The paths after this one start at a place that the robot is not at.
             self.stand_down(f"it {self._remark}")
         else:
-            self.stops, self.leg = [], None
-            self._home_retry_at = self._time + self._home_waits.next_wait()
+            self._give_up_home()
         return LegEnd(leg, self._remark)

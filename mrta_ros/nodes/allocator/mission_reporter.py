@@ -104,6 +104,9 @@ class MissionReporter:
         for error in status.errors:
             if error not in before.errors:
                 log.error(error)
+        for warning in status.warnings:
+            if warning not in before.warnings:
+                log.warning(warning)
         if status.detail and status.detail != before.detail:
             if status.state == "waiting":
                 log.info(status.detail)

@@ -19,7 +19,9 @@ from mrta_ros import msg
 from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.inputs import LAYER_NAMES, Layer
 from mrta_ros.fleet.base.journal import Journal
-from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest, make_plan
+from mrta_ros.fleet.base.replanning import make_plan
+from mrta_ros.fleet.base.request import PlanOutcome, PlanRequest
+from mrta_ros.fleet.protocol import RobotStatus
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.plan import Plan
 from mrta_ros.nodes import topics
@@ -33,7 +35,7 @@ from mrta_ros.nodes.allocator.tracer import Tracer
 from mrta_ros.nodes.convert.common import stamp_from_msg
 from mrta_ros.nodes.convert.grid import grid_from_msg
 from mrta_ros.nodes.convert.mission import extended_mission_from_msg
-from mrta_ros.nodes.convert.plan import adopted_plan_to_msg
+from mrta_ros.nodes.convert.plan import adopted_plan_to_msg, extended_plan_to_msg
 from mrta_ros.nodes.convert.protocol import status_from_msg
 from mrta_ros.nodes.extended import subscribe_to_missions
 from mrta_ros.nodes.parameters import declare
@@ -58,7 +60,7 @@ class AllocatorNode(FleetNode):
             self._journal = Journal(path, coordinator, started)
         self._planner = Planner()
         self._search: Background[PlanOutcome] = Background(self)
-        self._robots = RobotChannels(self, self._on_status)
+        self._robots = RobotChannels(self, self._on_status, self._on_gone)
         self._reporter = MissionReporter(self, coordinator)
         self._plan_service = PlanService(self, coordinator)
         self._plans = PlanPublisher(self)
@@ -138,10 +140,23 @@ class AllocatorNode(FleetNode):
         else:
             self.coordinator.errors.pop(subject, None)
             link = self.coordinator.dispatcher.links[robot]
-            was_out = bool(link.out)
+            was_out, before = bool(link.out), link.status
             self.coordinator.on_status(status, now)
             if bool(link.out) != was_out:
                 self._cycle_and_report()  # The replan should not wait for the next cycle.
+            elif robot in self.coordinator.traffic.claims and _has_halted(before, status):
+                self._cycle_at_once()  # Nor should its clearance.
+
+    def _on_gone(
+        self, robot: str, _: Trigger.Request, response: Trigger.Response
+    ) -> Trigger.Response:
+        now = self._trace.note("command", f"{robot}/{topics.GONE}")
+        refusal = self.coordinator.declare_gone(robot, now)
+        response.success = not refusal
+        response.message = refusal or f"{robot} is gone, and the others may drive where it was"
+        self.get_logger().info(response.message)
+        self._cycle_and_report()
+        return response
 
     def _on_command(
         self, command: Callable[[float], str], _: Trigger.Request, response: Trigger.Response
@@ -152,6 +167,9 @@ class AllocatorNode(FleetNode):
         self.get_logger().info(response.message)
         self._cycle_and_report()
         return response
+
+    def _cycle_at_once(self) -> None:
+        self._cycle()
 
     def _cycle_and_report(self) -> None:
         self._cycle()
@@ -176,7 +194,7 @@ class AllocatorNode(FleetNode):
         if self._journal is not None and self._journal.save(now):
             self._trace.publish()  # So that a replay's journal gets as far, if we are killed now.
         stored = self._journal is None or not self._journal.lags
-        self._robots.reply(coordinator.dispatcher.take_replies(stored=stored))
+        self._robots.reply(coordinator.take_replies(stored=stored))
 
     def _make_plan(self, request: PlanRequest, cancel: threading.Event) -> PlanOutcome:
         return make_plan(self._planner, request, cancel)
@@ -203,7 +221,7 @@ class AllocatorNode(FleetNode):
         number = self.coordinator.run.plans
         message = adopted_plan_to_msg(plan, request, number)
         self._trace.note("plan", topics.PLAN, message, number)
-        self._plans.publish(msg.ExtendedPlan(plan=message))
+        self._plans.publish(extended_plan_to_msg(plan, message))
         for warning in plan.warnings:
             if warning not in self._warned:
                 self.get_logger().warning(warning)
@@ -212,6 +230,12 @@ class AllocatorNode(FleetNode):
             f"plan {number} for '{request.mission.id}' ({'; '.join(request.causes)}): "
             f"{plan.objective} {plan.cost:g} by {plan.search.solver} in {plan.search.seconds:.2f} s"
         )
+
+
+def _has_halted(before: RobotStatus | None, status: RobotStatus) -> bool:
+    """Whether the robot has come to stand in need of a clearance."""
+    was = before and (before.state, before.revision, before.stops_left)
+    return status.state == "waiting" and was != (status.state, status.revision, status.stops_left)
 
 
 def main() -> int:

@@ -79,6 +79,11 @@ PARAMETERS = (
         (0.1, _DAY),
     ),
     Parameter(
+        "traffic",
+        FleetSettings.traffic,
+        "False runs every mission as if it had `traffic: false`, as older executors need.",
+    ),
+    Parameter(
         "journal", "", "An SQLite file, from which a restarted allocator carries on. Empty: none."
     ),
     Parameter("status_period", 0.5, "Seconds between two mission statuses.", (0.01, _DAY)),

@@ -21,7 +21,7 @@ from mrta_ros.nodes.convert.grid import grid_from_msg
 from mrta_ros.nodes.convert.mission import mission_from_msg
 from mrta_ros.nodes.convert.plan import plan_to_msg
 from mrta_ros.nodes.running import FleetNode
-from mrta_ros.planning.planner import Planner, search
+from mrta_ros.planning.planner import Planner
 from mrta_ros.solvers import SearchOptions
 from mrta_ros.srv import PlanMission
 
@@ -60,8 +60,10 @@ class PlanService:
 
     async def _plan(self, mission: Mission, layers: MapLayers, options: SearchOptions) -> Plan:
         def job(cancel: threading.Event) -> Plan:
-            formulation = self._planner.formulate(mission, layers, Situation(), cancel=cancel)
-            return search(formulation, options, cancel=cancel)
+            return self._planner.plan(mission, layers, Situation(), options, cancel=cancel).plan
+
+        if not self._coordinator.settings.traffic:
+            mission = replace(mission, traffic=False)
 
         finished = Future()
         self._background.start(job, finished.set_result)

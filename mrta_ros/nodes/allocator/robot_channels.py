@@ -1,4 +1,4 @@
-"""The allocator's topics to and from each robot."""
+"""The allocator's topics and its service for each robot."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from nav_msgs.msg import Path
 from rclpy.publisher import Publisher
+from std_srvs.srv import Trigger
 
 from mrta_ros import msg
 from mrta_ros.fleet.base.link import RobotLink
@@ -30,9 +31,12 @@ class _Channel(NamedTuple):
 
 class RobotChannels:
     def __init__(
-        self, node: FleetNode, on_status: Callable[[str, msg.ExtendedRobotStatus], None]
+        self,
+        node: FleetNode,
+        on_status: Callable[[str, msg.ExtendedRobotStatus], None],
+        on_gone: Callable[[str, Trigger.Request, Trigger.Response], Trigger.Response],
     ) -> None:
-        self._node, self._on_status = node, on_status
+        self._node, self._on_status, self._on_gone = node, on_status, on_gone
         self._channels: dict[str, _Channel] = {}
 
     def open(self, links: Iterable[RobotLink]) -> None:
@@ -59,6 +63,7 @@ class RobotChannels:
 
     def _channel(self, name: str) -> _Channel:
         node, on_status = self._node, partial(self._on_status, name)
+        node.create_service(Trigger, f"{name}/{topics.GONE}", partial(self._on_gone, name))
         return _Channel(
             PairPublisher(node, msg.Route, f"{name}/{topics.ROUTE}"),
             node.create_latched_publisher(Path, f"{name}/{topics.PATH}"),

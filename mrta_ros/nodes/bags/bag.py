@@ -83,6 +83,10 @@ class Bag:
         self._find_topics()
         self.topics = {name: self._stored[source] for name, source in self._sources.items()}
 
+    @property
+    def has_wrappers(self) -> bool:
+        return any(e.stored_kind in _WRAPPED for found in self.topics.values() for e in found)
+
     def entries(self, topic: str) -> list[Entry]:
         return self.topics.get(topic, [])
 

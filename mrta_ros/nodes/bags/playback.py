@@ -109,7 +109,9 @@ def _contents(bag: str) -> tuple[Mission | None, dict[str, Value]]:
         ]
     except (ImportError, InputError):
         return None, {}
-    return mission, {"simulated": any(status.in_simulation for status in statuses)}
+    simulated = any(status.in_simulation for status in statuses)
+    # Recorded robots cannot answer this allocator's clearances.
+    return mission, {"simulated": simulated, "traffic": False}
 
 
 def _rate(text: str) -> float:

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from mrta_ros import msg
-from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest
+from mrta_ros.fleet.base.request import PlanOutcome, PlanRequest
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.spelling import nearest
 from mrta_ros.nodes import topics
@@ -191,7 +191,10 @@ class Replay:
 
     def _parameters(self, life: AllocatorRun | None) -> dict[str, Any]:
         """Never the recorded journal, which may be that of a fleet that is running."""
-        texts = {**(life.parameters if life else {}), **self._changes}
+        recorded = life.parameters if life else {}
+        # The first release had neither traffic nor this parameter, and published no wrappers.
+        had_traffic = life is None and self._recording.bag.has_wrappers
+        texts = {"traffic": str(had_traffic), **recorded, **self._changes}
         known = texts.keys() & _DEFAULTS.keys() - {_JOURNAL}
         return {name: _typed(name, texts[name]) for name in known}
 

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from mrta_ros import msg
-from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest
+from mrta_ros.fleet.base.request import PlanOutcome, PlanRequest
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.bags.bag import Entry
 from mrta_ros.nodes.bags.recording import AllocatorRun, PlanKey, Recording
@@ -54,6 +54,8 @@ class SinglePlans:
                     before = earlier.get(recorded.number - 1)
                     if before is None and recorded.number > 1:
                         lacks = lacks or "the plan before it, from which it started"
+                    if recorded.number > 1 and self._has_claims(stepper):
+                        lacks = lacks or "the trace, which alone shows how far robots were cleared"
                     due = key in wanted and not lacks
                     plan = self._plan(stepper, recorded, before, search if due else _as_recorded)
                     if key in wanted:
@@ -61,6 +63,12 @@ class SinglePlans:
                             key, plan, lacks, list(stepper.coordinator.errors.values())
                         )
                     earlier[recorded.number] = recorded
+
+    @staticmethod
+    def _has_claims(stepper: Stepper) -> bool:
+        coordinator = stepper.coordinator
+        mission = coordinator.inputs.mission if coordinator.settings.traffic else None
+        return mission is not None and bool(coordinator.traffic.snapshots(mission))
 
     def _series(self) -> list[list[PlanKey]]:
         """A new mission, or an allocator that has forgotten the old one, counts from 1 again."""

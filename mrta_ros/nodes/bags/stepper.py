@@ -15,7 +15,7 @@ from rclpy.time import Time
 from std_srvs.srv import Trigger
 
 from mrta_ros import msg
-from mrta_ros.fleet.base.replanning import PlanOutcome, PlanRequest
+from mrta_ros.fleet.base.request import PlanOutcome, PlanRequest
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.allocator.node import AllocatorNode
 from mrta_ros.nodes.bags.bag import Entry
@@ -194,6 +194,9 @@ class _SteppedAllocator(AllocatorNode):
 
     def _cycle_and_report(self) -> None:
         """The cycle that follows an input is a step of its own."""
+
+    def _cycle_at_once(self) -> None:
+        """So is this."""
 
     def _make_plan(self, request: PlanRequest, cancel: threading.Event) -> PlanOutcome:
         make_plan = super()._make_plan

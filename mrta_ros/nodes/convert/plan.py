@@ -10,7 +10,7 @@ from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
 from mrta_ros import msg
-from mrta_ros.fleet.base.replanning import PlanRequest
+from mrta_ros.fleet.base.request import PlanRequest
 from mrta_ros.formats.plan_file import trajectories_from_dict, trajectory_to_lists
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.plan import Plan, Route, Search, Stop, Unassigned, Waypoint, Waypoints

@@ -12,7 +12,7 @@ from mrta_ros.nodes.convert.common import header, pose_to_msg
 from mrta_ros.nodes.parameters import Parameter, declare
 from mrta_ros.nodes.running import FleetNode
 from mrta_ros.simulation.body import Body
-from mrta_ros.simulation.flaws import FLAWS, parse_flaws
+from mrta_ros.simulation.flaws import FLAWS, Delays, parse_flaws
 from mrta_ros.simulation.robot import SimulatedRobot
 
 PARAMETERS = (
@@ -25,6 +25,12 @@ PARAMETERS = (
     ),
     Parameter(
         "sim.seed", 0, "With the robot's name, it decides when flaws strike.", (0, 2**31 - 1)
+    ),
+    Parameter(
+        "sim.delays",
+        -1,
+        "A seed, with which the robot runs late and stalls at random. -1: it is on time.",
+        (-1, 2**31 - 1),
     ),
 )
 
@@ -69,4 +75,7 @@ def create(node: FleetNode) -> Driver:
     flaws = parse_flaws(values["sim.flaws"], "parameter sim.flaws")
     robot = node.get_namespace().rpartition("/")[2]
     body = Body(values["sim.drain"], values["sim.speedup"])
-    return SimDriver(node, body, flaws, f"{values['sim.seed']} {robot}")
+    driver = SimDriver(node, body, flaws, f"{values['sim.seed']} {robot}")
+    if values["sim.delays"] >= 0:
+        driver.delays = Delays(f"{values['sim.delays']} {robot}")
+    return driver

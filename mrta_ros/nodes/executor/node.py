@@ -11,7 +11,7 @@ from typing import Any
 from std_srvs.srv import SetBool, Trigger
 
 from mrta_ros import msg
-from mrta_ros.fleet.protocol import RobotStatus
+from mrta_ros.fleet.protocol import Clearance, RobotStatus
 from mrta_ros.fleet.robot.executor import Executor
 from mrta_ros.fleet.robot.settings import ExecutorSettings
 from mrta_ros.model.errors import Fault, InputError
@@ -29,6 +29,9 @@ from mrta_ros.nodes.executor.state_keeper import StateKeeper
 from mrta_ros.nodes.extended import PairPublisher, PairSubscription
 from mrta_ros.nodes.parameters import declare
 from mrta_ros.nodes.running import FleetNode, run_node
+
+# Metres of progress that are worth a status of their own.
+_LEAST_NEWS = 0.25
 
 
 class ExecutorNode(FleetNode):
@@ -53,6 +56,7 @@ class ExecutorNode(FleetNode):
         self._status_period = values["status_period"]
         self._told: RobotStatus | None = None
         self._told_at = 0.0
+        self._clearance: Clearance | None = None
         self._stopped = False
 
         self._statuses = PairPublisher(self, msg.RobotStatus, topics.STATUS, topics.BACKLOG)
@@ -92,8 +96,14 @@ class ExecutorNode(FleetNode):
 
     def _on_reply(self, message: msg.AllocatorReply) -> None:
         self._replied_at = self.seconds()
-        self.robot.on_reply(reply_from_msg(message))
-        if self._told is not None and self._told.page.has_more:
+        try:
+            reply = reply_from_msg(message)
+        except InputError as error:
+            self.get_logger().error(f"refused a reply: {error}", throttle_duration_sec=10)
+            return
+        self.robot.on_reply(reply)
+        is_news, self._clearance = reply.clearance != self._clearance, reply.clearance
+        if (told := self._told) and (told.page.has_more or (is_news and told.state == "waiting")):
             self._cycle()
 
     def _on_set_fault(self, request: SetBool.Request, reply: SetBool.Response) -> SetBool.Response:
@@ -116,7 +126,9 @@ class ExecutorNode(FleetNode):
         before, status = self._told, self.robot.status(now)
         if before is None or _news(before) != _news(status):
             self._log(before, status)
-        elif 0 <= now - self._told_at < self._status_period:
+        elif 0 <= now - self._told_at < self._status_period and not self._runs_short(
+            before, status
+        ):
             return
         self._instrument.look_for_server()
         self._told, self._told_at = status, now
@@ -125,6 +137,13 @@ class ExecutorNode(FleetNode):
         if abs(now - self._replied_at) > self._allocator_timeout:
             self._routes.listen_to_both()
         self._publish(status)
+
+    def _runs_short(self, before: RobotStatus, status: RobotStatus) -> bool:
+        """A robot that would use up its clearance between two heartbeats asks for more sooner."""
+        if self._clearance is None or before.progress is None or status.progress is None:
+            return False
+        driven = status.progress.metres - before.progress.metres
+        return driven > max(_LEAST_NEWS, self._clearance.metres - status.progress.metres)
 
     def _publish(self, status: RobotStatus) -> None:
         wrapper = status_to_msg(status, self.stamp(), self.frame)
@@ -148,7 +167,9 @@ class ExecutorNode(FleetNode):
 
 def _news(status: RobotStatus) -> tuple[object, ...]:
     """What the allocator must hear at once, and not with the next heartbeat."""
+    progress = status.progress
     return (
+        progress and progress.track and (progress.track, progress.left, progress.journalled),
         status.state,
         status.revision,
         status.stops_left,

@@ -16,7 +16,7 @@ from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import stamp_from_msg
 from mrta_ros.nodes.convert.grid import grid_from_msg
 from mrta_ros.nodes.convert.mission import extended_mission_from_msg
-from mrta_ros.nodes.convert.plan import plan_from_msg
+from mrta_ros.nodes.convert.plan import extended_plan_from_msg
 from mrta_ros.nodes.convert.protocol import status_from_msg
 from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
 from mrta_ros.nodes.extended import SUFFIX, PairSubscription, subscribe_to_missions, wrapped
@@ -63,7 +63,7 @@ class HistoryFeed:
             history.add_record(message.record.mission_id, record_from_msg(message), time)
         elif isinstance(message, msg.ExtendedPlan):
             plan = message.plan
-            event = PlanEvent(time, tuple(plan.causes), plan_from_msg(plan))
+            event = PlanEvent(time, tuple(plan.causes), extended_plan_from_msg(message))
             history.add_plan(event, plan.mission_id, stamp_from_msg(plan.mission_stamp))
         elif isinstance(message, msg.ExtendedMission):
             mission = extended_mission_from_msg(message)

@@ -21,7 +21,7 @@ from mrta_ros.model.plan import Plan
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.allocator.node import AllocatorNode
 from mrta_ros.nodes.convert.common import stamp_from_msg
-from mrta_ros.nodes.convert.plan import plan_from_msg
+from mrta_ros.nodes.convert.plan import extended_plan_from_msg
 from mrta_ros.nodes.convert.record import mission_status_from_msg
 from mrta_ros.nodes.executor.node import ExecutorNode
 from mrta_ros.nodes.extended import SUFFIX
@@ -69,7 +69,7 @@ class Simulation:
         )
         for kind, topic, callback in (
             (msg.ExtendedMissionStatus, topics.MISSION_STATUS + SUFFIX, self._on_status),
-            (msg.Plan, topics.PLAN, self._on_plan),
+            (msg.ExtendedPlan, topics.PLAN + SUFFIX, self._on_plan),
         ):
             sandbox.observer.create_subscription(kind, topic, callback, topics.LATCHED)
 
@@ -119,9 +119,9 @@ class Simulation:
     def _on_status(self, message: msg.ExtendedMissionStatus) -> None:
         self.outcome.status = mission_status_from_msg(message)
 
-    def _on_plan(self, message: msg.Plan) -> None:
-        entry = stamp_from_msg(message.header.stamp), tuple(message.causes), plan_from_msg(message)
-        self.outcome.plans.append(entry)
+    def _on_plan(self, wrapper: msg.ExtendedPlan) -> None:
+        stamp, causes = stamp_from_msg(wrapper.plan.header.stamp), tuple(wrapper.plan.causes)
+        self.outcome.plans.append((stamp, causes, extended_plan_from_msg(wrapper)))
 
 
 def _clock_step(mission: Mission) -> float:

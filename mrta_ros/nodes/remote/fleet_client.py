@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import Any
 
@@ -31,10 +31,10 @@ class FleetClient:
     """A short-lived node in the allocator's namespace. Its waits raise `InputError` at `timeout`.
 
     `heard_at` is the monotonic time of the last status, and `latest` has each followed topic's
-    last message.
+    last message. `services` are those that it will call besides pause, resume and abort.
     """
 
-    def __init__(self, namespace: str, timeout: float) -> None:
+    def __init__(self, namespace: str, timeout: float, services: Iterable[str] = ()) -> None:
         self.namespace, self.timeout = _checked(namespace), timeout
         self.heard_at: float | None = None
         self.status = MissionStatus("", "waiting")
@@ -44,7 +44,8 @@ class FleetClient:
             self._cleanup = cleanup.pop_all()
         # A service drops its answer to a client that it has not yet discovered. DDS announces
         # these before the subscription, so an allocator whose status arrives knows them too.
-        self._commands = {name: self.node.create_client(Trigger, name) for name in _COMMANDS}
+        names = (*_COMMANDS, *services)
+        self._commands = {name: self.node.create_client(Trigger, name) for name in names}
         PairSubscription(self.node, msg.MissionStatus, topics.MISSION_STATUS, self._on_status)
 
     def close(self) -> None:
@@ -82,7 +83,7 @@ class FleetClient:
             raise self.timed_out("the allocator is running, but its record did not arrive")
         return record_from_msg(self.latest[topics.MISSION_RECORD])
 
-    def command(self, name: str) -> str:
+    def command(self, name: str, if_refused: str = "send one with 'mrta send'") -> str:
         """Call one of the allocator's Trigger services, and return its answer."""
         # Any node may serve a `pause`: only one beside an allocator's status is ours.
         self.await_status()
@@ -94,7 +95,7 @@ class FleetClient:
             remedy = "see with 'mrta status' whether it took effect"
             raise self.timed_out(f"the allocator did not answer the {name}", remedy)
         if not answer.result().success:
-            raise InputError(Fault(name, answer.result().message, "send one with 'mrta send'"))
+            raise InputError(Fault(name, answer.result().message, if_refused))
         return str(answer.result().message)
 
     def timed_out(self, problem: str, remedy: str = "give a longer --timeout") -> InputError:
