@@ -230,7 +230,7 @@ class Schedule:
 
     @staticmethod
     def check_energy(request, outcome):
-        for name, (robot, stops) in outcome.dispatches.items():
+        for name, (robot, stops, *_) in outcome.dispatches.items():
             status, known = request.robots[name].status, request.robots[name].last_known
             drain = status.drain if status and status.ready else 1.0
             is_full = known is None or (status is not None and status.state == "recharging")

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from mrta_ros import Grid, Point
+from support.traffic_plans import CROSSING, mission_of, site, ugv
 from support.world import World
 
 CELL = 0.5
@@ -70,3 +71,30 @@ class TrafficWorld(World):
             gap = nearest_approach(*apart) - self.radii[a] - self.radii[b]
             self.least_gap = min(self.least_gap, gap)
             assert gap > 0 or self.may_touch, f"{a} touches {b} at {self.now} s, at {before[a]}"
+
+    def stall(self, name, stalled=True):
+        """Its driver sees nothing wrong."""
+        self.robots[name].driver.delays.stalls.forced = stalled
+
+    def complete(self):
+        """Run until every task is done and every robot is home."""
+        self.run_for(2)
+        status = self.finish()
+        assert (status.not_done, status.errors) == ((), ())
+        assert all(row.state == "idle" for row in status.robots)
+        return status
+
+
+def robot(name, home, **fields):
+    return ugv(name, home, **{"speed": 1.0, **fields})
+
+
+def fleet(layers, robots, sites, **options):
+    mission = mission_of(robots, sites, depot=robots[0].home, map="topic")
+    return TrafficWorld(mission, layers.occupancy, **options)
+
+
+def crossing_fleet(layers=CROSSING, **options):
+    """`a` goes east and `b` north, and both are six metres from where their ways cross."""
+    sites = [site("east", (14, 8), "a"), site("north", (8, 12), "b")]
+    return fleet(layers, [robot("a", (2, 8)), robot("b", (8, 2))], sites, **options)

@@ -75,7 +75,7 @@ class Claim:
         if track.id != self.track.id:
             self.close()
             self.progress = self.cleared = track.start
-            self.passage, self.joined = passage, False
+            self.passage, self.joined = None if self.gone else passage, False
         elif self.passage is not None:
             self.passage = passage
         self.track, self.wanted = track, wanted

@@ -59,6 +59,7 @@ class TrafficControl:
             self._robots[name], self.claims[name] = robot, Claim(robot, paths)
             if accounted and not paths:
                 self.claims[name].remove()
+                self._links[name].lost = True
         if saved:
             self._roll_call = RollCall((n for n in saved if saved[n].accounted), journalled=True)
 
@@ -92,13 +93,14 @@ class TrafficControl:
             link = self._links[name]
             link.clearance, link.waits_for, link.unfit = None, (), ""
         self.claims = {name: self.claims.get(name) or self._enrol(name) for name in outcome.courses}
-        if self._roll_call is None:
-            self._roll_call = RollCall(self.claims)
         for name, course in outcome.courses.items():
             claim, order = self.claims[name], self._links[name].order
             assert order is not None and order.track is not None
             claim.robot = self._robots[name]
             claim.take(order.track, course.start, course.passage, course.first_stop)
+        if self._roll_call is None:
+            self._roll_call = RollCall(self.claims)
+            self._roll_call.take(self.claims, self._links)  # Before robots answer this allocator.
         cut_off = outcome.stranded or any(e.cause == "unreachable" for e in outcome.plan.unassigned)
         out = [name for name in self.claims if request.robots[name].out] if cut_off else []
         self._obstacles = {name: request.claims[name].paths for name in out}
