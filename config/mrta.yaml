@@ -18,6 +18,7 @@
     journal: ""               # base_station.launch.py sets it from its argument
     status_period: 0.5
     simulated: false
+    traffic: true
 
 /**/monitor:
   ros__parameters:
@@ -47,6 +48,7 @@
       speedup: 1.0
       flaws: ""
       seed: 0
+      delays: -1
     pose:
       source: tf                  # or pose, or odometry
       topic: ""                   # Empty: tf, amcl_pose or odom
@@ -66,6 +68,10 @@
       response_timeout: 5.0
       stall_timeout: 60.0
       blocked_wait: 15.0
+      follow_path: "auto"
+      controller_id: "FollowPath"
+      goal_checker_id: ""
+      progress_checker_id: ""
     cmd_vel:
       topic: cmd_vel
       stamped: false              # true for a robot that takes TwistStamped

@@ -9,7 +9,7 @@ _Floats = NDArray[np.float64]
 _Genes = tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.uint64]]
 _Score = tuple[float, float, float]
 """The priority of what is doable but undone, the cost, and what breaks ties."""
-_Vehicle = tuple[_Floats, _Floats, int, int, float, float, float, float, float, float, float]
+_Vehicle = tuple[_Floats, _Floats, int, int, float, float, float, float, float, float, float, float]
 """The time and energy tables, and the later fields of `Vehicle` in instance.hpp."""
 
 EXACT_SITES: int
@@ -24,13 +24,15 @@ class Instance:
 
     def __init__(
         self,
-        minmax: bool,
+        objective: str,
         vehicles: Sequence[_Vehicle],
         needs: NDArray[np.uint64],
         able: NDArray[np.uint64],
         dwell: _Floats,
         durations: _Floats,
         priority: _Floats,
+        opens: _Floats,
+        closes: _Floats,
     ) -> None: ...
     def repair(self, genes: _Genes) -> tuple[_Genes, _Score]:
         """Keep what is valid, and insert what is missing where it costs least."""

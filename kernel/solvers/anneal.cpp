@@ -10,7 +10,9 @@ constexpr int kRound = 32;                // Steps between changes of temperatur
 constexpr int kStay = 4, kAround = 16;    // Steps around one centre, and among how many sites.
 constexpr double kExchangesAStep = 0.7;   // Visits at which edge exchanges are tried.
 constexpr double kFeasibleShare = 0.3;    // Of the steps, that should end within the batteries.
-constexpr double kEnergyShare = 0.02;     // What energy counts beside time, under MinMax.
+constexpr double kEnergyShare = 0.02;     // What energy counts beside time, if that is the cost.
+// Under `soonest` a task costs its whole time, and not a detour. It must be worth more than that.
+constexpr double kSoonestLoss = 30;
 // Moves of whole trips are slow, so their rates go by the number of trips for each site.
 constexpr double kSwapRate = 0.8, kRedirectRate = 4, kMostRedirects = 0.015;
 
@@ -25,6 +27,10 @@ class Annealer {
         exchanger_(instance, routes_, prices_, ruiner_, random_,
                    [this](double allowance) { return settle(allowance); }) {
     prices_.timed = in_.minmax;
+    if (in_.soonest && !in_.open_sites.empty()) {
+      prices_.latency = 1 / weight_of_a_delay();
+      prices_.energy = kEnergyShare * time_per_energy();
+    }
   }
 
   // Inserts all that is missing, within the batteries. `spread` shares it out as MinMax does.
@@ -45,11 +51,12 @@ class Annealer {
     prices_.strict = schedule.strict;
     prices_.deadline = schedule.deadline;
     prices_.overrun = 2 * mean_length_scale();
-    if (schedule.strict) recreator_.trim();
+    schedule.strict ? recreator_.trim() : recreator_.trim_late();
     fill(incomplete_sites(), schedule.first_squarings, stop);
+    recreator_.trim_late();
 
     const double leg = mean_leg();
-    prices_.loss = schedule.loss * leg / mean_priority();
+    prices_.loss = schedule.loss * leg / mean_priority() * (in_.soonest ? kSoonestLoss : 1);
     if (schedule.strict) prices_.overrun = 1e9 * mean_length_scale();
     const long rounds = std::max<long>(1, schedule.steps / kRound);
     const double cooling = portable_log(schedule.hot / schedule.cold) / rounds;
@@ -142,13 +149,13 @@ class Annealer {
     const double limit = price_ + allowance;
     recreator_.begin_step(std::exchange(emptied_, -1));
     // Give up once the sites put back so far have cost too much.
-    double price = prices_.total(in_, routes_, 0);
+    double price = total_price(0);
     for (int site : ruiner_.take_sites()) {
       if (price >= limit) break;
       price += recreator_.place_quickly(site);
-      if (price == -kInfinity) price = prices_.total(in_, routes_, 0);
+      if (price == -kInfinity) price = total_price(0);
     }
-    if (price < limit) price = prices_.total(in_, routes_, routes_.lost());
+    if (price < limit) price = total_price(routes_.lost());
     if (price >= limit) {
       routes_.roll_back();
       return false;
@@ -157,6 +164,11 @@ class Annealer {
     routes_.commit();
     remember_if_best();
     return true;
+  }
+
+  double total_price(double lost) {
+    routes_.retime();
+    return prices_.total(in_, routes_, lost);
   }
 
   void remember_if_best() {
@@ -187,7 +199,7 @@ class Annealer {
 
   double mean_length_scale() const {
     double sum = 0;
-    for (const Vehicle& vehicle : in_.vehicles) sum += vehicle.length_scale(in_.minmax);
+    for (const Vehicle& vehicle : in_.vehicles) sum += vehicle.length_scale(in_.by_time());
     return sum > 0 ? sum / in_.vehicle_count() : 1;
   }
 
@@ -200,6 +212,13 @@ class Annealer {
       energy += vehicle.energy_scale * in_.leg(vehicle.drain, base, site);
     }
     return time > 0 && energy > 0 ? time / energy : 1;
+  }
+
+  // The weight of the readings that come after an average leg, and that a longer one delays.
+  double weight_of_a_delay() const {
+    double sum = 0;
+    for (int site : in_.open_sites) sum += in_.weight(site, in_.doable[site]);
+    return std::max(mean_priority(), sum / (2 * in_.vehicle_count()));
   }
 
   double mean_priority() const {
@@ -220,7 +239,7 @@ class Annealer {
       for (int i = std::min(2, in_.neighbour_count - 1); i >= 0 && i < in_.neighbour_count; ++i)
         if ((leg = vehicle.length(site, in_.neighbours(site)[i])) > 0) break;
       if (leg == 0) leg = in_.remoteness[site];
-      if (leg < in_.no_way) sum += leg * vehicle.length_scale(in_.minmax), ++count;
+      if (leg < in_.no_way) sum += leg * vehicle.length_scale(in_.by_time()), ++count;
     }
     return sum > 0 ? sum / count : 1;
   }

@@ -261,6 +261,7 @@ Proof solve_exactly(const Instance& instance, Score to_beat, long branch_limit,
                     const StopFlag& stop) {
   if (instance.open_sites.size() > kExactSites || instance.vehicle_count() > kExactVehicles)
     throw std::invalid_argument("the problem is too large for the subset DP");
+  if (instance.scheduled) throw std::invalid_argument("the subset DP knows no windows or latency");
   return BranchAndBound(instance, to_beat, branch_limit, stop).run();
 }
 

@@ -159,7 +159,8 @@ inline double Exchanger::price_change(int t, int cut, Pieces pieces, int resume)
     change += prices_.of_time(time + length * vehicle.time_scale + dwell) -
               prices_.of_time_now(trip.vehicle, time);
   }
-  return change;
+  // Under `soonest`, prices are such that a second of an average leg costs 1.
+  return in_.soonest ? change + length * vehicle.time_scale : change;
 }
 
 // Whether the trip's robot can take over the pieces, but for a few visits.

@@ -29,19 +29,21 @@ TableStats survey(const Table& table) {
 
 }  // namespace
 
-Instance::Instance(bool minmax, std::vector<Vehicle> fleet, std::vector<Mask> wanted,
-                   const Mask* able_by_vehicle, std::vector<double> dwell,
-                   std::vector<double> durations, std::vector<double> priority)
-    : minmax(minmax),
+Instance::Instance(Objective objective, std::vector<Vehicle> fleet, Sites sites,
+                   const Mask* able_by_vehicle)
+    : minmax(objective == Objective::kMinMax),
+      soonest(objective == Objective::kSoonest),
       vehicles(std::move(fleet)),
-      needs(std::move(wanted)),
+      needs(std::move(sites.needs)),
       doable(needs.size()),
-      dwell(std::move(dwell)),
-      priority(std::move(priority)),
+      dwell(std::move(sites.dwell)),
+      priority(std::move(sites.priority)),
+      opens(std::move(sites.opens)),
+      closes(std::move(sites.closes)),
       first_slot(needs.size() + 1),
       remoteness(needs.size()),
       able_(needs.size() * vehicles.size()),
-      durations_(std::move(durations)),
+      durations_(std::move(sites.durations)),
       duration_bits_(needs.empty() ? 0 : durations_.size() / needs.size()),
       timed_(needs.size()) {
   for (int site = 0; site < site_count(); ++site) {
@@ -55,6 +57,9 @@ Instance::Instance(bool minmax, std::vector<Vehicle> fleet, std::vector<Mask> wa
     if (doable[site]) open_sites.push_back(site);
     first_slot[site + 1] = first_slot[site] + count_bits(doable[site]);
   }
+  scheduled = soonest;
+  for (int site : open_sites) scheduled |= opens[site] > 0 || closes[site] < kInfinity;
+  for (const Vehicle& vehicle : vehicles) scheduled |= vehicle.home_by < kInfinity;
   survey_tables();
   find_neighbours();
 }
@@ -68,9 +73,10 @@ void Instance::survey_tables() {
       table->symmetric = stats[table->data].symmetric;
       longest = std::max(longest, stats[table->data].longest);
     }
-  one_table = stats.size() == 1;
+  one_table = stats.size() == 1 && !scheduled;
   double longest_stay = 0, stay_drain = 0;
-  for (int site : open_sites) longest_stay = std::max(longest_stay, stay(site, doable[site]));
+  for (int site : open_sites)
+    longest_stay = std::max(longest_stay, opens[site] + stay(site, doable[site]));
   for (const Vehicle& vehicle : vehicles) stay_drain = std::max(stay_drain, vehicle.stay_drain);
   longest += longest_stay * stay_drain;
   no_way = 4 * (longest > 0 ? longest : 1) * (first_slot.back() + 2);

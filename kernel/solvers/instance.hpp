@@ -18,7 +18,7 @@ struct Table {
 };
 
 struct Vehicle {
-  Table length;  // What the objective counts: time for MinMax, energy for MinSum.
+  Table length;  // What the objective counts: energy for MinSum, and otherwise time.
   Table drain;   // Energy.
   Table time;
   int start, end;
@@ -26,20 +26,29 @@ struct Vehicle {
   double first_limit, later_limit;  // Of a trip's drain, in the table's units.
   double recharge_time;             // Negative for a single trip.
   double stay_drain;                // For each second at a site, in the table's units.
+  double home_by;
 
   bool recharges() const { return recharge_time >= 0; }
   bool drains_apart() const { return length.data != drain.data; }
   bool timed_apart() const { return length.data != time.data; }
-  double length_scale(bool minmax) const { return minmax ? time_scale : energy_scale; }
+  double length_scale(bool by_time) const { return by_time ? time_scale : energy_scale; }
+};
+
+enum class Objective { kMinSum, kMinMax, kSoonest };
+
+// What each site asks for. `durations` has a row for each site and a column for each bit, or none.
+// Measuring starts between `opens` and `closes`.
+struct Sites {
+  std::vector<Mask> needs;
+  std::vector<double> dwell, durations, priority, opens, closes;
 };
 
 class Instance {
  public:
   static constexpr int kNeighbours = 128;
 
-  Instance(bool minmax, std::vector<Vehicle> vehicles, std::vector<Mask> needs,
-           const Mask* able_by_vehicle, std::vector<double> dwell, std::vector<double> durations,
-           std::vector<double> priority);
+  Instance(Objective objective, std::vector<Vehicle> vehicles, Sites sites,
+           const Mask* able_by_vehicle);
 
   int site_count() const { return static_cast<int>(needs.size()); }
   int vehicle_count() const { return static_cast<int>(vehicles.size()); }
@@ -61,13 +70,19 @@ class Instance {
     return sum;
   }
   // Whether it can pay to share a site's measurements between robots that could each take them.
-  bool splits(int site) const { return timed_[site] && (doable[site] & (doable[site] - 1)); }
+  bool splits(int site) const {
+    return (soonest || timed_[site]) && (doable[site] & (doable[site] - 1));
+  }
+  double weight(int site, Mask taken) const { return priority[site] * count_bits(taken); }
+  bool by_time() const { return minmax || soonest; }
 
-  bool minmax;
+  bool minmax, soonest;
+  // Whether it matters when each visit takes place, and not only how long a route is.
+  bool scheduled = false;
   std::vector<Vehicle> vehicles;
   std::vector<Mask> needs;
   std::vector<Mask> doable;  // The needs that some vehicle is able to take.
-  std::vector<double> dwell, priority;
+  std::vector<double> dwell, priority, opens, closes;
   std::vector<int> open_sites;  // Those with something doable.
   std::vector<int> first_slot;  // A site's visits are the nodes from here to the next site's.
   std::vector<double> remoteness;

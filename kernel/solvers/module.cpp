@@ -18,7 +18,7 @@ template <class T>
 using Array = py::array_t<T, py::array::c_style>;
 using GeneArrays = std::tuple<Array<int>, Array<int>, Array<Mask>>;
 using VehicleFields = std::tuple<Array<double>, Array<double>, int, int, double, double, double,
-                                 double, double, double, double>;
+                                 double, double, double, double, double>;
 
 void require(bool condition, const char* message) {
   if (!condition) throw py::value_error(message);
@@ -46,19 +46,28 @@ struct Handle {
   Instance instance;
 };
 
-Handle make_instance(bool minmax, std::vector<VehicleFields> fields, const Array<Mask>& needs,
-                     const Array<Mask>& able, const Array<double>& dwell,
-                     const Array<double>& durations, const Array<double>& priority) {
+Objective objective_named(const std::string& name) {
+  require(name == "minsum" || name == "minmax" || name == "soonest", "no such objective");
+  return name == "minsum" ? Objective::kMinSum
+                          : name == "minmax" ? Objective::kMinMax : Objective::kSoonest;
+}
+
+Handle make_instance(const std::string& objective_name, std::vector<VehicleFields> fields,
+                     const Array<Mask>& needs, const Array<Mask>& able, const Array<double>& dwell,
+                     const Array<double>& durations, const Array<double>& priority,
+                     const Array<double>& opens, const Array<double>& closes) {
+  const Objective objective = objective_named(objective_name);
   const py::ssize_t sites = needs.size();
   require(able.size() == sites * static_cast<py::ssize_t>(fields.size()) &&
-              dwell.size() == sites && priority.size() == sites,
-          "needs, able, dwell and priority differ in their number of sites");
+              dwell.size() == sites && priority.size() == sites && opens.size() == sites &&
+              closes.size() == sites,
+          "the arrays differ in their number of sites");
   require(!durations.size() ||
               (durations.ndim() == 2 && durations.shape(0) == sites && durations.shape(1) <= 64),
           "durations lacks a row for each site, or has more than 64 columns");
   std::vector<Vehicle> vehicles;
   for (const auto& [time, energy, start, end, time_scale, energy_scale, elapsed, first_limit,
-                    later_limit, recharge_time, stay_drain] : fields) {
+                    later_limit, recharge_time, stay_drain, home_by] : fields) {
     const auto table = [&, last = std::max(start, end)](const Array<double>& array) {
       require(array.ndim() == 2 && array.shape(0) == array.shape(1) && array.shape(0) >= sites &&
                   array.shape(0) > last,
@@ -66,15 +75,14 @@ Handle make_instance(bool minmax, std::vector<VehicleFields> fields, const Array
       return Table{array.data(), static_cast<std::size_t>(array.shape(0))};
     };
     require(start >= 0 && end >= 0, "a start or end node is negative");
-    vehicles.push_back({table(minmax ? time : energy), table(energy), table(time), start, end,
-                        time_scale, energy_scale, elapsed, first_limit, later_limit, recharge_time,
-                        stay_drain});
+    vehicles.push_back({table(objective == Objective::kMinSum ? energy : time), table(energy),
+                        table(time), start, end, time_scale, energy_scale, elapsed, first_limit,
+                        later_limit, recharge_time, stay_drain, home_by});
   }
-  auto wanted = to_vector(needs);
-  auto stays = to_vector(dwell), lasting = to_vector(durations), worth = to_vector(priority);
+  const Sites wanted{to_vector(needs),    to_vector(dwell), to_vector(durations),
+                     to_vector(priority), to_vector(opens), to_vector(closes)};
   const Mask* masks = able.data();
-  Instance instance =
-      without_gil([&] { return Instance(minmax, vehicles, wanted, masks, stays, lasting, worth); });
+  Instance instance = without_gil([&] { return Instance(objective, vehicles, wanted, masks); });
   return {std::move(fields), std::move(instance)};
 }
 
@@ -170,8 +178,8 @@ PYBIND11_MODULE(_solvers_kernel, module) {
       .def("is_set", [](const StopFlag& self) { return static_cast<bool>(self); });
 
   py::class_<Handle>(module, "Instance")
-      .def(py::init(&make_instance), "minmax"_a, "vehicles"_a, "needs"_a, "able"_a, "dwell"_a,
-           "durations"_a, "priority"_a)
+      .def(py::init(&make_instance), "objective"_a, "vehicles"_a, "needs"_a, "able"_a, "dwell"_a,
+           "durations"_a, "priority"_a, "opens"_a, "closes"_a)
       .def("repair", &py_repair, "genes"_a)
       .def("anneal", &py_anneal, "genes"_a, "stop"_a, py::kw_only(), "seed"_a, "steps"_a,
            "temperatures"_a, "squarings"_a, "strict"_a, "loss"_a, "deadline"_a, "focus"_a)

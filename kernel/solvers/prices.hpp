@@ -9,6 +9,7 @@ struct Prices {
   double energy = 1;   // Per unit of energy.
   double overrun = 1;  // Per unit of a trip's drain beyond its battery.
   double loss = 0;     // Per unit of priority left undone.
+  double latency = 0;  // Per second and unit of priority until a reading, under `soonest`.
   bool strict = true;  // No insertion may pass a battery.
 
   // MinMax has no slope for any robot but the last. So each robot pays for its time to the power
@@ -52,6 +53,7 @@ struct Prices {
 
   double total(const Instance& instance, const Routes& routes, double lost) const {
     double sum = loss * lost;
+    if (instance.scheduled) sum += routes.punctual() ? latency * routes.latency() : kInfinity;
     for (const Trip& trip : routes.trips())
       sum += of_drain(instance.vehicles[trip.vehicle], trip.drain, trip.limit);
     if (timed)

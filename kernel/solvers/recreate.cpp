@@ -10,6 +10,7 @@ constexpr int kGuests = 5;
 constexpr int kSightingsMinSum = 13, kSightingsMinMax = 36, kSightingsATrip = 5;
 // Placing measurements one by one tries every place, so a large mission does it less often.
 constexpr double kMostSplits = 0.5, kSplitRate = 10;
+constexpr int kSitesToScan = 300;
 
 }  // namespace
 
@@ -41,7 +42,7 @@ void Recreator::probe_places(int site, bool blinking) {
       const Vehicle& vehicle = in_.vehicles[trip.vehicle];
       merits_[i] = detour(vehicle.length, node);
       // Where time and energy differ, the quickest place may be one that the battery forbids.
-      if (vehicle.drains_apart()) merits_[i] = price(trip, site, places_[i], merits_[i]);
+      if (needs_pricing(vehicle)) merits_[i] = price(trip, site, places_[i], merits_[i]);
     }
   }
   if (blinking) {
@@ -64,6 +65,7 @@ void Recreator::probe_places(int site, bool blinking) {
 
 void Recreator::start_gathering(Mask wanted) {
   wanted_ = wanted;
+  routes_.retime();
   // A place may be gathered from both its ends, and once more as part of its trip.
   places_.resize(3 * routes_.node_count() + 2 * guests_.size() + 2);
   merits_.resize(places_.size());
@@ -112,6 +114,23 @@ inline double Recreator::price_of_change(const Trip& trip, double drain, double 
   return price;
 }
 
+double Recreator::price_in_schedule(const Trip& trip, int site, int after, double drain) const {
+  const Vehicle& vehicle = in_.vehicles[trip.vehicle];
+  const int next = routes_[after].next;
+  const Timing& later = routes_.timing(next);
+  const auto leg = [&](int from, int to) { return vehicle.time(from, to) * vehicle.time_scale; };
+  const double arrival = routes_.timing(after).departure + leg(routes_[after].site, site);
+  if (!(arrival <= in_.closes[site])) return kInfinity;
+  const Mask taken = in_.able(trip.vehicle, site) & wanted_;
+  const double departure = std::max(arrival, in_.opens[site]) + in_.stay(site, taken);
+  const double delay = departure + leg(site, routes_[next].site) - later.arrival;
+  if (!(delay <= later.slack && delay < kInfinity)) return kInfinity;
+  const double absorbed = std::clamp(delay, 0.0, later.waits);
+  const double standing = departure - arrival - absorbed;
+  return price_of_change(trip, drain + standing * vehicle.stay_drain, delay - absorbed) +
+         prices_.latency * (in_.weight(site, taken) * departure + later.weight * delay);
+}
+
 inline double Recreator::price(const Trip& trip, int site, int after, double detour) const {
   const Vehicle& vehicle = in_.vehicles[trip.vehicle];
   const bool opens = trip.later && !trip.visits;
@@ -122,6 +141,7 @@ inline double Recreator::price(const Trip& trip, int site, int after, double det
             (opens ? 0 : in_.leg(vehicle.drain, from, to));
   }
   if (prices_.strict && detour > in_.no_way / 2) return kInfinity;
+  if (in_.scheduled) return price_in_schedule(trip, site, after, drain);
   const double stay = in_.stay(site, in_.able(trip.vehicle, site) & wanted_);
   const double seconds = detour * vehicle.time_scale + stay + (opens ? vehicle.recharge_time : 0);
   const double price = price_of_change(trip, drain + stay * vehicle.stay_drain, seconds);
@@ -138,16 +158,22 @@ void Recreator::place_singly(int site) {
     const double seconds = in_.duration(site, one);
     double least = kInfinity;
     int visitor = -1;
+    start_gathering(one);
     visitors_.assign(in_.vehicle_count(), false);
     routes_.for_visits(site, [&](int node) {
       const Trip& trip = routes_.trips()[routes_[node].trip];
       visitors_[trip.vehicle] = true;
       if (!(in_.able(trip.vehicle, site) & one)) return;
       const double drain = seconds * in_.vehicles[trip.vehicle].stay_drain;
-      const double price = price_of_change(trip, drain, seconds);
+      double price = price_of_change(trip, drain, seconds);
+      if (in_.scheduled) {
+        const Timing& own = routes_.timing(node);
+        if (seconds > routes_.timing(routes_[node].next).slack) return;
+        price += prices_.latency *
+                 (in_.priority[site] * (own.departure + seconds) + own.weight * seconds);
+      }
       if (price < least) least = price, visitor = node;
     });
-    start_gathering(one);
     for (const Trip& trip : routes_.trips())
       if (!visitors_[trip.vehicle] && in_.able(trip.vehicle, site) & one) gather_trip(trip);
     probe_places(site, false);
@@ -168,6 +194,7 @@ void Recreator::place_carefully(int site) {
     apply_best_insertions(site);
   }
   if (splits) place_singly(site);
+  routes_.retime();
 }
 
 double Recreator::place_quickly(int site) {
@@ -180,11 +207,14 @@ double Recreator::place_quickly(int site) {
   const Mask wanted = routes_.missing(site);
   start_gathering(wanted);
   const int* neighbours = in_.neighbours(site);
-  const int enough = in_.minmax ? kSightingsMinMax : kSightingsMinSum;
+  const int enough = in_.by_time() ? kSightingsMinMax : kSightingsMinSum;
   Mask coverable = 0;
   int count = 0, seen = 0;
   sightings_.assign(routes_.trips().size(), 0);
-  for (int i = 0; i < in_.neighbour_count && (seen < enough || coverable != wanted); ++i)
+  // The place that suits the clock need not be near the site.
+  const bool anywhere = in_.scheduled && in_.site_count() <= kSitesToScan;
+  const int near = anywhere ? 0 : in_.neighbour_count;
+  for (int i = 0; i < near && (seen < enough || coverable != wanted); ++i)
     routes_.for_visits(neighbours[i], [&](int node) {
       const Mask covers = in_.able(routes_.vehicle_of(node), site) & wanted;
       coverable |= covers;
@@ -195,11 +225,13 @@ double Recreator::place_quickly(int site) {
     });
   place_count_ = count;
   if (coverable != wanted) gather_trips(site, wanted & ~coverable);
-  for (int trip : guests_) gather_home_legs(site, trip);
+  if (!anywhere)
+    for (int trip : guests_) gather_home_legs(site, trip);
   probe_places(site, true);
   apply_best_insertions(site);
   double paid = routes_.missing(site) ? 0 : cover_price_;
-  if (routes_.missing(site) && ceiling_ == kInfinity && guests_.size() < routes_.trips().size()) {
+  if (routes_.missing(site) && !anywhere && ceiling_ == kInfinity &&
+      guests_.size() < routes_.trips().size()) {
     start_gathering(routes_.missing(site));
     for (std::size_t t = 0; t < routes_.trips().size(); ++t) gather_home_legs(site, t);
     probe_places(site, false);
@@ -221,7 +253,7 @@ void Recreator::apply_best_insertions(int site, double to_beat) {
     const Trip& trip = routes_.trips()[t];
     const Probe probe = std::exchange(probes_[t], {});
     if (probe.merit == kInfinity) continue;
-    const bool priced = in_.vehicles[trip.vehicle].drains_apart();
+    const bool priced = needs_pricing(in_.vehicles[trip.vehicle]);
     const Insertion insertion{priced ? probe.merit : price(trip, site, probe.after, probe.merit),
                               in_.able(trip.vehicle, site) & wanted, probe.after};
     if (insertion.price >= alone.price) continue;
@@ -278,6 +310,22 @@ void Recreator::choose_cover(Mask uncovered, double price, int depth) {
 }
 
 void Recreator::trim() {
+  // Where a detour is a shortcut, taking a visit away for one limit can break the other.
+  do {
+    trim_late();
+    trim_drain();
+  } while (!routes_.punctual());
+}
+
+void Recreator::trim_late() {
+  if (!in_.scheduled) return;
+  routes_.retime();
+  for (int k = 0; k < in_.vehicle_count(); ++k)
+    for (; routes_.late_visit(k) >= 0; routes_.retime()) routes_.remove(routes_.late_visit(k));
+  routes_.recount();
+}
+
+void Recreator::trim_drain() {
   routes_.recount();
   for (const Trip& trip : routes_.trips()) {
     const Vehicle& vehicle = in_.vehicles[trip.vehicle];
@@ -296,6 +344,7 @@ void Recreator::trim() {
         if (merit > most) most = merit, worst = at;
       }
       routes_.remove(worst);
+      routes_.retime();
     }
   }
   routes_.recount();

@@ -18,8 +18,9 @@ class Recreator {
   // Draws the few trips that place_quickly will also ask, however far away they are. One of them
   // is `invited`, unless that is -1.
   void begin_step(int invited);
-  // Removes visits until every trip is within its battery.
+  // Removes visits until every trip is on time and within its battery.
   void trim();
+  void trim_late();
 
  private:
   // The best place found so far in one trip.
@@ -43,6 +44,12 @@ class Recreator {
   void probe_places(int site, bool blinking);
   double price_of_change(const Trip& trip, double drain, double seconds) const;
   double price(const Trip& trip, int site, int after, double detour) const;
+  double price_in_schedule(const Trip& trip, int site, int after, double drain) const;
+  // Whether a place's detour alone does not tell how good it is.
+  bool needs_pricing(const Vehicle& vehicle) const {
+    return in_.scheduled || vehicle.drains_apart();
+  }
+  void trim_drain();
   void apply_best_insertions(int site, double to_beat = kInfinity);
   void choose_cover(Mask uncovered, double price, int depth);
 

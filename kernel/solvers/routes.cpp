@@ -8,7 +8,8 @@ Routes::Routes(const Instance& instance, const Genes& genes)
     : instance_(&instance),
       nodes_(instance.first_slot.back()),
       sites_(instance.site_count()),
-      times_(instance.vehicle_count()) {
+      times_(instance.vehicle_count()),
+      schedules_(instance.scheduled ? instance.vehicle_count() : 0) {
   const int fleet = instance.vehicle_count();
   for (int site : instance.open_sites) sites_[site].missing = instance.doable[site];
   std::map<int, int> trip_of_route;
@@ -42,6 +43,7 @@ int Routes::add_trip(int k, bool later) {
   nodes_.push_back({vehicle.end, trip, head, -1, 0, 0});
   trips_.push_back({k, head, head + 1, 0, later, 0, 0, limit});
   committed_trips_.push_back(trips_.back());
+  touch(k);
   return trip;
 }
 
@@ -54,7 +56,7 @@ void Routes::keep_spare_trip(int k) {
 
 void Routes::recount() {
   const Instance& in = *instance_;
-  for (int k = 0; k < in.vehicle_count(); ++k) times_[k] = in.vehicles[k].elapsed;
+  for (int k = 0; k < in.vehicle_count(); ++k) times_[k] = in.vehicles[k].elapsed, touch(k);
   for (Trip& trip : trips_) {
     const Vehicle& vehicle = in.vehicles[trip.vehicle];
     trip.length = trip.drain = trip.stays = 0;
@@ -104,6 +106,7 @@ Score Routes::score() const {
   for (const Trip& trip : trips_)
     energy += trip.drain * instance_->vehicles[trip.vehicle].energy_scale;
   for (double time : times_) latest = std::max(latest, time);
+  if (instance_->soonest) return {lost(), latency(), energy};
   return Score::of(instance_->minmax, lost(), latest, energy);
 }
 
@@ -111,7 +114,7 @@ bool Routes::feasible() const {
   for (const Trip& trip : trips_)
     if (trip.visits && (trip.drain > trip.limit || trip.length > instance_->no_way / 2))
       return false;
-  return true;
+  return punctual();
 }
 
 void Routes::set_missing(int site, Mask now_missing) {
@@ -143,6 +146,7 @@ void Routes::account(int id, int sign) {
     before.onward = direct;
   }
   trip.visits += sign;
+  touch(trip.vehicle);
   ++trip.changes;
   trip.length += detour;
   const auto detour_in = [&](const Table& table) {
@@ -188,6 +192,7 @@ void Routes::set_taken(int id, Mask taken) {
   const double longer =
       instance_->duration(node.site, taken) - instance_->duration(node.site, node.taken);
   node.taken = taken;
+  touch(vehicle_of(id));
   if (longer == 0) return;
   Trip& trip = trips_[node.trip];
   ++trip.changes;
@@ -211,6 +216,8 @@ bool Routes::remove_if_spare(int id) {
 }
 
 void Routes::commit() {
+  retime();
+  for (Schedule& schedule : schedules_) schedule.uncommitted = false;
   node_log_.clear();
   site_log_.clear();
   committed_trips_ = trips_;
@@ -230,6 +237,9 @@ void Routes::roll_back() {
   times_ = committed_times_;
   lost_ = committed_lost_;
   undone_ = committed_undone_;
+  for (Schedule& schedule : schedules_)
+    schedule.stale |= std::exchange(schedule.uncommitted, false);
+  retime();
 }
 
 }  // namespace mrta::solvers

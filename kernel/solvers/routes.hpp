@@ -13,7 +13,7 @@ struct Genes {
   std::vector<Mask> taken;
 };
 
-// `secondary` breaks ties: the energy under MinMax, and the latest time under MinSum.
+// `secondary` breaks ties: the latest time under MinSum, and otherwise the energy.
 struct Score {
   double lost = kInfinity, cost = kInfinity, secondary = kInfinity;
 
@@ -46,6 +46,12 @@ struct Trip {
   double overrun() const { return std::max(0.0, drain - limit); }
 };
 
+// When a robot is at a node. The other figures are for this node and all that the robot has after
+// it: how much later it may arrive, how long it waits for windows, and what its tasks weigh.
+struct Timing {
+  double arrival, departure, slack, waits, weight;
+};
+
 class Routes {
  public:
   // Keeps of `genes` what is wanted, allowed and not repeated. Batteries are not looked at.
@@ -56,6 +62,11 @@ class Routes {
   bool feasible() const;
   // Sums everything afresh, which clears the rounding errors of many small changes.
   void recount();
+
+  // For a scheduled instance, brings times, waits and lateness up to date. Call it after changes.
+  void retime() {
+    if (instance_->scheduled) retime_changed();
+  }
 
   int insert(int site, Mask taken, int after);
   void remove(int node);
@@ -71,6 +82,12 @@ class Routes {
   int vehicle_of(int node) const { return trips_[nodes_[node].trip].vehicle; }
   const std::vector<Trip>& trips() const { return trips_; }
   double time(int vehicle) const { return times_[vehicle]; }
+  const Timing& timing(int node) const { return timings_[node]; }
+  // The first visit that keeps the vehicle from being on time, or -1.
+  int late_visit(int vehicle) const { return schedules_[vehicle].late_visit; }
+  bool punctual() const;
+  // The weighted sum of the times of all readings.
+  double latency() const;
   Mask missing(int site) const { return sites_[site].missing; }
   // The priority of what is doable but not done.
   double lost() const { return undone_ ? lost_ : 0; }
@@ -87,6 +104,17 @@ class Routes {
     Mask slots, missing;
   };
 
+  struct Schedule {
+    double latency = 0;
+    int late_visit = -1;
+    bool stale = true, uncommitted = false;
+  };
+
+  void retime_changed();
+  void retime(int vehicle);
+  void touch(int vehicle) {
+    if (instance_->scheduled) schedules_[vehicle].stale = schedules_[vehicle].uncommitted = true;
+  }
   int add_trip(int vehicle, bool later);
   void keep_spare_trip(int vehicle);
   void account(int node, int sign);
@@ -103,6 +131,9 @@ class Routes {
   std::vector<double> times_;
   double lost_ = 0;
   int undone_ = 0;
+  std::vector<Schedule> schedules_;  // Empty unless the instance is scheduled.
+  std::vector<Timing> timings_;
+  std::vector<int> sequence_;
 
   std::vector<std::pair<int, Node>> node_log_;
   std::vector<std::pair<int, Site>> site_log_;

@@ -25,9 +25,9 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--objective",
         type=str.lower,
-        choices=("minsum", "minmax"),
-        help="least energy for the fleet, or least time until the last robot is home "
-        "(default: the mission's)",
+        choices=("minsum", "minmax", "soonest"),
+        help="least energy for the fleet, least time until the last robot is home, or the "
+        "important readings soonest (default: the mission's)",
     )
     group.add_argument(
         "--solver",

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 
 from mrta_ros.model.geometry import distance
 from mrta_ros.model.mission import Mission, Robot
-from mrta_ros.model.plan import Plan, Route
+from mrta_ros.model.plan import Plan, Route, cost_of
 from mrta_ros.model.problem import Mobility
 from mrta_ros.model.situation import RobotSituation, Situation
 
@@ -40,10 +40,7 @@ def plan_faults(
                 *_travel_faults(route, robot, state, mobility_of(robot.name), mission, nodes),
             ]
             faults += [f"{robot.name} {fault}" for fault in found]
-    if plan.objective == "minsum":
-        cost = sum(route.energy for route in plan.routes)
-    else:
-        cost = max((route.time for route in plan.routes), default=0.0)
+    cost = cost_of(plan.routes, mission)
     if not _same(plan.cost, cost):
         faults.append(f"it states a cost of {plan.cost}, but its routes cost {cost}")
     if not (plan.lower_bound <= cost or _same(plan.lower_bound, cost)):
@@ -110,6 +107,19 @@ def _travel_faults(
         if not (math.isfinite(time) and math.isfinite(energy) and stop.path):
             yield f"has no way to {name}"
             return
+        if stop.kind == "site" and (window := mission.sites[goal].window):
+            wait = max(0.0, window[0] - time)
+            time, energy = time + wait, energy + wait * robot.energy_per_second
+            trip_energy += wait * robot.energy_per_second
+            if time > window[1] and not _same(time, window[1]):
+                yield f"reaches {name} at {time}, after its window"
+        if (
+            stop.kind == "home"
+            and route.stops
+            and time > robot.home_by
+            and not _same(time, robot.home_by)
+        ):
+            yield f"is home at {time}, and not by {robot.home_by}"
         if not (_same(stop.arrival, time) and _same(stop.energy, energy)):
             yield f"reaches {name} at {time} with {energy} used, not as stated"
         if last_waypoint is not None and distance(last_waypoint, stop.path[0]) > 1e-6:

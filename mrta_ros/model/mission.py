@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 MISSION_FORMAT: Final = 1
 
-Objective = Literal["minsum", "minmax"]
+Objective = Literal["minsum", "minmax", "soonest"]
 ZoneKind = Literal["keepout", "slow", "one_way", "height"]
 
 FROM_TOPIC: Final = "topic"
@@ -66,6 +66,7 @@ class Robot:
     flight: Flight | None = None
     energy_per_second: float = 0.0
     return_home: bool = True
+    home_by: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,8 @@ class Site:
     """A place to inspect. Each of its measurements is worth `priority` when not all can be done.
 
     With a `range`, `position` is the target to look at, from a place at most that far from it.
-    `durations` pairs measurements with the seconds that each takes.
+    `durations` pairs measurements with the seconds that each takes. Measuring starts within the
+    `window`, in seconds from the mission's start.
     """
 
     name: str
@@ -84,6 +86,7 @@ class Site:
     heading: float | None = None
     range: float | None = None
     durations: tuple[tuple[str, float], ...] = ()
+    window: tuple[float, float] | None = None
 
     def visit_time(self, measurements: Iterable[str]) -> float:
         """The seconds that a robot stays here to take these measurements."""
@@ -187,6 +190,11 @@ class Mission:
     @property
     def tasks(self) -> list[Task]:
         return [Task(site.name, name) for site in self.sites for name in site.measurements]
+
+    @property
+    def has_time_limits(self) -> bool:
+        windows = any(site.window for site in self.sites)
+        return windows or any(robot.home_by < math.inf for robot in self.robots)
 
     def home_of(self, robot: Robot) -> Point:
         return self.depot if robot.home is None else robot.home

@@ -55,6 +55,8 @@ _MAX_PLACES: Final = MAX_SITES + 2 * MAX_ROBOTS + 1
 SMALLEST: Final = 1e-9
 LARGEST: Final = 1e12
 
+_SECONDS: Final = {"s": 1.0, "min": 60.0, "h": 3600.0}
+
 Durations = tuple[tuple[str, float], ...]
 
 
@@ -151,6 +153,23 @@ def _durations(value: object, field: str, faults: list[Fault]) -> Durations:
     return tuple(durations.items())
 
 
+def _time(value: object, field: str, faults: list[Fault]) -> float:
+    """Seconds, or a figure with its unit, as in `30 min`."""
+    if isinstance(value, str) and (match := re.fullmatch(r"\s*([\d.]+)\s*(s|min|h)\s*", value)):
+        return number(match[1], field, faults) * _SECONDS[match[2]]
+    if (seconds := as_number(value)) is None:
+        remedy = "give the time from the mission's start, such as 600, 10 min or 2 h"
+        faults.append(Fault(field, f"is {shown(value)}", remedy))
+    return math.nan if seconds is None else seconds
+
+
+def _window(value: object, field: str, faults: list[Fault]) -> tuple[float, float] | None:
+    if (items := as_items(value)) is not None and len(items) == 2:
+        return _time(items[0], field, faults), _time(items[1], field, faults)
+    faults.append(Fault(field, f"is {shown(value)}", "give [earliest, latest], or a deadline"))
+    return None
+
+
 def _site(
     site_fields: Reader[dict[str, Any]], value: object, field: str, faults: list[Fault]
 ) -> Site:
@@ -173,6 +192,10 @@ def _site(
             problem = f"is {shown(height)}, but the position's third coordinate is {shown(z)}"
             faults.append(Fault(f"{field}.height", problem, "keep one of them"))
         fields["position"] = fields["position"]._replace(z=height)
+    if (deadline := fields.pop("deadline", None)) is not None:
+        if "window" in fields:
+            faults.append(Fault(f"{field}.deadline", "is given as well as window", "keep one"))
+        fields["window"] = 0.0, deadline
     return Site(**fields)
 
 
@@ -254,12 +277,15 @@ _ROBOT_OPTIONS: Final[dict[str, Reader[Any]]] = {
     "reserve": number,
     "recharge_time": number,
     "return_home": flag,
+    "home_by": _time,
     "flight": record(Flight, {"ceiling": number}, {"climb_speed": number}),
 }
 SITE_OPTIONS: Final[dict[str, Reader[Any]]] = {
     "range": number,
     "dwell": number,
     "durations": _durations,
+    "window": _window,
+    "deadline": _time,
     "priority": number,
     "heading": number,
     "height": number,

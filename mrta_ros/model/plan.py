@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Final, Literal, NamedTuple
 
-from mrta_ros.model.mission import Objective, Task
+from mrta_ros.model.mission import Mission, Objective, Task
 
 PLAN_FORMAT: Final = 1
 
 StopKind = Literal["site", "recharge", "home"]
 
 Cause = Literal[
-    "no_sensor", "unreachable", "battery", "failed", "crowded_out", "not_found", "aborted"
+    "no_sensor", "unreachable", "battery", "late", "failed", "crowded_out", "not_found", "aborted"
 ]
 
 
@@ -103,6 +104,23 @@ class Route:
         return (legs[0][0], *(point for leg in legs for point in leg[1:])) if legs else ()
 
 
+def cost_of(routes: Sequence[Route], mission: Mission) -> float:
+    """The fleet's energy (MinSum), or the time until the last robot is home (MinMax).
+
+    For `soonest` it is the sum over all tasks of their priority times the time of their reading.
+    """
+    if mission.objective == "minsum":
+        return sum(route.energy for route in routes)
+    if mission.objective == "minmax":
+        return max((route.time for route in routes), default=0.0)
+    priority = {site.name: site.priority for site in mission.sites}
+    return sum(
+        priority[stop.site] * len(stop.measurements) * (stop.arrival + stop.dwell)
+        for route in routes
+        for stop in route.stops
+    )
+
+
 @dataclass(frozen=True)
 class Unassigned:
     """A task that the plan leaves undone. `cause` is for programs and `reason` for people."""
@@ -119,7 +137,7 @@ class Unassigned:
     @property
     def impossible(self) -> bool:
         """Whether no plan at all could do it, however long the search."""
-        return self.cause in ("no_sensor", "unreachable", "battery", "failed")
+        return self.cause in ("no_sensor", "unreachable", "battery", "late", "failed")
 
 
 @dataclass(frozen=True)
@@ -135,7 +153,7 @@ class Search:
 
 @dataclass(frozen=True)
 class Plan:
-    """`cost` is the fleet's energy (MinSum) or the time until the last robot is home (MinMax).
+    """`cost` is that of `cost_of`.
 
     No plan that does as much of the work costs less than `lower_bound`.
     """

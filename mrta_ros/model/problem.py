@@ -18,6 +18,9 @@ from mrta_ros.model.mission import Objective
 ENERGY_TOLERANCE: Final = 1e-10
 """A trip may pass its energy by this share, so that rounding does not refuse an exact fit."""
 
+TIME_TOLERANCE: Final = 1e-10
+"""Likewise for the end of a window, and for `home_by`."""
+
 
 @dataclass(frozen=True, eq=False)
 class CostTable:
@@ -63,6 +66,7 @@ class Vehicle:
     recharge_time: float | None = None
     capacity: float = math.inf
     energy_per_second: float = 0.0
+    home_by: float = math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +77,8 @@ class Problem:
     `able[vehicle, site]` has those of them that the vehicle may take: its sensors, less what it
     cannot reach or has failed at. Each measurement left undone loses its site's `priority`.
     `durations[site, bit]` is what each measurement adds to the `dwell`; it may have no columns.
+    `windows[site]` has the earliest and the latest time at which measuring may start. A robot that
+    comes early waits there.
     """
 
     objective: Objective
@@ -82,6 +88,13 @@ class Problem:
     dwell: NDArray[np.float64]
     priority: NDArray[np.float64]
     durations: NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 0)))
+    windows: NDArray[np.float64] | None = None
+
+    @property
+    def scheduled(self) -> bool:
+        """Whether it matters when each visit takes place."""
+        limited = any(vehicle.home_by < math.inf for vehicle in self.vehicles)
+        return limited or self.windows is not None or self.objective == "soonest"
 
     def stay(self, site: int, measurements: int) -> float:
         """The seconds of a visit that takes these measurements."""

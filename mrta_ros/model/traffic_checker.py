@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from mrta_ros.model.geometry import concatenate, duration, length
 from mrta_ros.model.mission import Mission, Point, Robot
-from mrta_ros.model.plan import Plan, Route, Waypoints
+from mrta_ros.model.plan import Plan, Route, Waypoints, cost_of
 from mrta_ros.model.situation import RobotSituation, Situation
 
 Floats = NDArray[np.float64]
@@ -83,9 +83,7 @@ def traffic_faults(plan: Plan, mission: Mission, situation: Situation, ground: G
                 for body in bodies
                 if _nears(body, path, radius)
             ]
-    routes = plan.routes
-    minsum = plan.objective == "minsum"
-    cost = sum(r.energy for r in routes) if minsum else max((r.time for r in routes), default=0.0)
+    cost = cost_of(plan.routes, mission)
     if not math.isclose(plan.cost, cost, rel_tol=1e-7, abs_tol=1e-7):
         faults.append(f"it states a cost of {plan.cost}, but its routes cost {cost}")
     return faults

@@ -172,6 +172,8 @@ def _robot(field: str, robot: Robot) -> Faults:
     if 0 <= robot.battery < robot.reserve:
         problem = f"is {shown(robot.reserve)}, more than the battery's {shown(robot.battery)}"
         yield Fault(f"{field}.reserve", problem, "give it in the battery's unit, not in percent")
+    if robot.home_by != math.inf:
+        yield from _at_least(f"{field}.home_by", robot.home_by, 0)
     if robot.recharge_time is not None:
         yield from _at_least(f"{field}.recharge_time", robot.recharge_time, 0)
         if not robot.return_home:
@@ -195,6 +197,13 @@ def _site(field: str, site: Site) -> Faults:
     yield from _at_least(f"{field}.priority", site.priority, SMALLEST)
     if site.heading is not None:
         yield from _angle(f"{field}.heading", site.heading)
+    if site.window is not None:
+        opens, closes = site.window
+        yield from _at_least(f"{field}.window", opens, 0)
+        yield from _at_least(f"{field}.window", closes, 0)
+        if closes < opens:
+            problem = f"ends at {shown(closes)}, before it begins at {shown(opens)}"
+            yield Fault(f"{field}.window", problem, "give [earliest, latest]")
     if site.range is not None:
         yield from _at_least(f"{field}.range", site.range, SMALLEST)
         if site.heading is not None:

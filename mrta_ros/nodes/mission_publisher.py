@@ -19,7 +19,10 @@ from mrta_ros.nodes.simulation_guard import SIMULATED, announce_simulation
 PARAMETERS = (
     Parameter("mission", "", "The mission file, or the name of a bundled example."),
     Parameter(
-        "objective", "", "In place of the file's objective.", choices=("", "minsum", "minmax")
+        "objective",
+        "",
+        "In place of the file's objective.",
+        choices=("", "minsum", "minmax", "soonest"),
     ),
     Parameter("mission_id", "", "In place of the file's id. A new id starts the work afresh."),
     SIMULATED,

@@ -23,6 +23,7 @@ from mrta_ros.model.problem import (
 )
 from mrta_ros.model.situation import RobotSituation, Situation
 from mrta_ros.planning.idle_energy import TravelEnergy
+from mrta_ros.planning.punctuality import Punctuality, punctuality_of
 from mrta_ros.planning.reach import Reachability, reach_of
 
 
@@ -35,6 +36,7 @@ class AvailableRobot:
     vehicle: Vehicle
     reach: Reachability
     timed_reach: Mapping[str, Reachability]
+    punctuality: Punctuality | None
 
     def reach_for(self, measurement: str) -> Reachability:
         return self.timed_reach.get(measurement, self.reach)
@@ -54,6 +56,10 @@ class Formulation:
         names = sorted({task.measurement for task in self.open_tasks})
         self._bits = {name: 1 << index for index, name in enumerate(names)}
         self._dwell, self._durations = self._stays()
+        self._windows = None
+        if mission.has_time_limits:
+            windows = [site.window or (0.0, math.inf) for site in mission.sites]
+            self._windows = np.array(windows, float).reshape(-1, 2)
         self._travel_energy = TravelEnergy()
         self._robots = {robot.name: robot for robot in mission.robots}
         self.available_robots: list[AvailableRobot] = []
@@ -127,6 +133,7 @@ class Formulation:
                 recharge_time=robot.recharge_time if math.isfinite(robot.battery) else None,
                 capacity=max(state.capacity(robot), 0.0),
                 energy_per_second=robot.energy_per_second,
+                home_by=robot.home_by,
             )
             table = mobility.table
             detours = bool(self.mission.costs) or table.time is not table.energy
@@ -136,7 +143,14 @@ class Formulation:
                 for name, seconds in zip(self._bits, self._durations.T, strict=False)
                 if robot.energy_per_second and seconds.any()
             }
-            self.available_robots.append(AvailableRobot(robot, state, vehicle, reach, timed_reach))
+            punctuality = None
+            if self._windows is not None:
+                punctuality = punctuality_of(
+                    vehicle, self._windows, self._dwell, detours_may_save=detours
+                )
+            self.available_robots.append(
+                AvailableRobot(robot, state, vehicle, reach, timed_reach, punctuality)
+            )
 
     def _problem(self) -> Problem:
         wanted = self._masks([] if self.situation.aborted else self.open_tasks)
@@ -148,6 +162,8 @@ class Formulation:
                 row &= ~self._masks(available.state.failures)
             row[~available.reach.possible] = 0
             row[[self.nodes[site] for site in available.state.cut_off]] = 0
+            if available.punctuality is not None:
+                row[~available.punctuality.possible] = 0
             for name, reach in available.timed_reach.items():
                 row[~reach.possible] &= ~np.uint64(self._bits[name])
         return Problem(
@@ -158,6 +174,7 @@ class Formulation:
             dwell=self._dwell,
             priority=np.array([site.priority for site in self.mission.sites], float),
             durations=self._durations,
+            windows=self._windows,
         )
 
     def _trips_of(

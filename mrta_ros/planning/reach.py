@@ -43,7 +43,7 @@ def _reach(vehicle: Vehicle, stays: NDArray[np.float64], *, with_detours: bool) 
     mobility, sites = vehicle.mobility, len(stays)
 
     def least(table: NDArray[np.float64], node: int) -> NDArray[np.float64]:
-        row = _least_through_sites(table, node, sites) if with_detours else table[node, :sites]
+        row = least_through_sites(table, node, sites) if with_detours else table[node, :sites]
         return _scaled(row, mobility.energy_scale)
 
     energy = mobility.table.energy
@@ -64,7 +64,7 @@ def _scaled(row: NDArray[np.float64], scale: float) -> NDArray[np.float64]:
     return scaled
 
 
-def _least_through_sites(table: NDArray[np.float64], node: int, sites: int) -> NDArray[np.float64]:
+def least_through_sites(table: NDArray[np.float64], node: int, sites: int) -> NDArray[np.float64]:
     """Dijkstra on the dense table, in place: SciPy would copy it and drop its zero entries."""
     least = table[node, :sites].copy()
     open_sites = np.ones(sites, bool)

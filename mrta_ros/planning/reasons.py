@@ -7,11 +7,12 @@ import math
 from mrta_ros.model.mission import Robot, Task
 from mrta_ros.model.plan import Cause, Route, Unassigned
 from mrta_ros.planning.formulation import Formulation
+from mrta_ros.planning.punctuality import Punctuality
 
 _ROBOTS_NAMED = 4
 
 # Of the causes that a task's robots have, the first here comes nearest to doing it.
-_NEAREST_FIRST: tuple[Cause, ...] = ("battery", "failed", "unreachable", "no_sensor")
+_NEAREST_FIRST: tuple[Cause, ...] = ("late", "battery", "failed", "unreachable", "no_sensor")
 
 
 def unassigned_tasks(
@@ -32,6 +33,16 @@ def _listed(parts: list[str]) -> str:
     return "; ".join(parts[:_ROBOTS_NAMED]) + (f"; and {more} more robots" if more > 0 else "")
 
 
+def _lateness(times: Punctuality | None, node: int) -> tuple[Cause, str] | None:
+    if times is None or times.possible[node]:
+        return None
+    earliest = f"could start there at {times.start[node]:.6g} s at the earliest"
+    if not times.in_window[node]:
+        return "late", f"{earliest}, and the window closes at {times.closes[node]:.6g} s"
+    home = f"be home at {times.home[node]:.6g} s, after its home_by of {times.home_by:.6g} s"
+    return "late", f"{earliest}, and would then {home}"
+
+
 class _Explainer:
     def __init__(self, formulation: Formulation, routes: tuple[Route, ...], proven: bool) -> None:
         self._formulation = formulation
@@ -49,7 +60,8 @@ class _Explainer:
             return "no_sensor", f"impossible: no robot has the sensor '{task.measurement}'"
         obstacles = {robot.name: self._obstacle(robot, task) for robot in robots}
         if able := [name for name, obstacle in obstacles.items() if obstacle is None]:
-            return self._no_room(able)
+            limited = self._formulation.mission.has_time_limits
+            return self._no_time(able, task) if limited else self._no_room(able)
         found = [(*obstacle, name) for name, obstacle in obstacles.items() if obstacle]
         found.sort(key=lambda entry: _NEAREST_FIRST.index(entry[0]))
         details = _listed([f"{name} {text}" for _, text, name in found])
@@ -78,13 +90,22 @@ class _Explainer:
             return "unreachable", f"cannot get there{' and back' * robot.return_home}: {why}"
         recharges = available.vehicle.recharge_time is not None
         if reach.possible[node]:
-            return None
+            return _lateness(available.punctuality, node)
         reserve = f", of which {robot.reserve:.6g} is its reserve" if robot.reserve else ""
         has = robot.battery if recharges else state.energy
         stay = formulation.mission.sites[node].visit_time([task.measurement])
         errand = "get there" + " and home" * robot.return_home
         errand += f" with {stay:.6g} s at the site" if stay and robot.energy_per_second else ""
         return "battery", f"needs {needed:.6g} energy to {errand}, has {has:.6g}{reserve}"
+
+    def _no_time(self, able: list[str], task: Task) -> tuple[Cause, str]:
+        node, robots = self._formulation.nodes[task.site], map(self._available.get, able)
+        earliest = min(r.punctuality.start[node] for r in robots if r and r.punctuality)
+        return "not_found", (
+            f"possible alone, from {earliest:.6g} s on, but no plan was found that has time and "
+            "energy for it beside the other work; search longer, raise its priority, widen its "
+            "window, or add a robot"
+        )
 
     def _no_room(self, able: list[str]) -> tuple[Cause, str]:
         if unlimited := [n for n in able if math.isinf(self._available[n].robot.battery)]:

@@ -47,8 +47,10 @@ def _route(formulation: Formulation, available: AvailableRobot, trips: tuple[Tri
     stops, time, energy = [], available.vehicle.elapsed, 0.0
     for (kind, visit), leg, path in zip(steps, legs, paths, strict=True):
         travel_time, travel_energy = mobility.time(*leg), mobility.energy(*leg)
-        time, energy = time + travel_time, energy + travel_energy
         site = formulation.mission.sites[visit.site] if kind == "site" else None
+        wait = max(0.0, site.window[0] - time - travel_time) if site and site.window else 0.0
+        travel_energy += wait * robot.energy_per_second
+        time, energy = time + travel_time + wait, energy + travel_energy
         measurements = formulation.measurements_of(visit) if site else ()
         recharge = (robot.recharge_time or 0.0) * (kind == "recharge")
         dwell = site.visit_time(measurements) if site else recharge

@@ -12,9 +12,10 @@ from dataclasses import replace
 from typing import Final
 
 from mrta_ros.maps.travel.matrix_router import matrix_of
+from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.mission import Point, Robot
-from mrta_ros.model.plan import Plan, Route, Stop, Waypoint
+from mrta_ros.model.plan import Plan, Route, Stop, Waypoint, cost_of
 from mrta_ros.planning.formulation import Formulation
 from mrta_ros.planning.routes import tidy
 from mrta_ros.planning.timed_routes import as_scheduled, on_its_own, timed_claim
@@ -47,6 +48,9 @@ class Traffic:
             for robot in mission.robots
             if in_traffic(mission, robot) and not situation.of(robot).out
         ]
+        if self._robots and mission.has_time_limits:
+            problem = "cannot be planned together with a window, a deadline or home_by"
+            raise InputError(Fault("traffic", problem, "set traffic to false, or remove those"))
         self._claims = {robot.name: timed_claim(formulation, robot) for robot in self._robots}
         self._at_their_starts = {
             r.name: for_ever([self._claims[r.name][-1][1:]], planning_radius(mission, r.radius))
@@ -98,8 +102,7 @@ class Traffic:
         )
         if not routes:
             return replace(plan, routes=timed)
-        minsum = plan.objective == "minsum"
-        cost = tidy(sum(r.energy for r in timed) if minsum else max(r.time for r in timed))
+        cost = tidy(cost_of(timed, self._given.mission))
         bound = min(cost, tidy(bound * self._share_saved(plan.routes, timed)))
         return replace(
             plan,

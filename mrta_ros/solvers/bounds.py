@@ -1,7 +1,8 @@
 """Lower bounds on the cost.
 
 Two are combined. The dearest task needs some robot to go there and back. And the robots that carry
-a sensor must between them pass every site that needs it, which a tree bound prices.
+a sensor must between them pass every site that needs it, which a tree bound prices. Under
+`soonest` the bound is simply that no reading comes before some robot can get to its site.
 """
 
 from __future__ import annotations
@@ -42,6 +43,7 @@ class Bounds:
         self._trees: list[tuple[float, list[int]]] = []
         self._proven = 0.0
         self._proven_up_to = 0.0
+        self._latencies = _least_latencies(problem, least_costs)
         idle, solo = _solo_costs(problem, least_costs)
         if problem.objective == "minmax":
             self._idle = float(idle.max(initial=0.0))
@@ -63,6 +65,11 @@ class Bounds:
 
     def of(self, score: Score) -> float:
         """The bound for solutions that lose no more doable work than `score` does."""
+        if self._latencies is not None:
+            times, weights = self._latencies
+            # The loss may be spent on the latest readings.
+            kept = np.clip(np.cumsum(weights) - score.lost, 0.0, weights)
+            return min(float(times @ kept), score.cost)
         # The loss may be spent on the dearest tasks, but the next dearest must then be done.
         spared = int(np.searchsorted(self._lost_without, score.lost * (1 + ROUNDING), "right"))
         bound = max([self._idle, *self._dearest_first[spared : spared + 1].tolist()])
@@ -84,7 +91,7 @@ class Bounds:
         problem, least_costs = self._problem, self._least_costs
         fleet = {k: problem.vehicles[k] for k in group.vehicles}
         scale = {k: length_scale(problem, vehicle) for k, vehicle in fleet.items()}
-        if min(scale.values()) <= 0:
+        if min(scale.values()) <= 0 or problem.objective == "soonest":
             return 0.0
         # Each table counts at the scale of its cheapest vehicle.
         table = {k: id(length_table(problem, vehicle)) for k, vehicle in fleet.items()}
@@ -143,6 +150,28 @@ def _groups(problem: Problem) -> list[SensorGroup]:
     found = list(groups.values())
     found[1:] = sorted(found[1:], key=lambda group: len(group.vehicles) / len(group.sites))
     return found[:_MOST_TREES]
+
+
+def _least_latencies(
+    problem: Problem, least_costs: LeastCosts
+) -> tuple[NDArray[np.float64], NDArray[np.float64]] | None:
+    """Under `soonest`: the earliest time of each doable reading, latest first, and its priority."""
+    if problem.objective != "soonest":
+        return None
+    starts = np.zeros(problem.able.shape)
+    for k, vehicle in enumerate(problem.vehicles):
+        ways = np.min([least_costs.out(k, origin) for origin, _ in trip_kinds(vehicle)], axis=0)
+        starts[k] = vehicle.elapsed + ways * vehicle.mobility.time_scale
+    if problem.windows is not None:
+        starts = np.maximum(starts, problem.windows[:, 0])
+    by_task = [
+        np.where(problem.able & bit, starts, np.inf).min(axis=0)
+        + (problem.dwell + _durations(problem, bit))
+        for bit in measurement_bits(problem)
+    ]
+    times = np.array(by_task).ravel()
+    order = np.argsort(-times, kind="stable")[np.isinf(times).sum() :]
+    return times[order], np.tile(problem.priority, len(by_task))[order]
 
 
 def _cost_of_a_second(problem: Problem, vehicle: Vehicle) -> float:

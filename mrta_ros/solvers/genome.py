@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mrta_ros import _solvers_kernel as kernel
-from mrta_ros.model.problem import ENERGY_TOLERANCE, Problem, Solution, Vehicle, Visit
+from mrta_ros.model.problem import (
+    ENERGY_TOLERANCE,
+    TIME_TOLERANCE,
+    Problem,
+    Solution,
+    Vehicle,
+    Visit,
+)
 from mrta_ros.solvers.score import Score
 
 
@@ -70,12 +77,12 @@ def decode(problem: Problem, genome: Genome) -> Solution:
 def length_table(problem: Problem, vehicle: Vehicle) -> NDArray[np.float64]:
     """The table that the objective counts."""
     table = vehicle.mobility.table
-    return table.time if problem.objective == "minmax" else table.energy
+    return table.energy if problem.objective == "minsum" else table.time
 
 
 def length_scale(problem: Problem, vehicle: Vehicle) -> float:
     mobility = vehicle.mobility
-    return mobility.time_scale if problem.objective == "minmax" else mobility.energy_scale
+    return mobility.energy_scale if problem.objective == "minsum" else mobility.time_scale
 
 
 def drain_limit(vehicle: Vehicle, energy: float) -> float:
@@ -103,16 +110,20 @@ def compile_problem(problem: Problem) -> kernel.Instance:
             drain_limit(vehicle, vehicle.capacity),
             -1.0 if vehicle.recharge_time is None else vehicle.recharge_time,
             stay_drain(vehicle),
+            vehicle.home_by * (1 + TIME_TOLERANCE / 2),
         )
         for vehicle in problem.vehicles
     ]
-    minmax = problem.objective == "minmax"
+    always = np.tile([0.0, math.inf], (len(problem.needs), 1))
+    opens, closes = (always if problem.windows is None else problem.windows).T
     return kernel.Instance(
-        minmax,
+        problem.objective,
         vehicles,
         problem.needs,
         problem.able,
         problem.dwell,
         problem.durations,
         problem.priority,
+        opens.copy(),
+        closes * (1 + TIME_TOLERANCE / 2),
     )

@@ -17,6 +17,7 @@ class Limits:
     robots: int | None = None
     recharging: bool = False
     durations: bool = False
+    schedules: bool = False
 
     def faults(self, solver: str, problem: Problem) -> list[Fault]:
         sites = len(open_sites(problem))
@@ -33,4 +34,6 @@ class Limits:
         )
         if not self.durations and durations_cost and problem.durations.any():
             reasons.append(f"{solver} gives a site one dwell, and measurements have durations")
+        if not self.schedules and problem.scheduled:
+            reasons.append(f"{solver} knows no window, deadline, home_by or objective soonest")
         return [Fault("solver", reason, "use ga or auto") for reason in reasons]

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mrta_ros.model.problem import ENERGY_TOLERANCE, Problem, Solution, Trip, Vehicle
-from mrta_ros.solvers.score import Score, trip_costs
+from mrta_ros.solvers.score import Score, route_costs
 
 
 class _Split(NamedTuple):
@@ -30,12 +30,13 @@ def _best_trips(problem: Problem, vehicle: Vehicle, trips: tuple[Trip, ...]) -> 
     """Prins's split: `best[n]` makes the first n visits, and ends at home."""
     visits, mobility = tuple(visit for trip in trips for visit in trip), vehicle.mobility
     stays = [problem.stay(*visit) for visit in visits]
-    best = {0: _Split(*trip_costs(problem, vehicle, (), later=False), ((),))}
+    way_home = mobility.start, mobility.end
+    straight_home = mobility.time(*way_home), mobility.energy(*way_home)
+    best = {0: _Split(*straight_home, ((),))}
 
     def beats(split: _Split, other: _Split) -> bool:
-        mine, theirs = (Score.of(problem, 0.0, s.time, s.energy) for s in (split, other))
-        fewer = len(split.trips) < len(other.trips)
-        return mine.beats(theirs) or (fewer and not theirs.beats(mine))
+        scores = (Score.of(problem, 0.0, s.time, s.energy, s.time) for s in (split, other))
+        return _prefers(*scores, fewer_trips=len(split.trips) < len(other.trips))
 
     def extend(before: _Split, first: int, here: int, battery: float) -> None:
         time = energy = 0.0
@@ -57,7 +58,13 @@ def _best_trips(problem: Problem, vehicle: Vehicle, trips: tuple[Trip, ...]) -> 
         if (split := best.get(first)) is not None:
             charged = split._replace(time=split.time + (vehicle.recharge_time or 0.0))
             extend(charged, first, mobility.end, vehicle.capacity)
-    costs = [trip_costs(problem, vehicle, trip, later=n > 0) for n, trip in enumerate(trips)]
-    given = _Split(sum(time for time, _ in costs), sum(energy for _, energy in costs), trips)
-    found = best.get(len(visits), given)
-    return found.trips if beats(found, given) else trips
+    # The split knows nothing of windows, or of when each reading is taken.
+    found = best[len(visits)].trips if len(visits) in best else trips
+    costs = (route_costs(problem, vehicle, each) for each in (found, trips))
+    scores = (Score.of(problem, 0.0, *each[:3])._replace(feasible=each.feasible) for each in costs)
+    return found if _prefers(*scores, fewer_trips=len(found) < len(trips)) else trips
+
+
+def _prefers(*scores: Score, fewer_trips: bool) -> bool:
+    mine, theirs = scores
+    return mine.beats(theirs) or (fewer_trips and not theirs.beats(mine))

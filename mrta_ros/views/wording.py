@@ -20,6 +20,8 @@ def cost_phrase(plan: Plan) -> str:
     """What the plan costs, and how far that can be from the best."""
     if plan.objective == "minsum":
         cost = f"MinSum: {figure(plan.cost)} energy for the fleet"
+    elif plan.objective == "soonest":
+        cost = f"Soonest: {figure(plan.cost)} s to the readings, summed by priority"
     else:
         cost = f"MinMax: {figure(plan.cost)} s until the last robot is home"
     if plan.optimal:

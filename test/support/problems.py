@@ -34,6 +34,8 @@ def random_problem(
     tight=True,
     idling=False,
     durations=False,
+    windows=False,
+    soonest=False,
 ):
     """A problem in mid-mission, with mixed speeds, dwell, priorities and two kinds of robot."""
     rng = np.random.default_rng(seed)
@@ -63,7 +65,12 @@ def random_problem(
     if idling:
         vehicles = [replace(v, energy_per_second=rng.choice([0.0, 0.5, 2.0])) for v in vehicles]
     seconds = rng.choice([0.0, 2.0, 9.0], (sites, kinds * durations))
-    return Problem(objective, tuple(vehicles), needs, able, dwell, priority, seconds)
+    problem = Problem(objective, tuple(vehicles), needs, able, dwell, priority, seconds)
+    if windows:
+        limits = np.cumsum([rng.choice([0, 0, 15, 40], sites), rng.choice([5, 30, 999], sites)], 0)
+        vehicles = [replace(v, home_by=rng.choice([50, math.inf])) for v in vehicles]
+        problem = replace(problem, vehicles=tuple(vehicles), windows=limits.T.astype(float))
+    return replace(problem, objective="soonest") if soonest else problem
 
 
 def problems(sites, robots, **traits):

@@ -32,7 +32,7 @@ def add_parser(subparsers: Subparsers) -> None:
     parser.add_argument(
         "--objective",
         type=str.lower,
-        choices=("minsum", "minmax"),
+        choices=("minsum", "minmax", "soonest"),
         help="in place of the mission's objective",
     )
     ids = parser.add_mutually_exclusive_group()

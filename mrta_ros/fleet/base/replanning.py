@@ -13,7 +13,7 @@ from mrta_ros.fleet.base.request import Dispatch, PlanOutcome, PlanRequest, Robo
 from mrta_ros.fleet.protocol import Track
 from mrta_ros.fleet.robot.gauge import rescaled_energy
 from mrta_ros.fleet.robot.itinerary import path_energy
-from mrta_ros.model.errors import Cancelled, InputError
+from mrta_ros.model.errors import Cancelled, Fault, InputError
 from mrta_ros.model.geometry import Pose, concatenate, distance, duration, split, waypoint_at
 from mrta_ros.model.mission import Mission, Point, Robot
 from mrta_ros.model.plan import Route, Stop, Waypoint, Waypoints
@@ -35,6 +35,9 @@ def make_plan(
     on_progress: OnProgress | None = None,
 ) -> PlanOutcome:
     mission = request.mission if request.traffic else replace(request.mission, traffic=False)
+    if mission.has_time_limits:
+        problem = "a running fleet does not keep to a window, a deadline or home_by"
+        raise InputError(Fault("", problem, "remove them, or use the objective soonest"))
     if request.leaving:
         try:
             with_leaving = replace(mission, robots=(*mission.robots, *request.leaving))

@@ -41,8 +41,8 @@ _ARGUMENTS = {
     "mission": Argument("The mission file, or the name of a bundled example.", default=None),
     "mission_id": Argument("In place of the mission's id. A new id starts the work afresh."),
     "objective": Argument(
-        "The least energy or the earliest end, in place of the mission's objective.",
-        choices=("minsum", "minmax"),
+        "The least energy, the earliest end or the soonest readings, in place of the mission's.",
+        choices=("minsum", "minmax", "soonest"),
     ),
     "solver": Argument("The solver, in place of the parameter files'.", choices=tuple(SOLVERS)),
     "journal": Argument(

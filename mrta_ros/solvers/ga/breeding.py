@@ -43,7 +43,7 @@ class Offspring(NamedTuple):
 
     def improve(self, job: Job, stop: kernel.StopFlag) -> Individual | None:
         child = self.annealing.run(job.instance, self.genome, stop)
-        if not child or job.problem.objective == "minsum" or child.score.cost > self.record:
+        if not child or job.problem.objective != "minmax" or child.score.cost > self.record:
             return child
         # The search for a short makespan cares little for the robots that have time to spare.
         seed, steps = self.annealing.seed, self.annealing.steps // 12

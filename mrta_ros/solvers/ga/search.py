@@ -17,7 +17,7 @@ from mrta_ros.solvers.limits import Limits
 from mrta_ros.solvers.score import Score
 from mrta_ros.solvers.tasks import open_sites
 
-LIMITS: Final = Limits(recharging=True, durations=True)
+LIMITS: Final = Limits(recharging=True, durations=True, schedules=True)
 
 _STEPS_A_SITE_BETWEEN_TREES: Final = 4
 _NOTABLE_GAIN: Final = 5e-4
