@@ -66,6 +66,7 @@ class Planner:
         on_progress: OnProgress | None = None,
     ) -> Planned:
         """A checked plan with trajectories, which keep the robots that have a radius apart."""
+        self._roadmaps.begin_plan()
         mission, of_parking = self._with_parking(mission, layers)
         formulation = self.formulate(
             mission, layers, situation, cancel=cancel, on_progress=on_progress

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Final
 
@@ -36,22 +36,29 @@ class Roadmaps:
     """Keeps the roadmaps of the last plan for the next."""
 
     def __init__(self) -> None:
-        self._grounds: LruCache[Hashable, Ground] = LruCache()
+        self._in_use: dict[Hashable, Ground] = {}
+        self._earlier: dict[Hashable, Ground] = {}
+
+    def begin_plan(self) -> None:
+        """Forget the roadmaps that the last plan had no use for."""
+        self._earlier, self._in_use = self._in_use, {}
 
     def ground(
         self, mission: Mission, robot: Robot, terrain: Terrain | None, places: Iterable[Place]
     ) -> Ground:
         """Without a terrain it is open ground that reaches past all the `places`."""
-        radius = planning_radius(mission, robot.radius)
+        spacing = _SPACING * planning_radius(mission, robot.radius)
         if terrain is None:
-            box = _box_around(places, _SPACING * radius)
-            return self._grounds.value(box, lambda: Ground(_open_ground(*box)), 1)
+            box = _box_around(places, spacing)
+            return self._kept(box, lambda: _open_ground(*box))
         room = max(robot.radius, mission.traffic_margin, _LEAST_WANTED_ROOM)
-        return self._grounds.value(
-            (terrain.rules, robot.radius, mission.traffic_margin),
-            lambda: Ground(_on_terrain(terrain, robot.radius, room, _SPACING * radius)),
-            math.ceil(len({(r.radius, r.speed, r.flight) for r in mission.robots}) / 3),
-        )
+        key = (terrain.rules, robot.radius, mission.traffic_margin)
+        return self._kept(key, lambda: _on_terrain(terrain, robot.radius, room, spacing))
+
+    def _kept(self, key: Hashable, build: Callable[[], Roadmap]) -> Ground:
+        if key not in self._in_use:
+            self._in_use[key] = self._earlier.get(key) or Ground(build())
+        return self._in_use[key]
 
 
 def _on_terrain(terrain: Terrain, radius: float, room: float, spacing: float) -> Roadmap:

@@ -5,6 +5,7 @@ from rich.console import Console
 from mrta_ros.model.mission import Mission, Point, Robot, Site
 from mrta_ros.model.plan import Plan, Route, Search, Stop, Unassigned
 from mrta_ros.views.table import print_plan
+from support.traffic_plans import mission_of, planned, site, ugv
 
 NAME = "[bold]:fire: pump[/oops] " + "x" * 90
 MISSION = Mission(
@@ -22,9 +23,9 @@ UNDONE = tuple(Unassigned("b", name, "no_sensor", "nobody has it") for name in (
 PLAN = Plan("minmax", 45, 36, False, (Route("r1", ITINERARY), Route("spare")), UNDONE, Search("ga"))
 
 
-def printed_lines():
+def printed_lines(mission=MISSION, plan=PLAN):
     console = Console(file=io.StringIO(), width=40)
-    print_plan(MISSION, PLAN, console)
+    print_plan(mission, plan, console)
     return [" ".join(line.split()) for line in console.file.getvalue().splitlines()]
 
 
@@ -40,3 +41,10 @@ def test_it_shows_stops_batteries_the_gap_and_what_is_left_undone():
     assert "b air, sonar nobody has it" in lines
     assert lines[-2].endswith("(lower bound 36, gap 20.0%).")
     assert lines[-1].startswith("2 of 4 tasks planned, 2 left undone")
+
+
+def test_robots_in_traffic_show_their_waits_and_parking_places():
+    mission = mission_of([ugv("a"), ugv("b")], [site("valve", (11, 5), "a", "b", dwell=20)])
+    lines = printed_lines(mission, planned(mission))
+    assert lines.count("Stop Waits (s) Arrival (s) Energy Measurements") == 1
+    assert sum(line.startswith("(home) at (") for line in lines) == 1
