@@ -65,6 +65,7 @@ class Traffic:
         self._cut_off: dict[str, dict[str, str]] = {robot.name: {} for robot in self._robots}
         self._frugal: set[str] = set()
         self._spare: dict[str, float] = {}  # energy that the solver must leave for traffic
+        self._steadfast: set[str] = set()  # too short of energy to step aside at home
         self._held: set[str] = set()  # too short of energy to move at all
         self._look_for_barred_ways()
 
@@ -139,6 +140,12 @@ class Traffic:
         if wasteful := {robot.name for robot, _ in short} - self._frugal:
             self._frugal |= wasteful
             return timed, None
+        if (
+            pushed := {robot.name for robot, (_, has_work) in short if not has_work}
+            - self._steadfast
+        ):
+            self._steadfast |= pushed
+            return timed, None
         for robot, (energy, has_work) in short:
             if has_work:
                 self._spare[robot.name] = 2 * self._spare.get(robot.name, 0.0) + energy
@@ -162,7 +169,8 @@ class Traffic:
             )
             least_time = stop.travel_time if by_matrix else 0.0
             legs.append(Leg(None if anywhere else guide[-1], guide, stop.dwell, least_time))
-        return Traveller(robot.name, self._finder(robot), claim, tuple(legs))
+        steadfast = robot.name in self._steadfast
+        return Traveller(robot.name, self._finder(robot), claim, tuple(legs), steadfast)
 
     def _from_the_claim(self, robot: Robot, path: Sequence[Place]) -> tuple[Place, ...]:
         """A path on the grid begins at a cell's centre, and the robot may not."""
@@ -261,12 +269,10 @@ class Traffic:
         by_map = on_a_grid and any(matrix_of(robot, mission) is None for robot in self._robots)
         shares = [_ANY_ANGLE_SHARE[mission.connectivity] if by_map else 1.0]
         # A route can gain more at the edges of coarse cells, or if it does not end at home.
-        for old, new in zip(before, after, strict=True):
-            figures = (
-                (old.energy, new.energy) if mission.objective == "minsum" else (old.time, new.time)
-            )
-            if figures[0] > 0 and not math.isclose(*figures, rel_tol=1e-9):
-                shares.append(figures[1] / figures[0])
+        for routes in zip(before, after, strict=True):
+            old, new = (cost_of([route], mission) for route in routes)
+            if old > 0 and not math.isclose(old, new, rel_tol=1e-9):
+                shares.append(new / old)
         return min(shares)
 
 

@@ -51,12 +51,12 @@ class Pathfinder:
     ) -> None:
         self.radius = planning_radius(mission, robot.radius)
         self._robot, self._ground, self._roadmap = robot, ground, ground.roadmap
-        self._mapless, self._frugal = mapless, frugal
+        self._mapless, self.frugal = mapless, frugal
         self._thrift = _SHORT_OF_ENERGY if frugal else _thrift(mission, robot)
         self._mover = self._moving()
         self._places = len(mission.sites) + 2 * len(mission.robots)
         # On a coarse map no two nodes are near enough for a robot to step aside between them.
-        self._sparse = self._roadmap.spacing > 1.3 * self.radius
+        self.sparse = self._roadmap.spacing > 1.3 * self.radius
 
     def alone(self, start: Place, leg: Leg) -> list[Place]:
         """The best path if there were no other robot, or none if the roadmap has none."""
@@ -70,7 +70,7 @@ class Pathfinder:
             additions = Additions(leg.guide, [], self._layers(start, leg.guide))
             return self._roadmap.shortest(self._moving(thrift=0.0), start, goal, additions)
 
-        key = (start, goal, leg.guide, self._frugal, self._robot.speed, self._robot.flight)
+        key = (start, goal, leg.guide, self.frugal, self._robot.speed, self._robot.flight)
         return self._ground.paths.value(key, shortest, self._places)
 
     def along(
@@ -140,17 +140,13 @@ class Pathfinder:
         here = start[1:]
         ends = [here] if leg.goal is None else [here, leg.goal]
         places = [place for disc in standing for place in self._ring(disc)]
-        if self._sparse:
+        if self.sparse:
             for end in ends:
                 for size in (0.5, 1.0, 2.0):
                     places += self._ring(Disc(end, (2 * size - 1) * self.radius))
             places += self._lanes(guide)
         additions = Additions(guide, places, self._layers(here, [*guide, *ends]))
         return self._roadmap.find(self._paced(leg), here, leg.goal, additions, errand)
-
-    def needs_rings(self) -> bool:
-        """Whether even a roomy way round a standing robot needs places of its own."""
-        return self._sparse
 
     def _ring(self, disc: Disc) -> list[Place]:
         """Places that just clear a disc, each with the reach of its edges."""
@@ -183,7 +179,7 @@ class Pathfinder:
             pace * robot.speed,
             pace * (robot.flight.climb_speed if robot.flight else robot.speed),
             self._thrift if thrift is None else thrift,
-            shuns_walls=not self._frugal,
+            shuns_walls=not self.frugal,
             slants=self._mapless,
         )
 

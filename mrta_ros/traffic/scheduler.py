@@ -14,6 +14,7 @@ from typing import Final, NamedTuple
 
 from mrta_ros.traffic.giving_way import Jam, clear_the_way
 from mrta_ros.traffic.pathfinder import Disc, Timed
+from mrta_ros.traffic.roadmaps import Place
 from mrta_ros.traffic.timetable import Barrier, Run, Timetable, Traveller
 
 # A parked robot is asked to make room if the way round it is this many planning radii longer.
@@ -40,13 +41,13 @@ def schedule(
     hurried: bool = False,
     detours: bool = True,
 ) -> list[Schedule]:
-    """A schedule for each robot.
+    """A schedule for each robot. Those that are short of energy have the right of way.
 
     If the fleet is `hurried`, the robot that ends last gets the right of way in a further try, and
     so on while that is cheap. Without `detours`, a robot leaves its own best path only where no
     wait would do.
     """
-    ranks = [0] * len(travellers)
+    ranks = [(_MOST_TRIES + 1) * traveller.finder.frugal for traveller in travellers]
     best = latest = _Scheduler(Timetable(travellers, barriers), ranks, detours).run()
     effort = len(travellers) * sum(len(traveller.legs) for traveller in travellers)
     tries = min(_MOST_TRIES, _EFFORT_FOR_FURTHER_TRIES // effort) if hurried and effort else 0
@@ -54,7 +55,7 @@ def schedule(
         last = max(range(len(latest)), key=lambda robot: latest[robot].arrivals[-1])
         if any(each.jams for each in latest) or not _is_delayed(travellers[last], latest[last]):
             break
-        ranks[last] = rank
+        ranks[last] = max(ranks[last], rank)
         latest = _Scheduler(Timetable(travellers, barriers), ranks, detours).run()
         best = min(best, latest, key=_score)
     return best
@@ -138,7 +139,7 @@ class _Scheduler:
         table = self._table
         asked = set(waiting_for_it | self._stuck.keys() | self._homeless)
         staying: set[int] = set()  # could not get out of the way
-        must_stay = table.is_on_last_leg(robot)
+        must_stay, frugal = table.is_on_last_leg(robot), table.travellers[robot].finder.frugal
         while True:
             dwell = math.inf if must_stay else table.leg_of(robot).dwell
             if not (way := self._way(robot, dwell, staying)):
@@ -146,7 +147,8 @@ class _Scheduler:
             before = list(table.lines)
             table.add_leg(robot, way)
             line = table.lines[robot]
-            in_the_way = table.run_over(robot, (line.tail if line.parked else line.runs[-1]).track)
+            track = table.track(robot, way, stays=True) if line.parked else line.runs[-1].track
+            in_the_way = table.run_over(robot, track)
             on_their_way = [i for i in in_the_way if i not in asked and not before[i].parked]
             ahead = [i for i in on_their_way if self._ranks[i] >= self._ranks[robot]]
             trapped = None
@@ -154,7 +156,7 @@ class _Scheduler:
                 trapped = self._make_way([*in_the_way, *([] if line.parked else [robot])])
                 if trapped is None:
                     return True
-                ahead = [trapped] if trapped in on_their_way else []
+                ahead = [trapped] if trapped in on_their_way and not frugal else []
             table.lines = list(before)
             asked.update(ahead)
             for other in ahead:
@@ -187,13 +189,13 @@ class _Scheduler:
         way = avoiding(fixed | parked)
         if not parked:
             return way
-        longest = _length(finder.alone(start[1:], leg)) + _LONG_WAY_ROUND * finder.radius
-        if way and _length([point[1:] for point in way]) <= longest:
+        allowed = (0.01 if finder.frugal else _LONG_WAY_ROUND) * finder.radius
+        if way and _length(way) <= _length(finder.alone(start[1:], leg)) + allowed:
             return way
         through = avoiding(fixed)
-        if way and not (through and through[-1][0] < way[-1][0]):
-            return way
-        return through
+        if not (way and through):
+            return way or through
+        return min(way, through, key=_length if finder.frugal else lambda points: points[-1][0])
 
     def _make_way(self, robots: list[int]) -> int | None:
         """Give new tails to robots whose tails may be unsafe. Returns one that has none."""
@@ -223,9 +225,9 @@ class _Scheduler:
     def _standing(self, robot: int) -> list[Disc]:
         """What a search needs places around, as the roadmap may have none there."""
         table = self._table
-        if not table.travellers[robot].finder.needs_rings():
-            return table.standing(table.immovable)
         finder, guide = table.travellers[robot].finder, table.leg_of(robot).guide
+        if not finder.sparse:
+            return table.standing(table.immovable)
         ends = (table.lines[robot].end[1:], guide[-1])
         near = [
             other
@@ -247,5 +249,5 @@ class _Scheduler:
         return Schedule(legs, arrivals, self._jams[robot])
 
 
-def _length(path: Sequence[Sequence[float]]) -> float:
-    return sum(math.dist(a, b) for a, b in pairwise(path))
+def _length(path: Sequence[Timed] | Sequence[Place]) -> float:
+    return sum(math.dist(a[-3:], b[-3:]) for a, b in pairwise(path))

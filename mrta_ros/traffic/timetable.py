@@ -22,13 +22,14 @@ from mrta_ros.traffic.roadmaps import Place
 class Traveller:
     """A robot that drives its `claim`, and then its legs. It stays at the end of the last one.
 
-    One without legs is never moved.
+    One without legs is never moved, and one that is `steadfast` is not once it has arrived.
     """
 
     name: str
     finder: Pathfinder
     claim: tuple[Timed, ...]
     legs: tuple[Leg, ...]
+    steadfast: bool = False
 
 
 class Barrier(NamedTuple):
@@ -82,8 +83,14 @@ class Timetable:
 
     def __init__(self, travellers: Sequence[Traveller], barriers: Sequence[Barrier]) -> None:
         self.travellers, self.barriers = travellers, barriers
-        self.immovable = frozenset(i for i, each in enumerate(travellers) if not each.legs)
+        self._unwilling = [
+            i for i, each in enumerate(travellers) if each.steadfast or not each.legs
+        ]
         self.lines = [self._first_line(traveller) for traveller in travellers]
+
+    @property
+    def immovable(self) -> frozenset[int]:
+        return frozenset(robot for robot in self._unwilling if self.lines[robot].parked)
 
     def leg_of(self, robot: int) -> Leg:
         return self.travellers[robot].legs[self.lines[robot].leg]
@@ -136,10 +143,13 @@ class Timetable:
         self.set_tail(robot, points[-1:], parked=False)
 
     def add_leg(self, robot: int, points: Sequence[Timed]) -> None:
-        if self.is_on_last_leg(robot):
-            self.set_tail(robot, points, parked=True)
-        else:
+        if not self.is_on_last_leg(robot):
             self.add_run(robot, points, arrives=True)
+            return
+        if self.travellers[robot].finder.frugal:  # Nobody may take its way home from it again.
+            self.add_run(robot, points, arrives=False)
+            points = points[-1:]
+        self.set_tail(robot, points, parked=True)
 
     def make_firm(self, robot: int) -> None:
         if len(points := self.lines[robot].tail.points) > 1:

@@ -203,6 +203,13 @@ def test_a_robot_with_an_empty_battery_is_not_asked_to_step_aside():
     assert "no room to pass flat" in plan.unassigned[0].reason
 
 
+def test_a_robot_that_is_short_of_energy_has_the_right_of_way_home():
+    low, other = ugv("low", (6, 5), battery=8), ugv("other", (4, 5))
+    states = {"low": under_way(low, (9, 5), busy=2), "other": under_way(other, (7.5, 5))}
+    mission = mission_of([low, other], [site("far", (20, 3), "other")])
+    assert all_done(planned(mission, TWO_ROOMS, states), mission)
+
+
 def test_a_robot_that_need_not_come_home_leaves_a_shared_site_to_the_next():
     robots = [ugv(name, (3, y), return_home=False) for name, y in (("a", 3), ("b", 7))]
     plan = planned(mission_of(robots, [site("end", (16, 5), "a", "b")]), DEAD_END)
