@@ -53,8 +53,8 @@ class Additions:
 class Errand:
     """A way among `others` that begins at `departure` and costs at most `limit` seconds.
 
-    The robot stays at its end for `dwell`, which may be infinite. Without a goal, it ends at the
-    nearest place where it can do so that is `clear_of` some tracks.
+    The robot stays at its end for `dwell`, which may be infinite, from when it `opens`. Without a
+    goal, it ends at the nearest place where it can do so that is `clear_of` some tracks.
     """
 
     def __init__(
@@ -64,6 +64,7 @@ class Errand:
         dwell: float = 0.0,
         limit: float = ...,
         clear_of: Sequence[Track] = ...,
+        opens: float = 0.0,
     ) -> None: ...
 
 class Roadmap:

@@ -154,8 +154,8 @@ Path Field::split(const Path& path) const {
     maps::trace(a, b, height, width, [&](int row, int column, double share, double) {
       const float here = slowness[std::size_t(row) * width + column];
       const Vec edge = path[i - 1] + (path[i] - path[i - 1]) * share;
-      if (before && here != before && !same_place(edge, result.back()) && !same_place(edge, path[i]))
-        result.push_back(edge);
+      const bool at_a_corner = same_place(edge, result.back()) || same_place(edge, path[i]);
+      if (before && here != before && !at_a_corner) result.push_back(edge);
       before = here;
       return true;
     });

@@ -10,10 +10,12 @@ namespace traffic {
 
 // A straight line on one level.
 struct Crossing {
-  bool open = false;                     // of walls
+  bool open = false;                       // of walls
   bool forwards = true, backwards = true;  // as far as one-way zones go
   float slowness = 1, mean_slowness = 1;   // the first is the worst on the way
-  float cramped = 0;                       // the metres of detour that its nearness to walls is worth
+  float cramped = 0;                       // the detour that its nearness to walls is worth
+
+  bool allows(bool forward) const { return open && (forward ? forwards : backwards); }
 };
 
 struct Field {

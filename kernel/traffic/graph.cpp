@@ -115,16 +115,14 @@ void Network::moves_at(int node, bool inwards, std::vector<Move>& moves) {
   if (index < base_)
     for (const Link link : roadmap_.links[index]) {
       const Crossing& crossing = roadmap_.crossing(link.edge, level);
-      if (crossing.open && ((index < link.node) != inwards ? crossing.forwards : crossing.backwards))
-        offer(link.node, crossing);
+      if (crossing.allows((index < link.node) != inwards)) offer(link.node, crossing);
     }
   for (int entry = first_entry_[index]; entry >= 0; entry = entries_[entry].next) {
     Edge& edge = edges_[entries_[entry].edge];
     if (edge.tried_level != level)
       edge.crossing = field.cross(spot(edge.from), spot(edge.to), edge.tried_level = level);
     const bool forwards = (edge.from == index) != inwards;
-    if ((forwards && edge.guided_layer == layer) ||
-        (edge.crossing.open && (forwards ? edge.crossing.forwards : edge.crossing.backwards)))
+    if ((forwards && edge.guided_layer == layer) || edge.crossing.allows(forwards))
       offer(edge.from + edge.to - index, edge.crossing);
   }
   for (const int step : {-1, 1}) {

@@ -79,7 +79,7 @@ class Network : public Graph {
     }
   };
 
-  Vec spot(int index) const { return index < base_ ? roadmap_.nodes[index] : added_[index - base_]; }
+  Vec spot(int i) const { return i < base_ ? roadmap_.nodes[i] : added_[i - base_]; }
   int layer_of(double z) const;
   int add_spot(Vec point, double reach);
   void connect(int from, int to, int guided_layer);

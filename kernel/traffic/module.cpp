@@ -203,12 +203,12 @@ PYBIND11_MODULE(_traffic_kernel, module) {
            "guide"_a, "places"_a, "layers"_a);
   py::class_<Errand>(module, "Errand")
       .def(py::init([](const Tracks& others, double departure, double dwell, double limit,
-                       const Tracks& clear_of) {
+                       const Tracks& clear_of, double opens) {
              return Errand{departure, dwell, limit, pieces_after(departure, others),
-                           pieces_after(-kForever, clear_of)};
+                           pieces_after(-kForever, clear_of), opens};
            }),
            "others"_a, "departure"_a = 0.0, "dwell"_a = 0.0, "limit"_a = kForever,
-           "clear_of"_a = py::list());
+           "clear_of"_a = py::list(), "opens"_a = 0.0);
   py::class_<Roadmap>(module, "Roadmap")
       .def(py::init(&make_roadmap), "floor"_a, "heights"_a, "slowness"_a, "banned"_a,
            "resolution"_a, "origin"_a, "radius"_a, "wanted_room"_a, "block"_a)

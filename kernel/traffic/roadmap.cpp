@@ -46,7 +46,8 @@ std::vector<int> Roadmap::nodes_near(Vec point, double reach) const {
 }
 
 int Roadmap::add_node(int cell) {
-  auto& neighbours = in_block_[cell / field.width / block_ * columns_ + cell % field.width / block_];
+  const int row = cell / field.width / block_, column = cell % field.width / block_;
+  auto& neighbours = in_block_[row * columns_ + column];
   for (const int node : neighbours)
     if (cells_[node] == cell) return node;
   neighbours.push_back(int(nodes.size()));

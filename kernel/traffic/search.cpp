@@ -62,7 +62,7 @@ class Search {
     sort_spans(taken);
     const auto vacant_from = [&](double time) {
       for (const Span span : taken)
-        if (!span.empty() && span.from < time + errand_.dwell) time = std::max(time, span.to);
+        if (!span.empty() && span.from < errand_.done_at(time)) time = std::max(time, span.to);
       return time;
     };
     const double soonest = vacant_from(errand_.departure + mover_.time(start, goal, 1));
@@ -94,7 +94,7 @@ class Search {
   }
 
   bool is_goal(const State& state) const {
-    if (state.arrival + errand_.dwell > state.safe.to) return false;
+    if (errand_.done_at(state.arrival) > state.safe.to) return false;
     if (graph_.goal >= 0) return state.node == graph_.goal;
     const Vec place = graph_.place(state.node);
     return std::none_of(errand_.clear_of.begin(), errand_.clear_of.end(), [&](const Piece& piece) {
@@ -120,7 +120,8 @@ class Search {
     const Vec here = graph_.place(state.node);
     graph_.moves_from(state.node, moves_);
     double longest = 0;
-    for (const Move& move : moves_) longest = std::max(longest, norm(graph_.place(move.node) - here));
+    for (const Move& move : moves_)
+      longest = std::max(longest, norm(graph_.place(move.node) - here));
     nearby_.clear();
     for (const Piece& piece : errand_.others)
       if (piece.ends > state.arrival && piece.is_near(here, mover_.radius + longest))
@@ -147,9 +148,10 @@ class Search {
   void find_barred(Vec here, const Move& move) {
     barred_.clear();
     const Vec there = graph_.place(move.node);
-    for (const Piece* piece : nearby_)
-      if (const Span span = piece->bars_leaving(here, there, move.time, mover_.radius); !span.empty())
-        barred_.push_back(span);
+    for (const Piece* piece : nearby_) {
+      const Span span = piece->bars_leaving(here, there, move.time, mover_.radius);
+      if (!span.empty()) barred_.push_back(span);
+    }
     sort_spans(barred_);
   }
 

@@ -64,8 +64,9 @@ void nudge(const Field& field, const Mover& mover, Path& path, double step) {
       const Vec back = Vec{-in.x, -in.y} * (step / level_norm(in));
       const Vec on = Vec{out.x, out.y} * (step / level_norm(out));
       const Vec aside{-on.y, on.x};
+      const double worthwhile = least - 1e-4 * step / mover.speed;
       for (const Vec shift : {back, on, aside, aside * -1})
-        if (const double cost = cost_by(path[i] + shift); cost < least - 1e-4 * step / mover.speed) {
+        if (const double cost = cost_by(path[i] + shift); cost < worthwhile) {
           least = cost, path[i] = path[i] + shift, moved = true;
           break;
         }
