@@ -36,7 +36,7 @@ SENSORS = ("gas", "thermal", "air", "temperature", "camera")
 CELLS, RESOLUTION = 400, 0.5
 
 
-def tank_farm(rng: random.Random, robots: int, sites: int) -> tuple[Mission, Grid]:
+def tank_farm(rng: random.Random, robots: int, sites: int, radius: float) -> tuple[Mission, Grid]:
     """The robots crawl, so that they are always moving and nearly every site stays open."""
     cells = np.zeros((CELLS, CELLS), np.int8)
     for row in range(20, CELLS - 20, 40):
@@ -49,7 +49,8 @@ def tank_farm(rng: random.Random, robots: int, sites: int) -> tuple[Mission, Gri
     mission = Mission(
         Point(*grid.centre_of(5, CELLS // 2)),
         tuple(
-            Robot(f"r{n}", tuple(rng.sample(SENSORS, 3)), 0.2, battery=900) for n in range(robots)
+            Robot(f"r{n}", tuple(rng.sample(SENSORS, 3)), 0.2, battery=900, radius=radius)
+            for n in range(robots)
         ),
         tuple(
             Site(f"s{n}", place, tuple(rng.sample(SENSORS, rng.randint(1, 4))))
@@ -136,7 +137,10 @@ class Fleet:
 
 def measure(fleet: Fleet, allocator: psutil.Process, rng: random.Random, replans: int) -> None:
     fleet.wait_for(lambda: fleet.status.state == "running" and not fleet.status.replanning)
-    fleet.wait_for(lambda: all(r.state in ("driving", "idle") for r in fleet.status.robots))
+    fleet.wait_for(
+        lambda: all(r.state in ("driving", "waiting", "idle") for r in fleet.status.robots)
+    )
+    fleet.wait_for(lambda: any(r.state == "driving" for r in fleet.status.robots))
     fleet.keep_asking()
     gc.freeze()  # As in an executor's own process.
     faults, returns, memory = [], [], []
@@ -171,6 +175,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--robots", type=int, default=20)
     parser.add_argument("--sites", type=int, default=200)
+    parser.add_argument("--radius", type=float, default=0.3, help="0: points, without traffic")
     parser.add_argument("--replans", type=int, default=500)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
@@ -184,7 +189,7 @@ def main() -> None:
         command += ["-r", f"__ns:={namespace}", "-p", f"journal:={folder}/journal.sqlite"]
         with subprocess.Popen(command, cwd=folder) as allocator:
             try:
-                fleet = Fleet(namespace, *tank_farm(rng, args.robots, args.sites))
+                fleet = Fleet(namespace, *tank_farm(rng, args.robots, args.sites, args.radius))
                 measure(fleet, psutil.Process(allocator.pid), rng, args.replans)
             finally:
                 allocator.terminate()

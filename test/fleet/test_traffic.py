@@ -3,12 +3,15 @@
 import sqlite3
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from mrta_ros import Flight, Grid, Mission, Point, Site
 from mrta_ros.fleet.base.journal import Journal
 from mrta_ros.fleet.base.journal_file import read_claims
 from mrta_ros.model.geometry import Pose, distance, length
+from mrta_ros.model.mission import CostMatrix
+from mrta_ros.planning.planner import Planner
 from mrta_ros.simulation.flaws import FLAWS
 from mrta_ros.views.status import robot_errors, status_to_dict
 from support.traffic_plans import CROSSING, DEAD_END, HALL, TWO_ROOMS, site
@@ -241,6 +244,17 @@ def test_traffic_can_be_turned_on_and_off_under_way():
     world.complete()
 
 
+def test_a_robot_that_is_silent_while_traffic_is_off_may_be_anywhere_afterwards():
+    world = in_the_lane()
+    world.robots["a"].connected = False
+    for traffic in (True, False, True):
+        world.edit(traffic=traffic)
+        world.run_for(1 if not traffic else 5)
+    assert "mrta gone a" in world.status.errors[0]
+    world.robots["a"].connected = True
+    world.complete()
+
+
 def test_no_robot_hears_of_a_clearance_that_the_journal_lacks(tmp_path):
     world = crossing_fleet(journal=tmp_path / "journal")
     with sqlite3.connect(tmp_path / "journal") as database:
@@ -340,3 +354,76 @@ def test_a_driver_that_plans_its_own_paths_waits_its_turn_with_few_goals_and_a_w
     for member in world.robots.values():
         assert len(member.body.legs) <= 4
         assert max(length(leg.path) for leg in member.body.legs) > 5
+
+
+def test_a_robot_that_turns_back_for_its_battery_does_so_on_a_cleared_route():
+    robots = [robot("a", (6, 5), battery=34), robot("b", (4, 5))]
+    world = fleet(TWO_ROOMS, robots, [site("east", (20, 7), "a"), site("yard", (20, 3), "b")])
+    world.robots["a"].body.drain = 1.5
+    status = world.finish()
+    assert [(entry.site, entry.cause) for entry in status.not_done] == [("east", "battery")]
+    assert status.errors == ()
+    assert not world.robots["a"].body.ran_flat
+
+
+def test_a_robot_that_is_removed_before_it_has_reported_keeps_its_place():
+    world = fleet(HALL, [robot("a", (2, 7)), robot("off", (6, 7))], [site("s", (12, 7), "a")])
+    world.robots["off"].die()
+    world.robots["off"].body.pose = Pose(6, 7)
+    world.step()
+    world.edit(robots=world.mission.robots[:1])
+    assert "mrta gone off" in world.complete().warnings[0]
+
+
+def test_a_new_mission_is_not_refused_for_the_home_of_a_robot_that_it_lacks():
+    world = fleet(HALL, [robot("a", (2, 5)), robot("b", (20, 11))], [site("s", (4, 5), "a")])
+    world.complete()
+    world.edit(id="next", robots=world.mission.robots[:1])
+    world.step()
+    world.send_map(DEAD_END.occupancy)
+    status = world.run_for(30)
+    assert (status.mission_id, status.state, status.tasks_done) == ("next", "finished", 1)
+    assert not any(error.startswith("refused") for error in status.errors)
+
+
+def test_robots_whose_costs_come_from_a_matrix_keep_apart():
+    robots = (robot("a", (0, 0)), robot("b", (8, 0)))
+    sites = (Site("east", Point(6, 0), ("a",)), Site("west", Point(2, 0), ("b",)))
+    places = {"east": 6, "west": 2, "a.home": 0, "b.home": 8}
+    costs = 1.5 * abs(np.subtract.outer(*[list(places.values())] * 2))
+    matrix = CostMatrix(tuple(places), costs, costs)
+    TrafficWorld(Mission(Point(0, 0), robots, sites, costs=(matrix,))).complete()
+
+
+def test_waits_use_the_energy_that_was_planned_for_them():
+    robots = [
+        robot(name, (6, y), battery=100, energy_per_second=0.5) for name, y in (("a", 4), ("b", 6))
+    ]
+    sites = [site("first", (5, 8), "b", dwell=0), site("dock", (12, 5), "a", "b", dwell=20)]
+    world = fleet(DEAD_END, robots, sites)
+    world.step_seconds = 0.1
+    status = world.complete()
+    assert status.replans == 0
+    for route, row in zip(world.plans[0][1].plan.routes, status.robots, strict=True):
+        assert 100 - row.energy == pytest.approx(route.energy, rel=0.03)
+
+
+def test_robots_that_wait_for_one_another_are_planned_for_again(monkeypatch):
+    """No plan should do this, so the first one is made to: it has the robots meet head-on."""
+    sites = [site("east", (16, 7), "a"), site("west", (4, 7), "b")]
+    world = fleet(HALL, [robot("a", (2, 7)), robot("b", (18, 7))], sites)
+    honest = Planner.plan
+
+    def heedless(planner, mission, *arguments, **options):
+        alone = [
+            honest(planner, replace(mission, robots=(r,)), *arguments, **options)
+            for r in mission.robots
+        ]
+        both = honest(planner, mission, *arguments, **options)
+        return both._replace(plan=replace(both.plan, routes=tuple(p.plan.routes[0] for p in alone)))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Planner, "plan", heedless)
+        world.step()
+    world.complete()
+    assert "wait for one another" in world.causes[1]

@@ -16,6 +16,8 @@ SENSORS = ("gas", "air", "heat")
 # A wrong pose is not among them: beyond the margin, only a robot's own sensors protect it.
 FLAWS = ("noisy_pose", "silent_pose", "stalls", "refusals")
 
+RECHARGES = {"battery": 45, "reserve": 12, "recharge_time": 2, "energy_per_second": 0.02}
+
 # Digits are homes and letters are sites. A passage of one character has room for one robot.
 FLOORS = [
     drawn(
@@ -55,7 +57,7 @@ class Schedule:
         self.sites_made = 0
         mission = Mission(
             self.places["1"],
-            tuple(self.robot(number) for number in range(rng.randint(2, 3))),
+            tuple(self.robot(number) for number in range(rng.randint(2, 4))),
             tuple(self.site() for _ in range(rng.randint(2, 4))),
             objective=rng.choice(["minsum", "minmax"]),
             map="topic",
@@ -77,6 +79,7 @@ class Schedule:
             for _ in range(rng.choice([1, 1, 2]))
             if rng.random() > loss
         ]
+        self.fleet = mission.robots
         self.removed, self.restarted = set(), set()
         self.leaves_the_dead = rng.random() < 0.5
 
@@ -86,6 +89,7 @@ class Schedule:
             f"r{number}",
             (SENSORS[number % 3], SENSORS[number % 3 - 1])[: rng.randint(1, 2)],
             speed=rng.choice([1.0, 1.6]),
+            **rng.choice([{}, {}, {"return_home": False}, RECHARGES]),
             radius=rng.choice([0.2, 0.25]),
             home=None if self.shares_depot else self.places[self.homes[number]],
         )
@@ -98,21 +102,26 @@ class Schedule:
 
     def run(self):
         rng, world = self.rng, self.world
-        times = Counter(rng.randrange(24) for _ in range(rng.randint(1, 6)))
-        for step in range(26):
+        times = Counter(rng.randrange(30) for _ in range(rng.randint(1, 10)))
+        for step in range(32):
             for _ in range(times[step]):
                 self.disturb(rng.choice(list(world.robots.values())))
             world.step()
         # The network heals and the stalls end. Dead robots stay dead.
         world.delays = lambda: [0.0]
         for robot in world.robots.values():
+            robot.body.barred.discard("")
             robot.connected, robot.driver.delays.stalls.forced = True, False
         calm = 0
         while calm < 8 or world.in_transit:
             self.operate()
             world.step()
             moving = any(robot.powered and robot.body.speed for robot in world.robots.values())
-            calm = calm + 1 if not moving and world.status.state == "finished" else 0
+            status = None if moving else world.status
+            is_over = (
+                status and status.state == "finished" and "try again" not in str(status.errors)
+            )
+            calm = calm + 1 if is_over else 0
             assert world.now < 400, f"it never ends: {world.status}\n{world.causes[-4:]}"
         self.check_the_end()
 
@@ -129,7 +138,7 @@ class Schedule:
 
     def disturb(self, robot):
         rng, world, mission = self.rng, self.world, self.world.mission
-        match rng.randrange(16):
+        match rng.randrange(19):
             case 0:
                 robot.die()
             case 1 | 2:
@@ -145,7 +154,7 @@ class Schedule:
                 robot.executor.reported_fault = "" if robot.executor.reported_fault else "stuck"
             case 9:
                 world.edit(sites=(*mission.sites[rng.randint(0, 1) :], self.site()))
-            case 10 if len(mission.robots) > 2 or world.journal:
+            case 10 if world.coordinator.run or world.journal:
                 world.edit(robots=mission.robots[1:] or mission.robots)
                 self.removed.add(mission.robots[0].name)
             case 11:
@@ -155,6 +164,13 @@ class Schedule:
                 world.edit(id=f"{mission.id}+")
             case 13:
                 robot.body.barred.add(rng.choice(mission.sites).name)
+            case 14:
+                robot.body.barred ^= {""}
+            case 15:
+                absent = [each for each in self.fleet if each.name in self.removed]
+                world.edit(robots=tuple({r.name: r for r in (*mission.robots, *absent)}.values()))
+            case 16:
+                robot.body.drain = 1.3
             case _ if world.journal or not (self.removed or self.restarted):
                 # Without a journal, only the robots of its mission can tell it of the past.
                 world.restart_allocator()
@@ -170,12 +186,14 @@ class Schedule:
                 continue
             if errors := robot_errors(status, member.name):
                 assert not is_clear, f"nothing is in the way, and yet: {errors}"
-            elif member.name not in self.removed:
+            elif member.name not in self.removed and claim.robot.return_home:
                 assert distance(member.body.pose, claim.robot.home) < 0.2, f"{member.name} is out"
+        is_clear &= all(robot.return_home for robot in self.fleet)
         for entry in status.not_done if is_clear and not status.aborted else ():
             able = [r.name for r in world.mission.robots if entry.measurement in r.sensors]
             for member in (m for m in in_service if m.name in able):
-                assert entry.site in member.body.barred or "no nearer" in entry.reason, entry
+                is_hard = "no nearer" in entry.reason or member.body.charge is not None
+                assert entry.site in member.body.barred or is_hard, entry
 
 
 @pytest.mark.parametrize("batch", range(BATCHES))

@@ -66,6 +66,14 @@ class Claim:
     def is_used_up(self) -> bool:
         return self.cleared < self.progress + SAME_MARK
 
+    @property
+    def next_due(self) -> float | None:
+        """When the plan has it take its next step, if it has one to take."""
+        passage = self.passage
+        if passage is None or (number := passage.number_at(self.progress) + 1) > passage.last:
+            return None
+        return float(passage.ends(number, number)[1][0])
+
     def place_of(self, place: Place) -> Waypoint:
         height = place.z if self.robot.flight else 0.0
         return Waypoint(place.x, place.y, height, getattr(place, "heading", 0.0), self.robot.speed)

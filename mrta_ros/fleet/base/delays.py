@@ -65,11 +65,10 @@ class DelayWatch:
         if waits_for:
             return HoldUp(f"{', '.join(queue)} wait for one another", frozenset(queue))
         first, status = claims[queue[-1]], links[queue[-1]].status
-        passage = first.passage
-        if passage is None or (coming := passage.number_at(first.progress) + 1) > passage.last:
+        if (due := first.next_due) is None:
             return HoldUp(f"{queue[-1]} stands in the way of {name}", frozenset(queue))
         busy_for = status.busy_for if status else 0.0
-        late = time - self._planned_at + busy_for - passage.ends(coming, coming)[1][0]
+        late = time - self._planned_at + busy_for - due
         if late <= self._patience:
             return None
         cause = f"{queue[-1]} is {late:.0f} s late, and holds up {name}"

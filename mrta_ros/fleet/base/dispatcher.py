@@ -151,7 +151,7 @@ class Dispatcher:
         self.revision = self._next_revision(now)
         order = replace(order, revision=self.revision, out_of_service=link.taken_out)
         if order.track is None:
-            link.drove_freely |= bool(order.stops and order.executor_id)
+            link.may_be_anywhere |= bool(order.stops and order.executor_id)
         elif link.status is not None and link.status.progress is None:
             order = replace(order, stops=())  # It would drive them without waiting for clearance.
         if (known := link.last_known) is not None:

@@ -52,11 +52,11 @@ class RobotLink:
         self.in_mission = True
         self.home: Point | None = None
         # What traffic control has to say: to the robot, of who is in its way, and of why it cannot
-        # take part. A robot `drove_freely` if it was sent a route that needs no clearance.
+        # take part. A robot `may_be_anywhere` if it has been out without a claim.
         self.clearance: Clearance | None = None
         self.waits_for: tuple[str, ...] = ()
         self.unfit = ""
-        self.drove_freely = False
+        self.may_be_anywhere = False
         self._last_routed_executor = ""
         self.heard_at = now
         self._executor_since = now

@@ -25,6 +25,8 @@ from mrta_ros.traffic.spacing import in_traffic
 _LEAST_REACH = 1.5
 # Each extension is a write to the journal, so none is made while this share of the reach is left.
 _AMPLE = 2 / 3
+# Seconds that it takes a clearance to set a robot going.
+_LEAD = 0.5
 
 _OLDER_EXECUTOR = (
     "runs an executor that knows no clearances, so it cannot be kept apart from other robots and "
@@ -76,7 +78,7 @@ class TrafficControl:
         return tuple(
             replace(robot, sensors=(), recharge_time=None, start=None, return_home=True)
             for name, robot in self._robots.items()
-            if mission.traffic and name not in names and self._may_exist(name)
+            if mission.traffic and name not in names
         )
 
     def snapshots(self, mission: Mission) -> dict[str, ClaimSnapshot]:
@@ -91,7 +93,7 @@ class TrafficControl:
         self._robots = {robot.name: robot for robot in outcome.traffic_robots}
         for name in self.claims.keys() - outcome.courses.keys():
             link = self._links[name]
-            link.clearance, link.waits_for, link.unfit = None, (), ""
+            link.clearance, link.waits_for, link.unfit, link.may_be_anywhere = None, (), "", True
         self.claims = {name: self.claims.get(name) or self._enrol(name) for name in outcome.courses}
         for name, course in outcome.courses.items():
             claim, order = self.claims[name], self._links[name].order
@@ -134,14 +136,14 @@ class TrafficControl:
             return
         for name, claim in self.claims.items():
             link, link.waits_for = self._links[name], ()
-            if unknown and claim.passage and claim.wanted > claim.cleared + SAME_MARK:
+            if unknown and link.status and link.status.state == "waiting" and claim.passage:
                 link.waits_for = tuple(other for other in unknown if other != name)
             elif claim.joined and not (unknown or run.paused or link.out):
                 self._clear(claim, link)
+        if unknown:
+            return
         results = len(run.ledger.entries)
-        if not unknown and (
-            found := self._delays.hold_up(self.claims, self._links, results, self._time)
-        ):
+        if found := self._delays.hold_up(self.claims, self._links, results, self._time):
             self._hold_up = found
             yield found.cause
         yield from self._watch_obstacles()
@@ -170,16 +172,11 @@ class TrafficControl:
             if self._links[name].lost and not (claim.accounted or name in trusted)
         ]
 
-    def _may_exist(self, name: str) -> bool:
-        link, claim = self._links[name], self.claims.get(name)
-        return link.last_known is not None or (claim is not None and not claim.accounted)
-
     def _enrol(self, name: str) -> Claim:
         link, claim = self._links[name], Claim(self._robots[name])
-        # The first plan's robots answer the roll call. Of later ones, only those that have been
-        # sent out without clearances may be anywhere.
-        claim.accounted = self._roll_call is not None and not link.drove_freely
-        link.drove_freely = False
+        # The first plan's robots answer the roll call instead.
+        claim.accounted = self._roll_call is not None and not link.may_be_anywhere
+        link.may_be_anywhere = False
         return claim
 
     def _snapshot(self, name: str) -> ClaimSnapshot:
@@ -227,6 +224,8 @@ class TrafficControl:
         status = link.status
         if claim.passage is None or status is None or status.busy_for >= self._horizon:
             return
+        if self._is_too_early(claim):
+            return
         reach = max(_LEAST_REACH, claim.robot.speed * (self._horizon - status.busy_for))
         if status.progress is not None and not status.progress.follows_path:
             reach = math.inf
@@ -243,6 +242,15 @@ class TrafficControl:
             self._blocked[link.name] = blocker, blocker.changes
             if claim.is_used_up and status.state == "waiting":
                 link.waits_for = (blocker.robot.name,)
+
+    def _is_too_early(self, claim: Claim) -> bool:
+        """A wait that the plan has at home would cost energy anywhere else."""
+        robot = claim.robot
+        if not (robot.energy_per_second and robot.home and claim.is_used_up):
+            return False
+        is_home = distance(claim.ahead[0], claim.place_of(robot.home)) <= SAME_PLACE
+        due = claim.next_due
+        return is_home and due is not None and self._time - self._planned_at < due - _LEAD
 
     def _watch_obstacles(self) -> Iterator[str]:
         """Only while the plan leaves out a task or a way home for lack of a path."""
