@@ -63,7 +63,7 @@ def test_late_robots_keep_apart_and_their_bag_replays_exactly(tmp_path):
     replayed = mrta("replay", bag)
     assert (replayed.status, replayed.err) == (0, "")
     untraced = mrta("replay", copy_bag(bag, tmp_path / "untraced", without("/allocator_trace")))
-    assert "how far robots were cleared" in untraced.out
+    assert "to know the clearances" in untraced.out
 
 
 def test_a_bag_of_the_first_release_replays_without_traffic(tmp_path):

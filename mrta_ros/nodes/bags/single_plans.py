@@ -55,7 +55,10 @@ class SinglePlans:
                     if before is None and recorded.number > 1:
                         lacks = lacks or "the plan before it, from which it started"
                     if recorded.number > 1 and self._has_claims(stepper):
-                        lacks = lacks or "the trace, which alone shows how far robots were cleared"
+                        lacks = (
+                            lacks
+                            or "a trace that could be followed this far, to know the clearances"
+                        )
                     due = key in wanted and not lacks
                     plan = self._plan(stepper, recorded, before, search if due else _as_recorded)
                     if key in wanted:
