@@ -162,6 +162,18 @@ def test_parts_shorter_than_nav2s_tolerance_are_driven_and_never_overshot(tolera
         assert nav2.body.pose.x <= 0.05 * step
 
 
+def test_a_last_few_centimetres_that_come_late_are_driven_too():
+    nav2 = Nav2Robot()
+    nav2.arrives(part((0, 0), (1, 0)))
+    nav2.driver.follow(part((1, 0), (2, 0)), MARGIN, nav2.now)
+    while nav2.body.pose.x < 1.9:
+        nav2.step()
+    nav2.driver.extend(part((1, 0), (2.07, 0)), nav2.now)
+    while nav2.step().state == "driving":
+        assert nav2.now < 60
+    assert nav2.body.pose.x == pytest.approx(2.07, abs=MARGIN / 2)
+
+
 def test_it_does_not_overshoot_when_nav2s_tolerance_shrinks():
     nav2 = Nav2Robot(tolerance=0.4)
     nav2.arrives(part((0, 0), (2, 0)))

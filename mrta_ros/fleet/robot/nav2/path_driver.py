@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from mrta_ros.fleet.robot.hardware import DriveStatus
@@ -25,7 +26,7 @@ from mrta_ros.fleet.robot.sensing.estimator import StateEstimator
 from mrta_ros.model.geometry import Pose, length, projections, split
 from mrta_ros.model.plan import Stop, Waypoints
 
-_LEAST_NEAR = 0.04
+_NO_WAY, _LEAST_NEAR = 0.01, 0.04
 _HEADWAY = 0.1
 # Pure pursuit sets off at up to 45° to its path and swings wide, so the robot is turned first.
 _ASKEW = 0.35
@@ -124,7 +125,8 @@ class PathDriver(ActionDriver):
         self._controller.cancel()
 
     def _begin(self, pose: Pose) -> DriveStatus:
-        is_there = length(self._rest) <= self._near
+        metres, gap = length(self._rest), math.dist(pose[:2], self._rest[-1][:2])
+        is_there = metres < _NO_WAY or max(metres, gap) <= self._near
         if is_there and (self._has_turned or not self._part.face_heading):
             self._rest = self._rest[-1:]
             self._sensing.on_stop()
