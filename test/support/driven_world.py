@@ -32,7 +32,8 @@ class DrivenWorld:
             self.bodies[name] = DriveModel(Pose(x, y, 0.0, yaw), seed=len(self.bodies))
             self._commanded_at[name] = -1.0
             self._odometry[name] = node.create_publisher(Odometry, f"{name}/odom", 1)
-            node.create_subscription(kind, f"{name}/cmd_vel", self._obey(name), 10)
+            # A backlog of commands would never drain, and delay the wheels by a step for each.
+            node.create_subscription(kind, f"{name}/cmd_vel", self._obey(name), 1)
 
     def _obey(self, name):
         def on_command(message):
