@@ -23,6 +23,10 @@ Floats = NDArray[np.float64]
 _METRES: Final = 1e-5  # of rounding
 _SHARE: Final = 1e-5
 
+# Paths are cleared in pieces of this length. With so much more room round each robot, pieces that
+# share ground are never driven at the same time, so their order of passage has no cycle.
+_PIECE: Final = 0.05
+
 
 class _Body(NamedTuple):
     """`points` are rows of t, x, y and z. Until `claimed_until` the robot drives its `claim`."""
@@ -46,7 +50,7 @@ class Ground(Protocol):
 
 def traffic_faults(plan: Plan, mission: Mission, situation: Situation, ground: Ground) -> list[str]:
     """Everything that is wrong with the traffic of a plan; nothing if it is sound."""
-    faults, bodies = [], []
+    faults, bodies, room = [], [], mission.traffic_margin + _PIECE
     for robot, route in zip(mission.robots, plan.routes, strict=True):
         state = situation.of(robot)
         if not (mission.traffic and robot.radius > 0) or state.out:
@@ -60,6 +64,7 @@ def traffic_faults(plan: Plan, mission: Mission, situation: Situation, ground: G
         found = [
             *_motion_faults(points, robot, state, route),
             *_stop_faults(points, route),
+            *_time_faults(route, robot, mission),
             *_energy_faults(route, robot, state, home, by_matrix),
         ]
         # A cost matrix may know ways that the map does not show.
@@ -69,15 +74,13 @@ def traffic_faults(plan: Plan, mission: Mission, situation: Situation, ground: G
         until = max(state.elapsed, duration(state.claim))
         claim = np.array([point[:3] for point in state.claim] or points[:1, 1:], float)
         claim[:, 2] *= robot.flight is not None
-        bodies.append(
-            _Body(robot.name, robot.radius + mission.traffic_margin, points, claim, until)
-        )
+        bodies.append(_Body(robot.name, robot.radius + room, points, claim, until))
     for one, other in combinations(bodies, 2):
         faults += _separation_faults(one, other)
     for obstacle in situation.obstacles:
         if obstacle.path and obstacle.radius > 0:
             path = np.array([point[:3] for point in obstacle.path], float)
-            radius = obstacle.radius + mission.traffic_margin
+            radius = obstacle.radius + room
             faults += [
                 f"{body.name} comes too near to {obstacle.name}"
                 for body in bodies
@@ -133,6 +136,18 @@ def _stop_faults(points: Floats, route: Route) -> Iterator[str]:
         yield f"does not stay at {stop.site or stop.kind} when it says"
     if not math.isclose(points[-1, 0], route.time, rel_tol=1e-9, abs_tol=_METRES):
         yield f"ends its trajectory at {points[-1, 0]}, and its route at {route.time}"
+
+
+def _time_faults(route: Route, robot: Robot, mission: Mission) -> Iterator[str]:
+    if not mission.has_time_limits:
+        return
+    windows = {site.name: site.window or (0.0, math.inf) for site in mission.sites}
+    for stop in route.stops:
+        opens, closes = windows[stop.site]
+        if not opens * (1 - 1e-7) <= stop.arrival <= closes * (1 + 1e-7):
+            yield f"begins at {stop.site} at {stop.arrival}, outside its window"
+    if route.stops and route.time > robot.home_by * (1 + 1e-7):
+        yield f"is home at {route.time}, and not by {robot.home_by}"
 
 
 def _energy_faults(

@@ -12,7 +12,6 @@ from dataclasses import replace
 from typing import Final
 
 from mrta_ros.maps.travel.matrix_router import matrix_of
-from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.mission import Point, Robot
 from mrta_ros.model.plan import Plan, Route, Stop, Waypoint, cost_of
@@ -48,9 +47,6 @@ class Traffic:
             for robot in mission.robots
             if in_traffic(mission, robot) and not situation.of(robot).out
         ]
-        if self._robots and mission.has_time_limits:
-            problem = "cannot be planned together with a window, a deadline or home_by"
-            raise InputError(Fault("traffic", problem, "set traffic to false, or remove those"))
         self._claims = {robot.name: timed_claim(formulation, robot) for robot in self._robots}
         self._at_their_starts = {
             r.name: for_ever([self._claims[r.name][-1][1:]], planning_radius(mission, r.radius))
@@ -61,10 +57,12 @@ class Traffic:
             for each in situation.obstacles
             if each.path and each.radius > 0
         ]
+        self._windows = {site.name: site.window for site in mission.sites if site.window}
         self.kept_from_home: dict[str, str] = {}
         self._cut_off: dict[str, dict[str, str]] = {robot.name: {} for robot in self._robots}
         self._frugal: set[str] = set()
         self._spare: dict[str, float] = {}  # energy that the solver must leave for traffic
+        self._late: set[str] = set()
         self._steadfast: set[str] = set()  # too short of energy to step aside at home
         self._held: set[str] = set()  # too short of energy to move at all
         self._look_for_barred_ways()
@@ -136,6 +134,16 @@ class Traffic:
             jammed |= self._note_jams(robot, route, planned)
         if jammed:
             return timed, False
+        late = {r.name: missed for r in self._robots if (missed := self._missed(r, timed[r.name]))}
+        if late.keys() - self._late:
+            self._late.update(late)
+            return timed, None
+        if late:
+            # With one visit fewer, the others may be in time.
+            name = next(iter(reversed(late)))
+            site, why = late[name]
+            self._cut_off[name][site] = why
+            return timed, False
         short = [(r, lack) for r in self._robots for lack in self._lacks(r, timed[r.name])]
         if wasteful := {robot.name for robot, _ in short} - self._frugal:
             self._frugal |= wasteful
@@ -162,15 +170,26 @@ class Traffic:
         by_matrix = matrix_of(robot, self._given.mission) is not None
         for stop in () if robot.name in self._held else route.itinerary:
             guide = tuple(point[:3] for point in stop.path)
-            if not legs:
-                guide = self._from_the_claim(robot, guide)
             anywhere = stop.kind == "home" and (
                 not robot.return_home or robot.name in self.kept_from_home
             )
+            if not legs and anywhere:
+                guide = self._way_out(robot)
+            elif not legs:
+                guide = self._from_the_claim(robot, guide)
             least_time = stop.travel_time if by_matrix else 0.0
-            legs.append(Leg(None if anywhere else guide[-1], guide, stop.dwell, least_time))
+            opens = self._windows.get(stop.site, (0.0, math.inf))[0]
+            legs.append(Leg(None if anywhere else guide[-1], guide, stop.dwell, least_time, opens))
         steadfast = robot.name in self._steadfast
-        return Traveller(robot.name, self._finder(robot), claim, tuple(legs), steadfast)
+        urgent = robot.name in self._frugal | self._late
+        return Traveller(robot.name, self._finder(robot), claim, tuple(legs), steadfast, urgent)
+
+    def _way_out(self, robot: Robot) -> tuple[Place, ...]:
+        """The first step towards home, which leaves a wall's margin if the robot is in one."""
+        travel = self._given.travel
+        start = travel.mobility(robot.name).start
+        home, stay = travel.paths(robot.name, [(start, travel.home_of(robot.name)), (start, start)])
+        return self._from_the_claim(robot, [point[:3] for point in (home or stay)[:2]])
 
     def _from_the_claim(self, robot: Robot, path: Sequence[Place]) -> tuple[Place, ...]:
         """A path on the grid begins at a cell's centre, and the robot may not."""
@@ -220,10 +239,8 @@ class Traffic:
                 places[kind] = {
                     s: stay[0][:3] for s, stay in zip(sites, stays, strict=True) if stay
                 }
-            way_out = travel.paths(robot.name, [(mobility.start, mobility.end)])[0][:2]
-            guide = self._from_the_claim(robot, [point[:3] for point in way_out])
             home = travel.standing_point(robot.name, travel.home_of(robot.name))
-            trips.append(Trip(kind, self._finder(robot), guide, home, places[kind]))
+            trips.append(Trip(kind, self._finder(robot), self._way_out(robot), home, places[kind]))
         for robot, (sites_barred, home_barred) in zip(
             robots, cut_off(trips, barriers), strict=True
         ):
@@ -239,6 +256,17 @@ class Traffic:
             elif stop.kind != "home":
                 self.kept_from_home[robot.name] = _why(jam)
         return any(route.itinerary[index].kind != "home" for index in planned.jams)
+
+    def _missed(self, robot: Robot, route: Route) -> tuple[str, str] | None:
+        """The site to give up if traffic makes the robot late, and why."""
+        delayed = "would be held up by other robots and"
+        for stop in route.stops:
+            closes = self._windows.get(stop.site, (0.0, math.inf))[1]
+            if stop.arrival > closes * (1 + 1e-9):
+                return stop.site, f"{delayed} miss the window, at {stop.arrival:.6g} s"
+        if route.stops and route.time > robot.home_by * (1 + 1e-9):
+            return route.stops[-1].site, f"{delayed} miss its home_by, at {route.time:.6g} s"
+        return None
 
     def _lacks(self, robot: Robot, route: Route) -> Iterator[tuple[float, bool]]:
         """For each trip that needs more energy than there is: how much, and whether it has work."""

@@ -11,7 +11,10 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from mrta_ros.maps import Terrain
+from mrta_ros.maps.cache import LruCache
 from mrta_ros.maps.cells import cell_under
+from mrta_ros.maps.places.nodes import Nodes
+from mrta_ros.maps.places.snapping import Snapper
 from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.mission import CostMatrix, Mission, Point, Robot
 from mrta_ros.traffic.pathfinder import Disc, Leg, Pathfinder
@@ -171,21 +174,20 @@ class _Lot:
         return Disc(place, planning_radius(self._mission, robot.radius))
 
     def _standing_place(self, robot: Robot, point: Point) -> Place | None:
-        """The centre of the nearest open cell within the mission's tolerance."""
+        """Where the travel planner puts a robot for a point, if anywhere."""
         z = min(point.z, robot.flight.ceiling) if robot.flight else 0.0
         if (terrain := self._terrains[robot.name]) is None:
             return point.x, point.y, z
-        grid, level = terrain.grid, terrain.level_at(z)
-        if (cell := cell_under(grid, point.x, point.y)) is None:
+        if (cell := cell_under(terrain.grid, point.x, point.y)) is None:
             return None
-        if terrain.floor[cell] > level:
-            reach = math.ceil(min(self._mission.snap_tolerance / grid.resolution, grid.cells.size))
-            corner = np.maximum(np.subtract(cell, reach), 0)
-            window = terrain.floor[corner[0] : cell[0] + reach + 1, corner[1] : cell[1] + reach + 1]
-            if not len(cells := np.argwhere(window <= level) + corner):
-                return None
-            cell = tuple(cells[np.argmin(((cells - cell) ** 2).sum(axis=1))].tolist())
-        return *grid.centre_of(*cell), z
+        if terrain.floor[cell] <= terrain.level_at(z):
+            return *terrain.grid.centre_of(*cell), z
+        tolerance = self._mission.snap_tolerance
+        snapper = Snapper(
+            terrain, Nodes(replace(self._mission, sites=()), {}), tolerance, LruCache()
+        )
+        nearest = next(snapper.near(point, None, tolerance), None)
+        return None if nearest is None else nearest.point
 
 
 def _is_clear(disc: Disc, others: Sequence[Disc]) -> bool:

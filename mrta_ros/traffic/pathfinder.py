@@ -28,12 +28,14 @@ class Leg(NamedTuple):
     """A drive to `goal`, or to anywhere, and a stay there. `guide` is its path on the grid.
 
     With a `least_time`, which comes from a cost matrix, the robot is slowed to take that long.
+    The dwell begins no sooner than the goal `opens`.
     """
 
     goal: Place | None
     guide: tuple[Place, ...]
     dwell: float = 0.0
     least_time: float = 0.0
+    opens: float = 0.0
 
 
 class Disc(NamedTuple):
@@ -77,7 +79,8 @@ class Pathfinder:
         self, path: Sequence[Place], leg: Leg, others: Sequence[Track], now: float, dwell: float
     ) -> list[Timed]:
         """The soonest arrival by one path."""
-        return self._roadmap.along(self._paced(leg), path, Errand(others, now, dwell))
+        errand = Errand(others, now, dwell, opens=leg.opens)
+        return self._roadmap.along(self._paced(leg), path, errand)
 
     def way(
         self,
@@ -97,7 +100,7 @@ class Pathfinder:
             return waiting
         guide = path if len(path) > 1 else leg.guide
         # The roadmap's corners make a way seem a little longer than it is once smoothed.
-        errand = Errand(others, now, dwell, 1.1 * cost)
+        errand = Errand(others, now, dwell, 1.1 * cost, opens=leg.opens)
         found = self._find(start, leg, guide, errand, standing)
         return found if self._cost(found) < 0.995 * cost else waiting
 

@@ -41,13 +41,13 @@ def schedule(
     hurried: bool = False,
     detours: bool = True,
 ) -> list[Schedule]:
-    """A schedule for each robot. Those that are short of energy have the right of way.
+    """A schedule for each robot.
 
     If the fleet is `hurried`, the robot that ends last gets the right of way in a further try, and
     so on while that is cheap. Without `detours`, a robot leaves its own best path only where no
     wait would do.
     """
-    ranks = [(_MOST_TRIES + 1) * traveller.finder.frugal for traveller in travellers]
+    ranks = [(_MOST_TRIES + 1) * traveller.urgent for traveller in travellers]
     best = latest = _Scheduler(Timetable(travellers, barriers), ranks, detours).run()
     effort = len(travellers) * sum(len(traveller.legs) for traveller in travellers)
     tries = min(_MOST_TRIES, _EFFORT_FOR_FURTHER_TRIES // effort) if hurried and effort else 0
@@ -69,7 +69,7 @@ def _is_delayed(traveller: Traveller, planned: Schedule) -> bool:
     finder, alone = traveller.finder, traveller.claim[-1][0]
     for leg in traveller.legs:
         path = finder.alone(leg.guide[0], leg) or leg.guide
-        alone = finder.along(path, leg, [], alone, 0.0)[-1][0] + leg.dwell
+        alone = max(finder.along(path, leg, [], alone, 0.0)[-1][0], leg.opens) + leg.dwell
     return planned.arrivals[-1] > alone * (1 + _NOTABLE_DELAY)
 
 
@@ -96,7 +96,7 @@ class _Scheduler:
                     self._give_up(*self._stuck.popitem())
                 progress = False
                 continue
-            robot = min(free, key=lambda robot: (-self._ranks[robot], table.lines[robot].end[0]))
+            robot = min(free, key=lambda robot: (-self._ranks[robot], table.due(robot)))
             leg = robot, table.lines[robot].leg
             tries[leg] += 1
             if robot in self._homeless:
@@ -139,7 +139,7 @@ class _Scheduler:
         table = self._table
         asked = set(waiting_for_it | self._stuck.keys() | self._homeless)
         staying: set[int] = set()  # could not get out of the way
-        must_stay, frugal = table.is_on_last_leg(robot), table.travellers[robot].finder.frugal
+        must_stay, urgent = table.is_on_last_leg(robot), table.travellers[robot].urgent
         while True:
             dwell = math.inf if must_stay else table.leg_of(robot).dwell
             if not (way := self._way(robot, dwell, staying)):
@@ -150,13 +150,18 @@ class _Scheduler:
             track = table.track(robot, way, stays=True) if line.parked else line.runs[-1].track
             in_the_way = table.run_over(robot, track)
             on_their_way = [i for i in in_the_way if i not in asked and not before[i].parked]
-            ahead = [i for i in on_their_way if self._ranks[i] >= self._ranks[robot]]
+            # One that is early for a window is moved aside, or it would wait at its site instead.
+            ahead = [
+                i
+                for i in on_their_way
+                if self._ranks[i] >= self._ranks[robot] and table.leg_of(i).opens <= way[-1][0]
+            ]
             trapped = None
             if not ahead:
                 trapped = self._make_way([*in_the_way, *([] if line.parked else [robot])])
                 if trapped is None:
                     return True
-                ahead = [trapped] if trapped in on_their_way and not frugal else []
+                ahead = [trapped] if trapped in on_their_way and not urgent else []
             table.lines = list(before)
             asked.update(ahead)
             for other in ahead:

@@ -22,7 +22,8 @@ from mrta_ros.traffic.roadmaps import Place
 class Traveller:
     """A robot that drives its `claim`, and then its legs. It stays at the end of the last one.
 
-    One without legs is never moved, and one that is `steadfast` is not once it has arrived.
+    One without legs is never moved, and one that is `steadfast` is not once it has arrived. One
+    that is `urgent` has the right of way.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Traveller:
     claim: tuple[Timed, ...]
     legs: tuple[Leg, ...]
     steadfast: bool = False
+    urgent: bool = False
 
 
 class Barrier(NamedTuple):
@@ -95,6 +97,10 @@ class Timetable:
     def leg_of(self, robot: int) -> Leg:
         return self.travellers[robot].legs[self.lines[robot].leg]
 
+    def due(self, robot: int) -> float:
+        """When a robot's next leg is needed. One that is early for a window lets the others by."""
+        return max(self.lines[robot].end[0], self.leg_of(robot).opens)
+
     def is_on_last_leg(self, robot: int) -> bool:
         return self.lines[robot].leg == len(self.travellers[robot].legs) - 1
 
@@ -135,9 +141,12 @@ class Timetable:
 
     def add_run(self, robot: int, points: Sequence[Timed], *, arrives: bool) -> None:
         """Replace the tail by a firm run. The robot then stands, whether or not that is safe."""
-        line, arrival = self.lines[robot], points[-1][0] if arrives else None
-        if arrives and (dwell := self.leg_of(robot).dwell):
-            points = [*points, (points[-1][0] + dwell, *points[-1][1:])]
+        line, arrival = self.lines[robot], None
+        if arrives:
+            leg, end = self.leg_of(robot), points[-1]
+            arrival = max(end[0], leg.opens)
+            stay = sorted({arrival, arrival + leg.dwell} - {end[0]})
+            points = [*points, *((time, *end[1:]) for time in stay)]
         run = Run(points, self.track(robot, points, stays=False), arrival)
         self.lines[robot] = line._replace(runs=(*line.runs, run), leg=line.leg + arrives)
         self.set_tail(robot, points[-1:], parked=False)

@@ -50,8 +50,10 @@ def test_independent_routes_collide():
 @pytest.mark.parametrize(
     ("mission", "fault"),
     [
-        (replace(MISSION, traffic_margin=0.3), "must keep 1.200 m apart"),
+        (replace(MISSION, traffic_margin=0.19), "must keep 1.080 m apart"),
         (with_robots(speed=0.49), "a is too fast"),
+        (with_robots(home_by=60), "and not by 60"),
+        (replace(MISSION, sites=(replace(MISSION.sites[0], window=(0, 30)),)), "its window"),
         (with_robots(battery=17), "energy for a trip, but has 17"),
         (with_robots(energy_per_second=0.1), "uses more energy to valve than it states"),
         (replace(MISSION, zones=(Zone("z", "keepout", box(5, 6, 6, 8)),)), "a zone forbids it"),

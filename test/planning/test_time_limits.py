@@ -104,7 +104,5 @@ def test_times_may_have_units(tmp_path):
 
 def test_what_cannot_keep_to_a_window_refuses_it():
     mission = Mission((0, 0), [R1], [site("a", 10, window=(0, 50))])
-    with pytest.raises(InputError, match="set traffic to false"):
-        plan(replace(mission, robots=[replace(R1, radius=0.3)]))
     (error,) = World(mission).run_for(2).errors
     assert "a running fleet does not keep to" in error

@@ -68,6 +68,15 @@ def test_a_home_that_is_too_near_to_another_moves_but_its_robot_starts_there():
     assert "the home of b at (5.7, 5) is too near to another robot's" in plan.warnings[0]
 
 
+def test_homes_are_compared_where_they_are_once_moved_off_the_wall():
+    given = mission_of(
+        [ugv("a", (5.05, 1.02)), ugv("b", (5.05, 2.15))], [site("s", (9, 9), "a", "b")]
+    )
+    mission = parked(given, HALL)
+    assert mission.robots[1].home != given.robots[1].home
+    assert not any("cannot get home" in text for text in planned(given, HALL).warnings)
+
+
 def test_robots_that_would_start_on_one_another_get_starts_of_their_own():
     robots = [ugv(name, (x, 0), start=Point(9, 9)) for name, x in (("a", 0), ("b", 3))]
     mission = parked(mission_of(robots, []))

@@ -217,6 +217,12 @@ def test_a_robot_that_need_not_come_home_leaves_a_shared_site_to_the_next():
     assert max(route.trajectory[-1].x for route in plan.routes) > 15.9
 
 
+def test_a_robot_that_has_ended_its_route_near_a_wall_still_steps_aside():
+    done, worker = ugv("done", (3, 8), return_home=False), ugv("worker", (3, 2))
+    mission = mission_of([done, worker], [site("far", (20, 5), "worker")])
+    assert not planned(mission, TWO_ROOMS, {"done": under_way(done, (12, 4.65))}).unassigned
+
+
 def test_two_robots_that_are_near_to_a_wall_and_to_each_other_both_get_away():
     a, b = ugv("a", (3, 8)), ugv("b", (19, 8))
     states = {"a": under_way(a, (10.01, 1.12)), "b": under_way(b, (10.69, 1.12))}
