@@ -11,7 +11,15 @@ from typing import Any, Final, TypeAlias
 
 Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
-_SEARCH_OPTIONS: Final = ("objective", "solver", "time_limit", "iterations", "seed", "threads")
+_SEARCH_OPTIONS: Final = (
+    "objective",
+    "solver",
+    "time_limit",
+    "iterations",
+    "gap",
+    "seed",
+    "threads",
+)
 
 
 def add_mission_argument(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +28,7 @@ def add_mission_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_search_options(parser: argparse.ArgumentParser) -> None:
+def add_search_options(parser: argparse.ArgumentParser, *, gap: bool = False) -> None:
     group = parser.add_argument_group("search")
     group.add_argument(
         "--objective",
@@ -50,6 +58,13 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
         help="search for this many iterations, which gives the same plan for the same seed and "
         "threads",
     )
+    if gap:
+        group.add_argument(
+            "--gap",
+            type=share,
+            metavar="SHARE",
+            help="stop once the plan is proven to be this close to the best, such as 2%% or 0.02",
+        )
     group.add_argument(
         "--seed", type=whole_number(0), default=0, metavar="N", help="random seed (default: 0)"
     )
@@ -60,7 +75,7 @@ def add_search_options(parser: argparse.ArgumentParser) -> None:
 
 def search_options(args: argparse.Namespace) -> dict[str, Any]:
     """The flags of `add_search_options` as keyword arguments for `mrta_ros.plan`."""
-    return {name: getattr(args, name) for name in _SEARCH_OPTIONS}
+    return {name: getattr(args, name) for name in _SEARCH_OPTIONS if name in args}
 
 
 def add_plot_option(parser: argparse.ArgumentParser) -> None:
@@ -92,6 +107,14 @@ def probability(text: str) -> float:
     """An argument type: a number from 0 to 1."""
     if not 0 <= (value := _number(text)) <= 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a probability from 0 to 1")
+    return value
+
+
+def share(text: str) -> float:
+    """An argument type: a share below 1, or a percentage."""
+    value = _number(text[:-1]) / 100 if text.endswith("%") else _number(text)
+    if not 0 <= value < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a share below 1; write 2% or 0.02")
     return value
 
 

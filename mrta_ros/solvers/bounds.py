@@ -2,7 +2,8 @@
 
 Two are combined. The dearest task needs some robot to go there and back. And the robots that carry
 a sensor must between them pass every site that needs it, which a tree bound prices. Under
-`soonest` the bound is simply that no reading comes before some robot can get to its site.
+`soonest` the bound is simply that no reading comes before some robot can get to its site. The
+stronger and slower bound of `lp` is only noted here.
 """
 
 from __future__ import annotations
@@ -33,6 +34,8 @@ class Bounds:
     """Bounds on the cost of any solution that loses no more than a given one.
 
     The trees take time, so a solver works through `groups` with `tree` and `learn_tree`.
+    `from_lp` is for solutions that lose nothing. It depends on the clock, so it may end a search
+    but must not steer one.
     """
 
     def __init__(
@@ -41,6 +44,7 @@ class Bounds:
         self._problem, self._instance, self._least_costs = problem, instance, least_costs
         self.groups = _groups(problem)
         self._trees: list[tuple[float, list[int]]] = []
+        self.from_lp = 0.0
         self._proven = 0.0
         self._proven_up_to = 0.0
         self._latencies = _least_latencies(problem, least_costs)
@@ -65,6 +69,18 @@ class Bounds:
 
     def of(self, score: Score) -> float:
         """The bound for solutions that lose no more doable work than `score` does."""
+        from_lp = min(self.from_lp, score.cost) if score.lost == 0 else 0.0
+        return max(self._repeatable(score), from_lp)
+
+    def within(self, score: Score, gap: float) -> bool:
+        """Whether no solution does more, or saves more than this share of the cost."""
+        return score.lost == 0 and score.cost * (1 - gap) <= self.of(score) * (1 + ROUNDING)
+
+    def meets(self, score: Score) -> bool:
+        """Whether the solution is the best, by the bounds that a repeated search has as well."""
+        return score.lost == 0 and score.cost <= self._repeatable(score) * (1 + ROUNDING)
+
+    def _repeatable(self, score: Score) -> float:
         if self._latencies is not None:
             times, weights = self._latencies
             # The loss may be spent on the latest readings.
@@ -76,10 +92,6 @@ class Bounds:
         if score.lost <= self._proven_up_to:
             bound = max(bound, self._proven)
         return float(min(bound, score.cost))
-
-    def meets(self, score: Score) -> bool:
-        """Whether no solution does more, or does as much at a lower cost."""
-        return score.lost == 0 and score.cost <= self.of(score) * (1 + ROUNDING)
 
     def learn(self, bound: float, lost: float = 0.0) -> None:
         """Take note of a bound for solutions that lose no more than `lost`."""

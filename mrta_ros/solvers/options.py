@@ -22,11 +22,11 @@ class SearchOptions:
     """Which solver runs, and for how long.
 
     The search ends at `time_limit` seconds or after `iterations`, whichever comes first, or when
-    its plan is proven best. With neither it ends once it no longer improves. `threads` defaults to
-    all cores.
+    its plan is proven best, or within the share `gap` of the best. With neither limit it ends once
+    it no longer improves. `threads` defaults to all cores.
 
-    The last four are `paper-ga`'s parameters, with the paper's values for Le Havre. It runs 100
-    `generations` unless they, a time limit or iterations are given.
+    `population` to `mutation_rate` are for `paper-ga`, with the paper's values for Le Havre. It
+    runs 100 `generations` unless they, a time limit or iterations are given.
     """
 
     solver: str = "auto"
@@ -38,6 +38,7 @@ class SearchOptions:
     generations: int | None = None
     crossover_rate: float = 0.8
     mutation_rate: float = 0.2
+    gap: float | None = None
 
     def __post_init__(self) -> None:
         if faults := list(self._faults()):
@@ -61,6 +62,10 @@ class SearchOptions:
         for name in ("crossover_rate", "mutation_rate"):
             if not (_is(rate := getattr(self, name), Real) and 0 <= rate <= 1):
                 yield Fault(name, f"is {rate!r}", "give a probability from 0 to 1")
+        if self.gap is not None and not (_is(self.gap, Real) and 0 <= self.gap < 1):
+            yield Fault("gap", f"is {self.gap!r}", "give a share below 1, such as 0.02 for 2%")
+        elif self.gap is not None and self.solver not in ("auto", "ga"):
+            yield Fault("gap", f"means nothing to the solver {self.solver!r}", "use auto or ga")
 
 
 def _is(value: object, kind: type) -> bool:

@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from mrta_ros.model.plan import Plan
+
+_TELLING_GAP: Final = 0.05
+"""A wider gap is mostly the bound's fault, and says little about the plan."""
 
 
 def figure(value: float) -> str:
@@ -26,7 +31,10 @@ def cost_phrase(plan: Plan) -> str:
         cost = f"MinMax: {figure(plan.cost)} s until the last robot is home"
     if plan.optimal:
         return f"{cost} (optimal)"
-    return f"{cost} (lower bound {figure(plan.lower_bound)}, gap {plan.gap:.1%})"
+    bound = figure(plan.lower_bound)
+    if plan.gap <= _TELLING_GAP:
+        return f"{cost} (lower bound {bound}, gap {plan.gap:.1%})"
+    return f"{cost} (weak lower bound {bound}: the true gap may be far below {plan.gap:.1%})"
 
 
 def coverage_phrase(plan: Plan) -> str:

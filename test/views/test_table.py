@@ -39,7 +39,7 @@ def test_it_shows_stops_batteries_the_gap_and_what_is_left_undone():
     assert "r1 2 2 45 40 75% of 40 on the longest of 2 trips" in lines
     assert "spare 0 0 0 0 idle" in lines
     assert "b air, sonar nobody has it" in lines
-    assert lines[-2].endswith("(lower bound 36, gap 20.0%).")
+    assert lines[-2].endswith("(weak lower bound 36: the true gap may be far below 20.0%).")
     assert lines[-1].startswith("2 of 4 tasks planned, 2 left undone")
 
 

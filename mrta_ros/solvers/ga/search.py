@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from concurrent.futures import Future
+from contextlib import closing
 from typing import Final, NamedTuple
 
 from mrta_ros import _solvers_kernel as kernel
@@ -14,6 +15,7 @@ from mrta_ros.solvers.ga.population import Population
 from mrta_ros.solvers.genome import Individual
 from mrta_ros.solvers.job import Job, Outcome, workers
 from mrta_ros.solvers.limits import Limits
+from mrta_ros.solvers.lp.companion import Companion
 from mrta_ros.solvers.score import Score
 from mrta_ros.solvers.tasks import open_sites
 
@@ -37,10 +39,11 @@ def search(job: Job) -> Outcome:
     after each. So the outcome does not depend on which thread is quicker.
     """
     population = Population(job.problem, job.start)
-    breeder, criterion = Breeder(job, population), _StoppingCriterion(job)
+    lp = Companion(job)
+    breeder, criterion = Breeder(job, population), _StoppingCriterion(job, lp)
     running: deque[Future[Individual | _TreeBound | None]] = deque()
     done = trees = 0
-    with workers(job.threads) as (pool, stop):
+    with closing(lp), workers(job.threads) as (pool, stop):
         while job.may_run(done) and not criterion.reached(population.best.score, breeder.steps):
             while len(running) < job.threads:
                 due = int(breeder.steps_a_site / _STEPS_A_SITE_BETWEEN_TREES)
@@ -57,6 +60,7 @@ def search(job: Job) -> Outcome:
             elif result is not None:
                 population.admit(result)
             done += 1
+            lp.update(population.best.score)
     return Outcome(population.best.genome, done)
 
 
@@ -71,13 +75,16 @@ def _work(
 class _StoppingCriterion:
     """Tells when the search has met its bound or, if nothing else limits it, has stalled."""
 
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    def __init__(self, job: Job, lp: Companion) -> None:
+        self._job, self._lp = job, lp
         self._patience = _PATIENCE * math.sqrt(len(open_sites(job.problem)))
         self._milestone, self._steps_then = job.start.score, 0
 
     def reached(self, best: Score, steps: int) -> bool:
-        at_bound = self._job.bounds.meets(best)
+        gap = self._job.options.gap
+        if gap and self._job.bounds.within(best, gap):
+            return True
+        at_bound = self._job.bounds.within(best, 0.0)
         # At the bound, what is left is to break the tie.
         figures = 3 if at_bound else 2
         pairs = zip(best[:figures], self._milestone[:figures], strict=True)
@@ -86,4 +93,5 @@ class _StoppingCriterion:
         idle = steps - self._steps_then
         if at_bound:
             return idle > self._patience / 20
-        return self._job.open_ended and (idle > self._patience or steps > 5 * self._patience)
+        stalled = idle > self._patience or steps > 5 * self._patience
+        return self._job.open_ended and stalled and not self._lp.pending(best)

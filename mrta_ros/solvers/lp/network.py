@@ -1,0 +1,142 @@
+"""One group's part of the LP: its edges and cuts so far, with their values and duals."""
+
+from __future__ import annotations
+
+import math
+from itertools import chain, compress
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from mrta_ros.solvers.lp import subtours
+from mrta_ros.solvers.lp.fleet import Floats, Group, Indices
+
+_NEAREST: Final = 6
+_SMALL_SET: Final = 6
+_SLACK_ROUNDS: Final = 3
+
+_BALANCE, _TRIPS, _TRIP_LIMIT, _OTHER_ROWS = range(4)
+
+
+class Network:
+    """The columns are each site's visits, its legs from a start and to a home, and then the edges.
+
+    The rows are each site's degree and the balance of starts and returns, which are equations; then
+    the number of trips, their length, and the cuts. `sites` are those that the group may visit.
+    """
+
+    def __init__(self, group: Group, sites: Indices, unit: float) -> None:
+        self.sites, count = sites, len(sites)
+        self.equations = count + 1
+        self._legs = group.legs[np.ix_(sites, sites)] / unit
+        np.fill_diagonal(self._legs, np.inf)
+        costs = np.concatenate([group.stay[sites], group.leave[sites], group.arrive[sites]]) / unit
+        self._possible = np.isfinite(costs)
+        self._site_costs = np.where(self._possible, costs, 0.0)
+        self._most_trips, self._trip_limit = group.most_trips, group.trip_limit / unit
+        self._ends = np.zeros((2, 0), np.intp)
+        self._cuts: list[subtours.Cut] = []
+        self._slack_for = np.zeros(0, np.intp)
+        self.values, self.duals = np.zeros(3 * count), np.zeros(count + _OTHER_ROWS)
+        self._add_edges(self._legs, _NEAREST)
+
+    @property
+    def cost(self) -> Floats:
+        return np.concatenate([self._site_costs, self._legs[tuple(self._ends)]])
+
+    @property
+    def upper(self) -> Floats:
+        return np.concatenate([self._possible, np.ones(self._ends.shape[1])])
+
+    def rows(self) -> tuple[sparse.csr_matrix, Floats]:
+        """The matrix and its right-hand side."""
+        count, width = len(self.sites), len(self.values)
+        own = np.arange(count)
+        edges = np.arange(3 * count, width)
+        touching = _ones(
+            np.concatenate([own, own, *self._ends]),
+            np.concatenate([own + count, own + 2 * count, edges, edges]),
+            (count, width),
+        )
+        visits = _ones(own, own, (count, width))
+        other = np.zeros((_OTHER_ROWS, width))
+        other[_BALANCE, count : 3 * count] = np.repeat([1, -1], count)
+        other[_TRIPS, count : 2 * count] = -1
+        if math.isfinite(self._trip_limit):
+            other[_TRIP_LIMIT] = -self.cost
+            other[_TRIP_LIMIT, count : 2 * count] += self._trip_limit
+
+        # A cut counts the legs across its border or, which is sparser for a small set, those in it.
+        sets, small = self._sets()
+        legs = sets @ touching
+        in_small = np.repeat(small, np.diff(legs.indptr))
+        legs.data = np.where(in_small, 1 - legs.data, 2 - legs.data)
+        peaks = _ones(np.arange(len(small)), [s for s, _ in self._cuts], (len(small), width))
+        cuts = legs + sparse.diags(small * 1.0) @ (sets @ visits + peaks) - 2 * peaks
+
+        matrix = sparse.vstack([touching - 2 * visits, sparse.csr_matrix(other), cuts], "csr")
+        rhs = np.zeros(matrix.shape[0])
+        rhs[count + _TRIPS] = -self._most_trips
+        return matrix, rhs
+
+    def price(self, weight: float) -> float:
+        """Add the most promising edges. Returns what all those that were missing could save.
+
+        `weight` is what a unit of the group's cost counts in the objective.
+        """
+        count = len(self.sites)
+        sets, small = self._sets()
+        duals = self.duals[count + _OTHER_ROWS :]
+        large = sets[~small & (duals > 0)].toarray()
+        weighted = large.T * duals[~small & (duals > 0)]
+        prizes = self.duals[:count] + weighted.sum(axis=1)
+        finite = np.isfinite(self._legs)
+        reduced = np.where(finite, self._legs, 0.0) * (weight + self.duals[count + _TRIP_LIMIT])
+        reduced += 2 * weighted @ large - prizes - prizes[:, None]
+        reduced += (sets.T @ sparse.diags(duals * small) @ sets).toarray()
+        reduced[~finite] = np.inf
+        reduced[tuple(self._ends)] = reduced[tuple(self._ends[::-1])] = np.inf
+        saving = -float(np.minimum(reduced, 0).sum()) / 2
+        self._add_edges(np.where(reduced < 0, reduced, np.inf), 2)
+        return saving
+
+    def separate(self, *, thoroughly: bool) -> int:
+        """Drop the cuts that have long been slack, and add violated ones. Returns how many."""
+        count = len(self.sites)
+        fixed, duals = np.split(self.duals, [count + _OTHER_ROWS])
+        self._slack_for = np.where(duals > 0, 0, self._slack_for + 1)
+        kept = self._slack_for < _SLACK_ROUNDS
+        self._cuts = list(compress(self._cuts, kept))
+
+        visits, leave, arrive, legs = np.split(self.values, [count, 2 * count, 3 * count])
+        found = subtours.of_pairs(self._ends, legs, visits)
+        found += subtours.by_shrinking(self._ends, legs, leave + arrive, visits)
+        if thoroughly:
+            found += subtours.by_flows(self._ends, legs, leave + arrive, visits)
+        new = sorted(set(found) - set(self._cuts))
+        self._cuts += new
+        self._slack_for = np.concatenate([self._slack_for[kept], np.zeros(len(new), np.intp)])
+        self.duals = np.concatenate([fixed, duals[kept], np.zeros(len(new))])
+        return len(new)
+
+    def _sets(self) -> tuple[sparse.csr_matrix, NDArray[np.bool_]]:
+        """The sites of each cut, and whether they are few."""
+        sizes = np.array([len(inside) for _, inside in self._cuts], np.intp)
+        inside = np.fromiter(chain.from_iterable(inside for _, inside in self._cuts), np.intp)
+        rows = np.repeat(np.arange(len(sizes)), sizes)
+        return _ones(rows, inside, (len(sizes), len(self.sites))), sizes <= _SMALL_SET
+
+    def _add_edges(self, scores: Floats, each: int) -> None:
+        """Add each site's edges with the lowest finite scores."""
+        each = min(each, len(scores))
+        a = np.repeat(np.arange(len(scores)), each)
+        b = np.argpartition(scores, each - 1, axis=1)[:, :each].ravel()
+        new = np.unique(np.sort([a, b], axis=0)[:, np.isfinite(scores[a, b])], axis=1)
+        self._ends = np.hstack([self._ends, new])
+        self.values = np.concatenate([self.values, np.zeros(new.shape[1])])
+
+
+def _ones(rows: Indices, columns: Indices | list[int], shape: tuple[int, int]) -> sparse.csr_matrix:
+    return sparse.csr_matrix((np.ones(len(rows)), (rows, np.asarray(columns, np.intp))), shape)

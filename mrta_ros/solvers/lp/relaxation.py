@@ -1,0 +1,105 @@
+"""The LP of the whole fleet."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+import numpy as np
+from scipy import sparse
+
+from mrta_ros.model.problem import Problem
+from mrta_ros.solvers.lp import pdhg
+from mrta_ros.solvers.lp.fleet import groups_of, measuring_cost, minimal_covers
+from mrta_ros.solvers.lp.network import Network
+
+_ROUNDING: Final = 1e-10
+
+
+class Relaxation:
+    """Each site takes a mix of its minimal covers, and each group visits it for its share in them.
+
+    The columns are the networks', the covers, and under MinMax the time of the last robot.
+    The rows are the equations (shares, visits, the networks'), and then the inequalities (the
+    networks', and under MinMax the time of each group and of the fleet).
+    """
+
+    def __init__(self, problem: Problem, ceiling: float) -> None:
+        groups = groups_of(problem, ceiling)
+        self._minmax = problem.objective == "minmax"
+        self._count = len(groups[0].able)
+        self._cover_sites, covers = minimal_covers(groups)
+        robots = len(problem.vehicles)
+        # The unit makes a leg cost about 1, which suits the steps of PDHG.
+        self._unit = ceiling * (robots if self._minmax else 1) / self._count
+        self._scale = self._unit / robots if self._minmax else self._unit
+        self._fixed = (sum(group.idle for group in groups) + measuring_cost(problem)) / self._unit
+        self._networks, self._groups, shares = [], [], []
+        for g, group in enumerate(groups):
+            own = np.flatnonzero(covers >> g & 1)
+            if len(own):
+                sites, rows = np.unique(self._cover_sites[own], return_inverse=True)
+                self._networks.append(Network(group, sites, self._unit))
+                self._groups.append(group)
+                shape = len(sites), len(covers) + 1
+                shares.append(sparse.csr_matrix((np.ones(len(own)), (rows, own)), shape))
+        self._shares = sparse.vstack(shares)
+        self._robots = robots
+        self._values = np.zeros(len(covers) + 1)
+        self._duals = np.zeros(self._count + self._shares.shape[0])
+        self._time_duals = np.zeros(len(self._networks) + 1 if self._minmax else 0)
+
+    def solve(self, steps: int) -> float:
+        """Come closer to the optimum. Returns a bound, which allows for the missing edges."""
+        networks, program = self._networks, self._program()
+        values = np.concatenate([*(n.values for n in networks), self._values])
+        duals = [
+            self._duals,
+            *(n.duals[: n.equations] for n in networks),
+            *(n.duals[n.equations :] for n in networks),
+            self._time_duals,
+        ]
+        values, found = pdhg.improve(program, values, np.concatenate(duals), steps)
+        *own, self._values = np.split(values, np.cumsum([len(n.values) for n in networks]))
+        self._duals, *duals, self._time_duals = np.split(
+            found, np.cumsum([len(part) for part in duals[:-1]])
+        )
+        for g, network in enumerate(networks):
+            network.values = own[g]
+            network.duals = np.concatenate([duals[g], duals[len(networks) + g]])
+        weights = np.ones(len(networks))
+        if self._minmax:
+            weights = self._time_duals[:-1] + self._time_duals[-1]
+        bound = program.bound(found) - sum(map(Network.price, networks, weights))
+        return (bound + (0 if self._minmax else self._fixed)) * self._scale * (1 - _ROUNDING)
+
+    def separate(self, *, thoroughly: bool) -> int:
+        return sum(network.separate(thoroughly=thoroughly) for network in self._networks)
+
+    def _program(self) -> pdhg.Program:
+        networks, covers = self._networks, len(self._cover_sites)
+        parts = [(n.equations, *n.rows()) for n in networks]
+        visits = sparse.block_diag([sparse.eye(len(n.sites), len(n.values)) for n in networks])
+        entries = np.ones(covers), (self._cover_sites, np.arange(covers))
+        blocks: list[list[Any]] = [
+            [None, sparse.csr_matrix(entries, (self._count, covers + 1))],
+            [visits, -self._shares],
+            [sparse.block_diag([matrix[:split] for split, matrix, _ in parts]), None],
+            [sparse.block_diag([matrix[split:] for split, matrix, _ in parts]), None],
+        ]
+        equations = len(self._duals) + sum(n.equations for n in networks)
+        rhs = [np.ones(self._count), np.zeros(equations - self._count)]
+        rhs += [own[split:] for split, _, own in parts]
+        cost = np.concatenate([*(n.cost for n in networks), np.zeros(covers + 1)])
+        upper = np.concatenate([*(n.upper for n in networks), np.ones(covers), [0.0]])
+        if self._minmax:
+            # The last column is the fleet's time if all robots took as long as the last.
+            times = sparse.block_diag([sparse.csr_matrix(n.cost) for n in networks])
+            allowed = np.zeros((len(networks) + 1, covers + 1))
+            allowed[:, -1] = [*(group.robots / self._robots for group in self._groups), 1]
+            total = sparse.csr_matrix(cost[: -covers - 1])
+            blocks.append([-sparse.vstack([times, total]), sparse.csr_matrix(allowed)])
+            rhs.append(np.array([*(g.idle / self._unit for g in self._groups), self._fixed]))
+            cost = np.zeros(len(cost))
+            cost[-1], upper[-1] = 1, self._count
+        matrix = sparse.bmat(blocks, "csr")
+        return pdhg.Program(cost, upper, matrix, np.concatenate(rhs), equations)
