@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from itertools import chain, compress
 from typing import Final
 
@@ -16,45 +17,69 @@ from mrta_ros.solvers.lp.fleet import Floats, Group, Indices
 _NEAREST: Final = 6
 _SMALL_SET: Final = 6
 _SLACK_ROUNDS: Final = 3
+_WHOLE: Final = 0.02
+_EDGE_WEIGHT: Final = 0.5
 
-_BALANCE, _TRIPS, _TRIP_LIMIT, _OTHER_ROWS = range(4)
+_STARTS, _RETURNS, _TRIP_LIMIT, _OTHER_ROWS = range(4)
 
 
 class Network:
-    """The columns are each site's visits, its legs from a start and to a home, and then the edges.
+    """The columns are each site's visits and its legs from a start and to a home, the number of
+    trips, and the edges.
 
-    The rows are each site's degree and the balance of starts and returns, which are equations; then
-    the number of trips, their length, and the cuts. `sites` are those that the group may visit.
+    The rows are each site's degree and the numbers of starts and of returns, which are equations;
+    then the trips' length, and the cuts. `sites` are those that the group may visit. Arrays and
+    lists are replaced and never changed, so a shallow copy can go its own way.
     """
 
     def __init__(self, group: Group, sites: Indices, unit: float) -> None:
         self.sites, count = sites, len(sites)
-        self.equations = count + 1
+        self.equations = count + 2
         self._legs = group.legs[np.ix_(sites, sites)] / unit
         np.fill_diagonal(self._legs, np.inf)
         costs = np.concatenate([group.stay[sites], group.leave[sites], group.arrive[sites]]) / unit
-        self._possible = np.isfinite(costs)
-        self._site_costs = np.where(self._possible, costs, 0.0)
-        self._most_trips, self._trip_limit = group.most_trips, group.trip_limit / unit
+        possible = np.isfinite(costs)
+        self._site_costs = np.append(np.where(possible, costs, 0.0), 0.0)
+        self.lower, self.upper = (
+            np.zeros(3 * count + 1),
+            np.append(possible * 1.0, group.most_trips),
+        )
+        self._trip_limit = group.trip_limit / unit
         self._ends = np.zeros((2, 0), np.intp)
         self._cuts: list[subtours.Cut] = []
         self._slack_for = np.zeros(0, np.intp)
-        self.values, self.duals = np.zeros(3 * count), np.zeros(count + _OTHER_ROWS)
+        self.values, self.duals = np.zeros(3 * count + 1), np.zeros(count + _OTHER_ROWS)
         self._add_edges(self._legs, _NEAREST)
 
     @property
     def cost(self) -> Floats:
         return np.concatenate([self._site_costs, self._legs[tuple(self._ends)]])
 
-    @property
-    def upper(self) -> Floats:
-        return np.concatenate([self._possible, np.ones(self._ends.shape[1])])
+    def fractions(self) -> Floats:
+        """How much there is to gain from branching on each column. Far visits matter most."""
+        count = len(self.sites)
+        round_trips = self._site_costs[count:-1].reshape(2, count).sum(axis=0)
+        weights = np.full(len(self.values), _EDGE_WEIGHT)
+        weights[:count] = 1 + np.maximum(round_trips, 0)
+        weights[3 * count] = weights.max()
+        distances = np.abs(self.values - np.rint(self.values))
+        return np.where(distances > _WHOLE, distances * weights, 0.0)
 
-    def rows(self) -> tuple[sparse.csr_matrix, Floats]:
-        """The matrix and its right-hand side."""
+    def limited(self, column: int, *, up: bool) -> Network:
+        """A copy in which a column is at least its value rounded up, or else below that."""
+        other, whole = copy(self), math.ceil(self.values[column])
+        other.lower, other.upper = self.lower.copy(), self.upper.copy()
+        if up:
+            other.lower[column] = whole
+        else:
+            other.upper[column] = whole - 1
+        return other
+
+    def rows(self) -> sparse.csr_matrix:
+        """The matrix. Its right-hand side is zero."""
         count, width = len(self.sites), len(self.values)
         own = np.arange(count)
-        edges = np.arange(3 * count, width)
+        edges = np.arange(3 * count + 1, width)
         touching = _ones(
             np.concatenate([own, own, *self._ends]),
             np.concatenate([own + count, own + 2 * count, edges, edges]),
@@ -62,11 +87,11 @@ class Network:
         )
         visits = _ones(own, own, (count, width))
         other = np.zeros((_OTHER_ROWS, width))
-        other[_BALANCE, count : 3 * count] = np.repeat([1, -1], count)
-        other[_TRIPS, count : 2 * count] = -1
+        other[_STARTS, count : 2 * count] = other[_RETURNS, 2 * count : 3 * count] = 1
+        other[[_STARTS, _RETURNS], 3 * count] = -1
         if math.isfinite(self._trip_limit):
             other[_TRIP_LIMIT] = -self.cost
-            other[_TRIP_LIMIT, count : 2 * count] += self._trip_limit
+            other[_TRIP_LIMIT, 3 * count] = self._trip_limit
 
         # A cut counts the legs across its border or, which is sparser for a small set, those in it.
         sets, small = self._sets()
@@ -76,10 +101,8 @@ class Network:
         peaks = _ones(np.arange(len(small)), [s for s, _ in self._cuts], (len(small), width))
         cuts = legs + sparse.diags(small * 1.0) @ (sets @ visits + peaks) - 2 * peaks
 
-        matrix = sparse.vstack([touching - 2 * visits, sparse.csr_matrix(other), cuts], "csr")
-        rhs = np.zeros(matrix.shape[0])
-        rhs[count + _TRIPS] = -self._most_trips
-        return matrix, rhs
+        parts = [touching - 2 * visits, sparse.csr_matrix(other), cuts]
+        return sparse.csr_matrix(sparse.vstack(parts, "csr"))
 
     def price(self, weight: float) -> float:
         """Add the most promising edges. Returns what all those that were missing could save.
@@ -108,15 +131,16 @@ class Network:
         fixed, duals = np.split(self.duals, [count + _OTHER_ROWS])
         self._slack_for = np.where(duals > 0, 0, self._slack_for + 1)
         kept = self._slack_for < _SLACK_ROUNDS
-        self._cuts = list(compress(self._cuts, kept))
+        cuts = list(compress(self._cuts, kept))
 
-        visits, leave, arrive, legs = np.split(self.values, [count, 2 * count, 3 * count])
+        visits, leave, arrive = self.values[: 3 * count].reshape(3, count)
+        legs = self.values[3 * count + 1 :]
         found = subtours.of_pairs(self._ends, legs, visits)
         found += subtours.by_shrinking(self._ends, legs, leave + arrive, visits)
         if thoroughly:
             found += subtours.by_flows(self._ends, legs, leave + arrive, visits)
-        new = sorted(set(found) - set(self._cuts))
-        self._cuts += new
+        new = sorted(set(found) - set(cuts))
+        self._cuts = cuts + new
         self._slack_for = np.concatenate([self._slack_for[kept], np.zeros(len(new), np.intp)])
         self.duals = np.concatenate([fixed, duals[kept], np.zeros(len(new))])
         return len(new)
@@ -136,6 +160,8 @@ class Network:
         new = np.unique(np.sort([a, b], axis=0)[:, np.isfinite(scores[a, b])], axis=1)
         self._ends = np.hstack([self._ends, new])
         self.values = np.concatenate([self.values, np.zeros(new.shape[1])])
+        self.lower = np.concatenate([self.lower, np.zeros(new.shape[1])])
+        self.upper = np.concatenate([self.upper, np.ones(new.shape[1])])
 
 
 def _ones(rows: Indices, columns: Indices | list[int], shape: tuple[int, int]) -> sparse.csr_matrix:

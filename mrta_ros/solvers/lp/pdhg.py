@@ -15,12 +15,13 @@ from mrta_ros.solvers.lp.fleet import Floats
 
 
 class Program(NamedTuple):
-    """Minimise `cost @ x` for `0 <= x <= upper`, with `matrix @ x >= rhs`.
+    """Minimise `cost @ x` for `lower <= x <= upper`, with `matrix @ x >= rhs`.
 
     The first `equations` rows hold with equality.
     """
 
     cost: Floats
+    lower: Floats
     upper: Floats
     matrix: sparse.csr_matrix
     rhs: Floats
@@ -29,7 +30,7 @@ class Program(NamedTuple):
     def bound(self, duals: Floats) -> float:
         """The Lagrangian bound, for any duals that are not negative on the inequalities."""
         reduced = self.cost - self.matrix.T @ duals
-        return float(self.rhs @ duals + np.minimum(reduced, 0) @ self.upper)
+        return float(self.rhs @ duals + reduced @ np.where(reduced < 0, self.upper, self.lower))
 
 
 def improve(program: Program, values: Floats, duals: Floats, steps: int) -> tuple[Floats, Floats]:
@@ -41,14 +42,14 @@ def improve(program: Program, values: Floats, duals: Floats, steps: int) -> tupl
     step = 0.95 / _norm(matrix)
     forward, backward = matrix * -step, (matrix.T * step).tocsr()
     cost, rhs = program.cost * by_column * step, program.rhs * by_row * step
-    upper = program.upper / by_column
+    lower, upper = program.lower / by_column, program.upper / by_column
     x_anchor, y_anchor = values / by_column, duals / by_row
     x, y = x_next, y_next = x_anchor, y_anchor
     for done in range(steps):
         x_next = backward @ y
         x_next += x
         x_next -= cost
-        np.minimum(np.maximum(x_next, 0, out=x_next), upper, out=x_next)
+        np.minimum(np.maximum(x_next, lower, out=x_next), upper, out=x_next)
         x = 2 * x_next - x
         y_next = forward @ x
         y_next += y

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from typing import Any, Final
 
 import numpy as np
@@ -75,21 +76,34 @@ class Relaxation:
     def separate(self, *, thoroughly: bool) -> int:
         return sum(network.separate(thoroughly=thoroughly) for network in self._networks)
 
+    def branches(self) -> list[Relaxation]:
+        """Two programs that between them keep all whole solutions; none if this one's is whole."""
+        fractions = [network.fractions() for network in self._networks]
+        g = int(np.argmax([own.max() for own in fractions]))
+        if not fractions[g].any():
+            return []
+        children = [copy(self), copy(self)]
+        for child, up in zip(children, (False, True), strict=True):
+            child._networks = [copy(network) for network in self._networks]
+            child._networks[g] = self._networks[g].limited(int(fractions[g].argmax()), up=up)
+        return children
+
     def _program(self) -> pdhg.Program:
         networks, covers = self._networks, len(self._cover_sites)
-        parts = [(n.equations, *n.rows()) for n in networks]
+        parts = [(n.equations, n.rows()) for n in networks]
         visits = sparse.block_diag([sparse.eye(len(n.sites), len(n.values)) for n in networks])
         entries = np.ones(covers), (self._cover_sites, np.arange(covers))
         blocks: list[list[Any]] = [
             [None, sparse.csr_matrix(entries, (self._count, covers + 1))],
             [visits, -self._shares],
-            [sparse.block_diag([matrix[:split] for split, matrix, _ in parts]), None],
-            [sparse.block_diag([matrix[split:] for split, matrix, _ in parts]), None],
+            [sparse.block_diag([matrix[:split] for split, matrix in parts]), None],
+            [sparse.block_diag([matrix[split:] for split, matrix in parts]), None],
         ]
         equations = len(self._duals) + sum(n.equations for n in networks)
-        rhs = [np.ones(self._count), np.zeros(equations - self._count)]
-        rhs += [own[split:] for split, _, own in parts]
+        rows = len(self._duals) + sum(len(n.duals) for n in networks)
+        rhs = [np.ones(self._count), np.zeros(rows - self._count)]
         cost = np.concatenate([*(n.cost for n in networks), np.zeros(covers + 1)])
+        lower = np.concatenate([*(n.lower for n in networks), np.zeros(covers + 1)])
         upper = np.concatenate([*(n.upper for n in networks), np.ones(covers), [0.0]])
         if self._minmax:
             # The last column is the fleet's time if all robots took as long as the last.
@@ -101,5 +115,5 @@ class Relaxation:
             rhs.append(np.array([*(g.idle / self._unit for g in self._groups), self._fixed]))
             cost = np.zeros(len(cost))
             cost[-1], upper[-1] = 1, self._count
-        matrix = sparse.bmat(blocks, "csr")
-        return pdhg.Program(cost, upper, matrix, np.concatenate(rhs), equations)
+        matrix = sparse.csr_matrix(sparse.bmat(blocks))
+        return pdhg.Program(cost, lower, upper, matrix, np.concatenate(rhs), equations)
