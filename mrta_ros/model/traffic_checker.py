@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import combinations
 from typing import Final, NamedTuple, Protocol
 
 import numpy as np
@@ -22,6 +21,7 @@ Floats = NDArray[np.float64]
 
 _METRES: Final = 1e-5  # of rounding
 _SHARE: Final = 1e-5
+_INSTANTS: Final = 400
 
 # Paths are cleared in pieces of this length. With so much more room round each robot, pieces that
 # share ground are never driven at the same time, so their order of passage has no cycle.
@@ -75,7 +75,7 @@ def traffic_faults(plan: Plan, mission: Mission, situation: Situation, ground: G
         claim = np.array([point[:3] for point in state.claim] or points[:1, 1:], float)
         claim[:, 2] *= robot.flight is not None
         bodies.append(_Body(robot.name, robot.radius + room, points, claim, until))
-    for one, other in combinations(bodies, 2):
+    for one, other in _pairs_that_may_meet(bodies):
         faults += _separation_faults(one, other)
     for obstacle in situation.obstacles:
         if obstacle.path and obstacle.radius > 0:
@@ -107,7 +107,7 @@ def _motion_faults(
     path = concatenate(state.claim, route.path)
     if not robot.flight:
         path = tuple(point._replace(z=0.0) for point in path)
-    driven = np.concatenate([[0.0], np.cumsum(np.sqrt(dx**2 + dy**2 + dz**2))])
+    driven = _driven(points)
     if path:
         corners = np.array([point[:3] for point in path], float)
         along = np.concatenate([[0.0], np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1))])
@@ -125,9 +125,7 @@ def _stop_faults(points: Floats, route: Route) -> Iterator[str]:
     arrivals = np.array([stop.arrival for stop in route.itinerary])
     departures = arrivals + [stop.dwell for stop in route.itinerary]
     places = np.array([stop.path[-1][:3] for stop in route.itinerary], float)
-    driven = np.cumsum(
-        np.linalg.norm(np.diff(points[:, 1:], axis=0, prepend=points[:1, 1:]), axis=1)
-    )
+    driven = _driven(points)
     moved = np.interp(departures, points[:, 0], driven) - np.interp(arrivals, points[:, 0], driven)
     missed = (np.abs(_at(points, arrivals) - places).max(axis=1) > _METRES) | (moved > _METRES)
     missed[1:] |= arrivals[1:] < departures[:-1] - _METRES
@@ -175,6 +173,20 @@ def _energy_faults(
         charge, at_last_charge, has_work = robot.battery, energy, False
 
 
+def _pairs_that_may_meet(bodies: list[_Body]) -> Iterator[tuple[_Body, _Body]]:
+    """Between two instants, a robot gets no farther from where it was than it drives."""
+    if len(bodies) < 2:
+        return
+    times = np.linspace(0, max(body.points[-1, 0] for body in bodies), _INSTANTS)
+    places = np.array([_at(body.points, times[:-1]) for body in bodies])
+    driven = [np.interp(times, body.points[:, 0], _driven(body.points)) for body in bodies]
+    reaches = np.diff(driven) + [[body.radius] for body in bodies]
+    for index, body in enumerate(bodies):
+        apart, reach = places[index + 1 :] - places[index], reaches[index + 1 :] + reaches[index]
+        near = (np.einsum("ijk,ijk->ij", apart, apart) < reach**2).any(axis=1)
+        yield from ((body, bodies[index + 1 + later]) for later in np.flatnonzero(near))
+
+
 def _separation_faults(one: _Body, other: _Body) -> Iterator[str]:
     """Robots that begin too near to one another may be so until they have first been apart."""
     wanted, claimed_until = one.radius + other.radius, max(one.claimed_until, other.claimed_until)
@@ -197,6 +209,12 @@ def _nears(body: _Body, path: Floats, radius: float) -> bool:
     gap = _between(body.points[:, 1:], path)
     wanted = body.radius + radius - _METRES
     return gap < wanted and gap < _between(body.claim, path) - _METRES
+
+
+def _driven(points: Floats) -> Floats:
+    """The distance up to each point."""
+    steps = np.diff(points[:, 1:], axis=0, prepend=points[:1, 1:])
+    return np.cumsum(np.linalg.norm(steps, axis=1))
 
 
 def _at(points: Floats, times: Floats) -> Floats:

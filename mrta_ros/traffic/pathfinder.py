@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Final, NamedTuple
 
 from mrta_ros._traffic_kernel import Additions, Errand, Mover, Track
 from mrta_ros.model.mission import Mission, Robot
-from mrta_ros.traffic.roadmaps import Ground, Place
+from mrta_ros.traffic.roadmaps import SPARSE, Ground, Place
 from mrta_ros.traffic.spacing import planning_radius
 
 Timed = tuple[float, float, float, float]
@@ -57,8 +57,7 @@ class Pathfinder:
         self._thrift = _SHORT_OF_ENERGY if frugal else _thrift(mission, robot)
         self._mover = self._moving()
         self._places = len(mission.sites) + 2 * len(mission.robots)
-        # On a coarse map no two nodes are near enough for a robot to step aside between them.
-        self.sparse = self._roadmap.spacing > 1.3 * self.radius
+        self.sparse = self._roadmap.spacing > SPARSE * self.radius
 
     def alone(self, start: Place, leg: Leg) -> list[Place]:
         """The best path if there were no other robot, or none if the roadmap has none."""
@@ -88,7 +87,7 @@ class Pathfinder:
         leg: Leg,
         others: Sequence[Track],
         dwell: float,
-        standing: Sequence[Disc],
+        standing: Iterable[Disc],
         *,
         detours: bool = True,
     ) -> list[Timed]:
@@ -109,7 +108,7 @@ class Pathfinder:
         start: Timed,
         leg: Leg,
         others: Sequence[Track],
-        standing: Sequence[Disc],
+        standing: Iterable[Disc],
         clear_of: Sequence[Track] = (),
     ) -> list[Timed]:
         """To the nearest place where the robot can stay for ever."""
@@ -117,7 +116,7 @@ class Pathfinder:
         return self._find(start, leg._replace(goal=None), leg.guide, errand, standing)
 
     def reaches(
-        self, leg: Leg, goals: Sequence[Place], fixed: Sequence[Track], standing: Sequence[Disc]
+        self, leg: Leg, goals: Sequence[Place], fixed: Sequence[Track], standing: Iterable[Disc]
     ) -> list[bool]:
         """Whether there is a way from where a leg begins to each goal."""
         start = leg.guide[0]
@@ -138,7 +137,7 @@ class Pathfinder:
         leg: Leg,
         guide: Sequence[Place],
         errand: Errand,
-        standing: Sequence[Disc],
+        standing: Iterable[Disc],
     ) -> list[Timed]:
         here = start[1:]
         ends = [here] if leg.goal is None else [here, leg.goal]

@@ -17,8 +17,12 @@ from mrta_ros.traffic.spacing import planning_radius
 
 Place = tuple[float, float, float]
 
+SPARSE: Final = 1.3
+"""With more planning radii than this between its nodes, a roadmap has no places to step aside."""
+
 _SPACING: Final = 0.8  # between nodes, in planning radii
 _MOST_NODES: Final = 40_000
+_MOST_IF_SPARSE: Final = 18_000  # searches then add places of their own anyway
 _OPEN_GROUND_CELLS: Final = 96  # along the longer side, at most
 _OPEN_GROUND_BORDER: Final = 8  # in cells
 _LEAST_WANTED_ROOM: Final = 0.1
@@ -63,9 +67,12 @@ class Roadmaps:
 
 def _on_terrain(terrain: Terrain, radius: float, room: float, spacing: float) -> Roadmap:
     grid, filters = terrain.grid, terrain.filters
-    block = max(
-        round(spacing / grid.resolution), math.ceil(math.sqrt(grid.cells.size / _MOST_NODES))
+    fewest, fewest_if_sparse = (
+        math.ceil(math.sqrt(grid.cells.size / nodes)) for nodes in (_MOST_NODES, _MOST_IF_SPARSE)
     )
+    block = max(round(spacing / grid.resolution), fewest)
+    if block * grid.resolution > SPARSE / _SPACING * spacing:
+        block = max(block, fewest_if_sparse)
     return Roadmap(
         terrain.floor,
         terrain.heights,

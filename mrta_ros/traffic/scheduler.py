@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Final, NamedTuple
 
@@ -216,30 +216,27 @@ class _Scheduler:
         others = table.others(robot, tails)
         if not any(map(line.tail.track.meets, others)):
             return True
-        standing = self._standing(robot)
         settled = leg.goal is None or robot in self._homeless
         way = []
         if line.parked and not settled:
+            standing = self._standing(robot)
             way = finder.way(line.end, leg, others, math.inf, standing, detours=self._detours)
         if way:
             table.set_tail(robot, way, parked=True)
-        elif way := finder.refuge(line.end, leg, others, standing):
+        elif way := finder.refuge(line.end, leg, others, self._standing(robot)):
             table.set_tail(robot, way, parked=line.parked and settled)
         return bool(way)
 
-    def _standing(self, robot: int) -> list[Disc]:
-        """What a search needs places around, as the roadmap may have none there."""
+    def _standing(self, robot: int) -> Iterator[Disc]:
+        """What a search needs places around. It is lazy, as most legs need no search."""
         table = self._table
-        finder, guide = table.travellers[robot].finder, table.leg_of(robot).guide
-        if not finder.sparse:
-            return table.standing(table.immovable)
-        ends = (table.lines[robot].end[1:], guide[-1])
-        near = [
-            other
-            for other in self._everyone - {robot}
-            if min(math.dist(table.lines[other].rest, end) for end in ends) < 10 * finder.radius
-        ]
-        return table.standing(table.immovable.union(near))
+        finder, near = table.travellers[robot].finder, set(table.immovable)
+        if finder.sparse:
+            ends = (table.lines[robot].end[1:], table.leg_of(robot).guide[-1])
+            for other, line in enumerate(table.lines):
+                if min(math.dist(line.rest, end) for end in ends) < 10 * finder.radius:
+                    near.add(other)
+        yield from table.standing(near - {robot})
 
     def _schedule_of(self, robot: int) -> Schedule:
         line = self._table.lines[robot]
