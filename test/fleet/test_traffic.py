@@ -27,6 +27,10 @@ def in_the_lane(**options):
     return world
 
 
+def disk_full(*_):
+    raise sqlite3.OperationalError("database or disk is full")
+
+
 def stands_still(world, name, seconds):
     before = world.place_of(name)
     world.run_for(seconds)
@@ -286,15 +290,12 @@ def test_a_restarted_allocator_keeps_clear_of_a_silent_robot_by_its_journal(tmp_
 
 @pytest.mark.parametrize("journal", ["none", "failing"])
 def test_a_robot_that_no_journal_accounts_for_needs_an_operator(journal, tmp_path, monkeypatch):
-    def fail(*_):
-        raise sqlite3.OperationalError("database or disk is full")
-
     sites = [site("east", (20, 7), "a"), site("yard", (20, 3), "b")]
     robots = [robot("a", (3, 7)), robot("b", (2, 2), speed=0.5)]
     world = fleet(TWO_ROOMS, robots, sites, journal=None if journal == "none" else tmp_path / "j")
     world.step()
     with monkeypatch.context() as patch:
-        patch.setattr(Journal, "_write", fail)
+        patch.setattr(Journal, "_write", disk_full)
         world.run_until(lambda: world.place_of("a") and world.place_of("a").x > 11, limit=20)
     world.robots["a"].die()
     for _ in range(2):
@@ -304,6 +305,17 @@ def test_a_robot_that_no_journal_accounts_for_needs_an_operator(journal, tmp_pat
         assert "mrta gone a" in world.status.errors[0]
     world.take_away("a")
     assert [entry.site for entry in world.finish().not_done] == ["east"]
+    world.close()
+
+
+def test_when_the_journal_fails_nobody_is_cleared_until_every_robot_knows(tmp_path, monkeypatch):
+    world = in_the_lane(journal=tmp_path / "journal")
+    monkeypatch.setattr(Journal, "_write", disk_full)
+    with monkeypatch.context() as patch:
+        patch.setattr(world.robots["b"].executor, "on_reply", lambda reply: None)
+        world.run_for(4)
+        assert stands_still(world, "a", 3)
+    assert not stands_still(world, "a", 3)
     world.close()
 
 

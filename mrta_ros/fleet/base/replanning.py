@@ -124,12 +124,6 @@ def _outcome(
             is_news = not traffic_routes.stays_at_rest(snapshot, dispatch, mission)
         if is_news:
             dispatches[name] = dispatch
-    stranded = {
-        name: why.removeprefix("cannot get home: ")
-        for name, why in (formulation.stranded | dict(planned.kept_from_home)).items()
-        if name in planned.kept_from_home
-        or not _is_at_home(robots[name], request.robots[name], mission)
-    }
     traffic_robots = tuple(
         replace(robot, start=mission.start_of(robot), home=mission.home_of(robot))
         for robot in robots.values()
@@ -137,7 +131,20 @@ def _outcome(
     )
     # The routes of robots that are leaving come last, and are not the mission's.
     plan = replace(plan, routes=plan.routes[: len(request.mission.robots)])
-    return PlanOutcome(plan, dispatches, stranded, courses, traffic_robots)
+    return PlanOutcome(plan, dispatches, _stranded(request, planned), courses, traffic_robots)
+
+
+def _stranded(request: PlanRequest, planned: Planned) -> dict[str, str]:
+    mission, without_route = planned.formulation.mission, planned.formulation.stranded
+    planned_for = {robot.name for robot in mission.robots}
+    stranded = {}
+    for robot in (*mission.robots, *(r for r in request.leaving if r.name not in planned_for)):
+        snapshot, why = request.robots[robot.name], without_route.get(robot.name, "")
+        if robot.name not in planned_for and not snapshot.out:
+            why = "it has left the mission, in which its home cannot be planned for"
+        if why and not _is_at_home(robot, snapshot, mission):
+            stranded[robot.name] = why.removeprefix("cannot get home: ")
+    return stranded | dict(planned.kept_from_home)
 
 
 def _is_at_home(robot: Robot, snapshot: RobotSnapshot, mission: Mission) -> bool:

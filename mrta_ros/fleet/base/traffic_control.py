@@ -63,6 +63,7 @@ class TrafficControl:
                 self.claims[name].remove()
                 self._links[name].lost = True
         if saved:
+            self.grants = self.stored = 1
             self._roll_call = RollCall((n for n in saved if saved[n].accounted), journalled=True)
 
     def saved(self) -> dict[str, SavedClaim]:
@@ -151,9 +152,13 @@ class TrafficControl:
     def release(self) -> None:
         """Let the robots hear of their clearances, if a restarted allocator would respect those.
 
-        It would if they are in the journal, or if each robot can tell it that they are not.
+        It would not if it trusted a journal that lacks them. So while one cannot be written, each
+        robot must first be able to tell it that.
         """
-        may_tell = self.stored == self.grants if self.journalled else self._all_are_warned()
+        if self.journalled:
+            may_tell = self.stored == self.grants
+        else:
+            may_tell = not self.stored or self._all_are_warned()
         for name, claim in self.claims.items():
             link = self._links[name]
             if (order := link.order) is None:
