@@ -99,7 +99,7 @@ def test_a_tank_stops_it(written):
 
 
 def test_the_follower_steers_it_along_a_planned_leg(written):
-    plan = mrta_ros.plan(mrta_ros.load_mission(written.mission_file), solver="exact")
+    plan = mrta_ros.plan(mrta_ros.load_mission(written.mission_file), objective="minmax")
     leg = plan.routes[0].stops[0]
     simulation, follower = Simulation(written.world), Follower(FollowerSettings())
     follower.follow(leg, 0.0)
