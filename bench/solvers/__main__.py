@@ -9,10 +9,10 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import le_havre, peers, plot, quality, scale
+from . import gaps, le_havre, peers, plot, quality, scale
 from .missions import mtsp_cases, sensing_cases
 
-PARTS = ("le_havre", "scale", "sensing", "mtsp", "ablation", "peers")
+PARTS = ("le_havre", "scale", "sensing", "gaps", "mtsp", "ablation", "peers")
 
 
 def sections(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
@@ -21,6 +21,8 @@ def sections(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
         yield "Le Havre optima", le_havre.optima()
     if "scale" in parts:
         yield "Scale", scale.scale_table(seconds / 5)
+    if "gaps" in parts:
+        yield "Proven gaps", gaps.table_of(sensing_cases(args.data / "sensing"), seconds)
     mixed, alike = [], []
     if parts & {"sensing", "peers", "ablation"}:
         cases = sensing_cases(args.data / "sensing")

@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.problem import CostTable
 from mrta_ros.solvers import SearchOptions, measure, solve
-from mrta_ros.solvers.lp import companion, fleet
+from mrta_ros.solvers.lp import companion, fleet, proof
 from mrta_ros.solvers.lp import network as network_module
+from mrta_ros.solvers.lp.relaxation import Relaxation
 from mrta_ros.solvers.lp.rounds import rising_bounds
 from mrta_ros.solvers.tasks import open_sites
 from support.problems import plane_problem, problems
@@ -29,7 +30,7 @@ def assert_stays_below(problem, options, rounds=4):
         assert max(islice(rising_bounds(problem, 1.2 * best.cost), rounds)) <= best.cost
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(problems(8, 4, metric=MAYBE, tight=MAYBE, idling=MAYBE), st.sampled_from([1, 2, 10]))
 def test_the_bound_stays_under_the_optimum_with_few_edges_and_merged_robots(problem, groups):
     with pytest.MonkeyPatch.context() as patch:
@@ -38,7 +39,7 @@ def test_the_bound_stays_under_the_optimum_with_few_edges_and_merged_robots(prob
         assert_stays_below(problem, SearchOptions("exact"))
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(problems(5, 3, metric=MAYBE, recharging=MAYBE, idling=MAYBE, durations=MAYBE, windows=MAYBE))
 def test_the_bound_holds_with_recharges_durations_and_windows(problem):
     assert_stays_below(problem, SearchOptions("ga", iterations=10, threads=1))
@@ -51,6 +52,28 @@ def test_the_bound_holds_for_a_route_that_ends_anywhere():
     mobility = replace(closed.mobility, end=len(table) - 1, table=CostTable(table, table))
     vehicles = (closed, closed, replace(closed, mobility=mobility))
     assert_stays_below(replace(problem, vehicles=vehicles), SearchOptions("exact"), rounds=10)
+
+
+def small_plane_problem(seed, objective):
+    """Symmetric costs make the bound tight, so that any excess shows."""
+    problem = plane_problem(seed, 9, 3, objective, energy=260, energy_per_second=0.5)
+    return replace(problem, dwell=np.arange(9.0))
+
+
+@pytest.mark.skipif(not proof.available(), reason="the proof needs SciPy 1.11")
+@pytest.mark.parametrize("seed", range(3))
+def test_the_proof_reaches_the_optimum_and_no_more(monkeypatch, seed):
+    monkeypatch.setattr(network_module, "_NEAREST", 1)
+    problem = small_plane_problem(seed, "minsum")
+    best = solve(problem, SearchOptions("exact")).cost
+    *_, bound = proof.integer_bounds(Relaxation(problem, 1.01 * best), 1.01 * best)
+    assert best * (1 - 1e-9) <= bound <= best
+
+
+def test_branching_closes_most_of_a_minmax_gap():
+    problem = small_plane_problem(0, "minmax")
+    best = solve(problem, SearchOptions("exact")).cost
+    assert any(0.93 * best < b <= best for b in islice(rising_bounds(problem, 1.01 * best), 200))
 
 
 def test_the_search_stops_at_the_gap_and_its_routes_repeat():

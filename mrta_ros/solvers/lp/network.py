@@ -15,6 +15,7 @@ from mrta_ros.solvers.lp import subtours
 from mrta_ros.solvers.lp.fleet import Floats, Group, Indices
 
 _NEAREST: Final = 6
+_PRICED: Final = 2
 _SMALL_SET: Final = 6
 _SLACK_ROUNDS: Final = 3
 _WHOLE: Final = 0.02
@@ -109,6 +110,17 @@ class Network:
 
         `weight` is what a unit of the group's cost counts in the objective.
         """
+        reduced = self._reduced_costs(weight)
+        self._add_edges(np.where(reduced < 0, reduced, np.inf), _PRICED)
+        return -float(np.minimum(reduced, 0).sum()) / 2
+
+    def add_edges_within(self, slack: float) -> None:
+        """Under MinSum, add all edges whose use would raise the bound by no more than `slack`."""
+        reduced = self._reduced_costs(1.0)
+        self._add_edges(np.where(reduced <= slack, reduced, np.inf), len(reduced))
+
+    def _reduced_costs(self, weight: float) -> Floats:
+        """Those of the missing edges, and infinity for the others."""
         count = len(self.sites)
         sets, small = self._sets()
         duals = self.duals[count + _OTHER_ROWS :]
@@ -121,16 +133,14 @@ class Network:
         reduced += (sets.T @ sparse.diags(duals * small) @ sets).toarray()
         reduced[~finite] = np.inf
         reduced[tuple(self._ends)] = reduced[tuple(self._ends[::-1])] = np.inf
-        saving = -float(np.minimum(reduced, 0).sum()) / 2
-        self._add_edges(np.where(reduced < 0, reduced, np.inf), 2)
-        return saving
+        return np.asarray(reduced)
 
-    def separate(self, *, thoroughly: bool) -> int:
+    def separate(self, *, thoroughly: bool, keep_slack: bool) -> int:
         """Drop the cuts that have long been slack, and add violated ones. Returns how many."""
         count = len(self.sites)
         fixed, duals = np.split(self.duals, [count + _OTHER_ROWS])
         self._slack_for = np.where(duals > 0, 0, self._slack_for + 1)
-        kept = self._slack_for < _SLACK_ROUNDS
+        kept = (self._slack_for < _SLACK_ROUNDS) | keep_slack
         cuts = list(compress(self._cuts, kept))
 
         visits, leave, arrive = self.values[: 3 * count].reshape(3, count)

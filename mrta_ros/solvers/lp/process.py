@@ -68,6 +68,6 @@ def main() -> None:
 
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Leave quietly if the search has died.
     answers = os.dup(sys.stdout.fileno())
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # HiGHS prints now and then.
     for bound in rising_bounds(*pickle.load(sys.stdin.buffer)):
         os.write(answers, _BOUND.pack(bound))

@@ -10,9 +10,10 @@ from scipy import sparse
 
 from mrta_ros.model.problem import Problem
 from mrta_ros.solvers.lp import pdhg
-from mrta_ros.solvers.lp.fleet import groups_of, measuring_cost, minimal_covers
+from mrta_ros.solvers.lp.fleet import Floats, groups_of, measuring_cost, minimal_covers
 from mrta_ros.solvers.lp.network import Network
 
+_STEPS_BEFORE_FIXING: Final = 600
 _ROUNDING: Final = 1e-10
 
 
@@ -51,30 +52,45 @@ class Relaxation:
 
     def solve(self, steps: int) -> float:
         """Come closer to the optimum. Returns a bound, which allows for the missing edges."""
-        networks, program = self._networks, self._program()
+        networks, program = self._networks, self.program()
         values = np.concatenate([*(n.values for n in networks), self._values])
-        duals = [
-            self._duals,
-            *(n.duals[: n.equations] for n in networks),
-            *(n.duals[n.equations :] for n in networks),
-            self._time_duals,
-        ]
-        values, found = pdhg.improve(program, values, np.concatenate(duals), steps)
-        *own, self._values = np.split(values, np.cumsum([len(n.values) for n in networks]))
-        self._duals, *duals, self._time_duals = np.split(
-            found, np.cumsum([len(part) for part in duals[:-1]])
-        )
+        parts = self._duals_by_rows()
+        values, duals = pdhg.improve(program, values, np.concatenate(parts), steps)
+        self.take(values)
+        ends = np.cumsum([len(part) for part in parts[:-1]])
+        self._duals, *parts, self._time_duals = np.split(duals, ends)
         for g, network in enumerate(networks):
-            network.values = own[g]
-            network.duals = np.concatenate([duals[g], duals[len(networks) + g]])
+            network.duals = np.concatenate([parts[g], parts[len(networks) + g]])
         weights = np.ones(len(networks))
         if self._minmax:
             weights = self._time_duals[:-1] + self._time_duals[-1]
-        bound = program.bound(found) - sum(map(Network.price, networks, weights))
-        return (bound + (0 if self._minmax else self._fixed)) * self._scale * (1 - _ROUNDING)
+        return self.as_bound(program.bound(duals) - sum(map(Network.price, networks, weights)))
 
-    def separate(self, *, thoroughly: bool) -> int:
-        return sum(network.separate(thoroughly=thoroughly) for network in self._networks)
+    def take(self, values: Floats) -> None:
+        """Make these the current values of the columns."""
+        ends = np.cumsum([len(network.values) for network in self._networks])
+        *parts, self._values = np.split(values, ends)
+        for network, part in zip(self._networks, parts, strict=True):
+            network.values = part
+
+    def as_bound(self, objective: float) -> float:
+        """A value of the program's objective in the problem's unit, less any rounding."""
+        return (objective + (0 if self._minmax else self._fixed)) * self._scale * (1 - _ROUNDING)
+
+    def separate(self, *, thoroughly: bool, keep_slack: bool = False) -> int:
+        return sum(n.separate(thoroughly=thoroughly, keep_slack=keep_slack) for n in self._networks)
+
+    def keep_within(self, ceiling: float) -> None:
+        """Under MinSum, leave open just the columns that a whole solution of this cost may use."""
+        slack = (ceiling - self.solve(_STEPS_BEFORE_FIXING)) / self._scale
+        for network in self._networks:
+            network.add_edges_within(slack)
+        program = self.program()
+        reduced = program.cost - program.matrix.T @ np.concatenate(self._duals_by_rows())
+        ends = np.cumsum([len(network.values) for network in self._networks])
+        for network, own in zip(self._networks, np.split(reduced, ends), strict=False):
+            network.lower = np.where(own < -slack, network.upper, network.lower)
+            network.upper = np.where(own > slack, network.lower, network.upper)
 
     def branches(self) -> list[Relaxation]:
         """Two programs that between them keep all whole solutions; none if this one's is whole."""
@@ -88,7 +104,15 @@ class Relaxation:
             child._networks[g] = self._networks[g].limited(int(fractions[g].argmax()), up=up)
         return children
 
-    def _program(self) -> pdhg.Program:
+    def _duals_by_rows(self) -> list[Floats]:
+        return [
+            self._duals,
+            *(n.duals[: n.equations] for n in self._networks),
+            *(n.duals[n.equations :] for n in self._networks),
+            self._time_duals,
+        ]
+
+    def program(self) -> pdhg.Program:
         networks, covers = self._networks, len(self._cover_sites)
         parts = [(n.equations, n.rows()) for n in networks]
         visits = sparse.block_diag([sparse.eye(len(n.sites), len(n.values)) for n in networks])

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from mrta_ros.model.problem import Problem
+from mrta_ros.solvers.lp import proof
 from mrta_ros.solvers.lp.relaxation import Relaxation
 from mrta_ros.solvers.score import ROUNDING
 from mrta_ros.solvers.tasks import open_sites
@@ -27,11 +28,29 @@ _MOST_ROUNDS_AT_NODE: Final = 60
 _SLOW_GAIN: Final = 0.05
 """A node is split once a round closes less than this share of its gap."""
 
+# HiGHS tells nothing until it is done, so the tree first gets what it can quickly.
+_EASY_GAP: Final = 0.01
+_MOST_ROUNDS_BEFORE_PROOF: Final = 150
+
 
 def rising_bounds(problem: Problem, ceiling: float) -> Iterator[float]:
     """Bounds for the solutions that do all doable work, of which one costs `ceiling`."""
-    small = len(open_sites(problem)) <= _SITES_FOR_BRANCHING
-    return (_branch_and_cut if small else _cut)(Relaxation(problem, ceiling), ceiling)
+    root = Relaxation(problem, ceiling)
+    if len(open_sites(problem)) > _SITES_FOR_BRANCHING:
+        yield from _cut(root, ceiling)
+        return
+    provable = problem.objective == "minsum" and proof.available()
+    bound = 0.0
+    for done, bound in enumerate(_branch_and_cut(root, ceiling)):
+        yield bound
+        close = done >= _FEWEST_ROUNDS_AT_ROOT and bound >= ceiling * (1 - _EASY_GAP)
+        if provable and (close or done == _MOST_ROUNDS_BEFORE_PROOF):
+            break
+    if provable and bound < ceiling * (1 - ROUNDING):
+        for _ in range(_FEWEST_ROUNDS_AT_ROOT):
+            root.solve(_STEPS)
+            root.separate(thoroughly=True)
+        yield from proof.integer_bounds(root, ceiling)
 
 
 def _cut(relaxation: Relaxation, ceiling: float) -> Iterator[float]:
