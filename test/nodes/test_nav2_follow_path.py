@@ -77,9 +77,11 @@ def test_a_pause_and_a_restarted_executor_each_cancel_the_goal(fleet):
     executor = fleet.executor(**ALWAYS)
     fleet.start(gas_mission((50, 0), robots=(ROBOT,)))
     fleet.wait_for(lambda: nav2.pose.x > 0.1, "motion")
+    nav2.body.limit = 0.1
     fleet.remove(executor)
     fleet.executor(**ALWAYS)
     fleet.wait_for(lambda: nav2.endings == ["cancelled"] and nav2.body.speed, "a new goal")
+    fleet.wait_for(lambda: nav2.body.limit == 0, "end of the dead executor's speed limit")
 
     fleet.graph.call(Trigger, "pause")
     fleet.wait_for_state("paused")

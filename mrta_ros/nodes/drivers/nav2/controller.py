@@ -41,7 +41,7 @@ class PathController:
         # Humble has only one progress checker, and no field for it.
         fields = action_type.Goal.get_fields_and_field_types()
         self._plugins = {field: name for field, name in plugins.items() if field in fields}
-        self._polled_at = -math.inf
+        self._polled_at, self._has_set_limit = -math.inf, False
 
     @property
     def trouble(self) -> str:
@@ -65,12 +65,16 @@ class PathController:
             self._link.poll(now)
 
     def send(self, poses: Sequence[Pose]) -> Goal:
+        # An executor that was killed may have left a limit. One of Nav2's speed filter must stay.
+        if not self._has_set_limit and self._node.count_publishers(self._limits.topic_name) == 1:
+            self.limit_speed(None)
         latest = header(0.0, self._node.frame)
         stamped = [PoseStamped(header=latest, pose=pose_to_msg(pose)) for pose in poses]
         path = Path(header=latest, poses=stamped)
         return self._link.send(self._action_type.Goal(path=path, **self._plugins))
 
     def limit_speed(self, speed: float | None) -> None:
+        self._has_set_limit = True
         now = header(self._node.stamp(), self._node.frame)
         self._limits.publish(self._limit_type(header=now, speed_limit=float(speed or _NO_LIMIT)))
 
