@@ -416,6 +416,9 @@ def test_waits_use_the_energy_that_was_planned_for_them():
     world.step_seconds = 0.1
     status = world.complete()
     assert status.replans == 0
+    for order in world.orders:
+        *_, last, home = order.stops
+        assert last.energy_home > 1.4 * distance(last.path[-1], home.path[-1])
     for route, row in zip(world.plans[0][1].plan.routes, status.robots, strict=True):
         assert 100 - row.energy == pytest.approx(route.energy, rel=0.03)
 

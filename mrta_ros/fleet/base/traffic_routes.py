@@ -42,7 +42,7 @@ def with_waits(route: Route, formulation: Formulation) -> Route:
     if not route.itinerary:
         return route
     robot = next(robot for robot in formulation.mission.robots if robot.name == route.robot)
-    mobility = formulation.travel.mobility(robot.name)
+    mobility = formulation.mobility(robot.name)
     departure, stops = formulation.situation.of(robot).elapsed, list[Stop]()
     for index, stop in enumerate(route.itinerary):
         energy_home = 0.0

@@ -47,11 +47,12 @@ class RobotChannels:
                 self._channels[link.name].status.listen_to_both()
 
     def send(self, orders: list[Order], frame: str) -> None:
-        now = self._node.seconds()
-        sent = [(self._channels[o.robot.name], o, order_to_msg(o, now, frame)) for o in orders]
+        now, sent = self._node.seconds(), []
         # What robots wait for goes before what only people and older robots do.
-        for channel, _, message in sent:
+        for order in orders:
+            channel, message = self._channels[order.robot.name], order_to_msg(order, now, frame)
             channel.route.extended.publish(message)
+            sent.append((channel, order, message))
         for channel, order, message in sent:
             channel.route.publish_released(message.route)
             path = () if order.dismissed else Route(order.robot.name, order.stops).path
