@@ -12,6 +12,7 @@ from mrta_ros.fleet.protocol import Clearance, Order, Progress, Reply, RobotStat
 from mrta_ros.fleet.status import MissionStatus, RobotSummary
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.geometry import Pose, distance
+from mrta_ros.nodes import topics
 from mrta_ros.nodes.allocator.tracer import stamp_of
 from mrta_ros.nodes.convert import protocol, record
 from mrta_ros.nodes.convert.common import header, point_from_msg
@@ -101,6 +102,23 @@ def test_the_operator_says_that_a_robot_is_gone(graph):
         "off is gone, and the others may drive where it was.\n",
     )
     graph.wait_for(lambda: graph.status.tasks_done == 1, "the task")
+
+
+def test_an_executor_of_the_first_release_gets_no_stops_among_robots_with_a_radius(fleet):
+    routes = fleet.graph.listen(msg.Route, "old/route")
+    fleet.start(
+        gas_mission((3, 0), robots=[Robot(n, ("gas",), radius=0.3) for n in ("old", "new")])
+    )
+    status = msg.RobotStatus(robot="old", executor_id="first", state="starting")
+
+    def is_reported():
+        status.sequence += 1
+        fleet.graph.publish("old/status", status, topics.HEARTBEAT)
+        is_served = any(route.executor_id == "first" for route in routes)
+        return is_served and any("knows no clearances" in e for e in fleet.graph.status.errors)
+
+    fleet.wait_for(is_reported, "an error that names the old executor")
+    assert not any(route.stops for route in routes if route.executor_id)
 
 
 def test_the_new_parts_of_each_message_come_through():
