@@ -127,7 +127,7 @@ def test_gazebo_ends_with_a_launch_that_is_killed(doubles):
 
 
 def test_the_fleet_drives_in_the_world_that_gazebo_is_given(doubles, request):
-    with launched(doubles) as (graph, started):
+    with launched(doubles, "objective:=minmax") as (graph, started):
         *options, sdf_file = started("gz")[0]
         assert options == ["sim", "-s", "-r"]
         assert "sensor" not in Path(sdf_file).read_text().lower(), "it would need a renderer"
