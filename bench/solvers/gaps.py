@@ -9,6 +9,7 @@ from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.situation import Situation
 from mrta_ros.model.validation import normalise
 from mrta_ros.planning.planner import Planner
+from mrta_ros.solvers.lp.process import applies_to
 from mrta_ros.solvers.lp.rounds import rising_bounds
 
 from .missions import Case
@@ -23,6 +24,8 @@ def table_of(cases: Sequence[Case], seconds: float) -> str:
 
 def _gaps(case: Case, marks: Sequence[float]) -> list[str]:
     problem = Planner().formulate(normalise(case.mission), MapLayers(), Situation()).problem
+    if not applies_to(problem):
+        return ["not run"] * len(marks)
     began, trail = time.process_time(), [(0.0, 0.0)]
     for bound in rising_bounds(problem, case.best_known):
         trail.append((time.process_time() - began, bound))

@@ -147,7 +147,8 @@ def _members(problem: Problem, able: NDArray[np.uint64]) -> list[list[int]]:
     left = set(range(len(members)))
     while distances:
         a, b = min(distances, key=distances.__getitem__)
-        large = len(left) * able.shape[1] > _VISITS_WORTH_MERGING
+        # Under MinMax, a robot that gains sensors takes work off the busiest, and the bound falls.
+        large = problem.objective == "minsum" and len(left) * able.shape[1] > _VISITS_WORTH_MERGING
         if len(left) <= _MOST_GROUPS and not (large and distances[a, b][:2] == (0, 0)):
             break
         members[a] += members[b]

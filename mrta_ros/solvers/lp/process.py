@@ -14,7 +14,8 @@ from typing import Final
 from mrta_ros.model.problem import Problem
 from mrta_ros.solvers.tasks import open_sites
 
-_MOST_SITES: Final = 1500
+_MOST_SITES: Final = {"minsum": 1500, "minmax": 100}
+"""Under MinMax the LP is worth its time only where it can branch."""
 _MOST_TABLE_ENTRIES: Final = 30_000_000
 _BOUND: Final = struct.Struct("d")
 _MAIN: Final = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import main; main()"
@@ -23,8 +24,8 @@ _MAIN: Final = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import 
 def applies_to(problem: Problem) -> bool:
     tables = {id(v.mobility.table): v.mobility.table.time.size for v in problem.vehicles}
     return (
-        problem.objective != "soonest"
-        and len(open_sites(problem)) <= _MOST_SITES
+        problem.objective in _MOST_SITES
+        and len(open_sites(problem)) <= _MOST_SITES[problem.objective]
         and sum(tables.values()) <= _MOST_TABLE_ENTRIES
     )
 

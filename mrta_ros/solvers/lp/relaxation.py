@@ -14,6 +14,7 @@ from mrta_ros.solvers.lp.fleet import Floats, groups_of, measuring_cost, minimal
 from mrta_ros.solvers.lp.network import Network
 
 _STEPS_BEFORE_FIXING: Final = 600
+_LIKELY_SHARE: Final = 0.8
 _ROUNDING: Final = 1e-10
 
 
@@ -49,6 +50,8 @@ class Relaxation:
         self._values = np.zeros(len(covers) + 1)
         self._duals = np.zeros(self._count + self._shares.shape[0])
         self._time_duals = np.zeros(len(self._networks) + 1 if self._minmax else 0)
+        if self._minmax:  # These two are far from zero, and would take many steps to get there.
+            self._values[-1], self._time_duals[-1] = _LIKELY_SHARE * self._count, 1.0
 
     def solve(self, steps: int) -> float:
         """Come closer to the optimum. Returns a bound, which allows for the missing edges."""

@@ -21,6 +21,7 @@ _MOST_ROUNDS: Final = 200
 _ROUNDS_TO_STALL: Final = 8
 _NOTABLE_GAIN: Final = 5e-4
 
+_STEPS_IN_TREE: Final = 250
 _MOST_ROUNDS_IN_TREE: Final = 1500
 _FEWEST_ROUNDS_AT_ROOT: Final = 12
 _FEWEST_ROUNDS_AT_NODE: Final = 4
@@ -83,7 +84,7 @@ def _branch_and_cut(root: Relaxation, ceiling: float) -> Iterator[float]:
         if node.bound >= ceiling * (1 - ROUNDING) or node.rounds > _MOST_ROUNDS_AT_NODE:
             return
         before = node.bound
-        node.bound = max(before, node.relaxation.solve(_STEPS))
+        node.bound = max(before, node.relaxation.solve(_STEPS_IN_TREE))
         node.rounds += 1
         node.relaxation.separate(thoroughly=node.rounds % _ROUNDS_BETWEEN_FLOWS == 0)
         slow = node.bound - before < _SLOW_GAIN * (ceiling - node.bound)
