@@ -80,7 +80,7 @@ def sensing_table(results: list[Comparison], names: list[str], seconds: float) -
         return figure(result.cost_of(peer)) + late
 
     header = ["Mission", f"`ga` {seconds / 10:g} s", *(f"{peer} {seconds:g} s" for peer in names)]
-    header += [f"`ga` {seconds:g} s", "Reference", "Gap to it", "Lower bound"]
+    header += [f"`ga` {seconds:g} s", "Reference", "Gap to it"]
     rows = [
         [
             r.title,
@@ -89,7 +89,6 @@ def sensing_table(results: list[Comparison], names: list[str], seconds: float) -
             figure(r.long),
             figure(r.case.best_known),
             percent(r.case.gap(r.long)),
-            figure(r.lower_bound),
         ]
         for r in results
     ]

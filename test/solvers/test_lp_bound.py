@@ -1,6 +1,7 @@
 """The bound of the linear program, and the search that stops at a gap."""
 
 import threading
+from argparse import ArgumentTypeError
 from dataclasses import replace
 from itertools import islice
 
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mrta_ros.cli.options import share
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.problem import CostTable
 from mrta_ros.solvers import SearchOptions, measure, solve
@@ -120,3 +122,9 @@ def test_a_plan_is_made_even_if_the_lp_cannot_start(monkeypatch):
 def test_a_gap_that_cannot_be_used_is_refused(options):
     with pytest.raises(InputError, match="gap"):
         SearchOptions(**options)
+
+
+def test_the_flag_takes_a_share_or_a_percentage():
+    assert share("2%") == share("0.02") == 0.02
+    with pytest.raises(ArgumentTypeError, match="write 2%"):
+        share("2")
