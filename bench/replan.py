@@ -182,7 +182,7 @@ def main() -> None:
     rng, namespace = random.Random(args.seed), f"/bench_{uuid.uuid4().hex[:8]}"
     keep_ros_on_loopback()
     os.environ["ROS_DOMAIN_ID"] = "214"
-    quiet = ["--ros-args", "--log-level", "error"]
+    quiet = ["--ros-args", "--log-level", "fatal"]
     rclpy.init(args=quiet)
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "mrta_ros.nodes.allocator.node", *quiet]

@@ -16,7 +16,7 @@ from rclpy.qos import QoSProfile
 
 from mrta_ros import msg
 from mrta_ros.nodes import topics
-from mrta_ros.nodes.running import FleetNode
+from mrta_ros.nodes.running import FleetNode, unwatched
 
 SUFFIX: Final = "_ext"
 
@@ -89,7 +89,7 @@ class PairSubscription:
         self._node, self._kind, self._topic, self._qos = node, kind, topic, qos
         self._callback = callback
         self._extended = node.create_subscription(
-            WRAPPERS[kind], topic + SUFFIX, self._on_wrapper, qos
+            WRAPPERS[kind], topic + SUFFIX, self._on_wrapper, qos, event_callbacks=unwatched()
         )
         self._released: Any = None
         self.listen_to_both()

@@ -23,9 +23,9 @@ from mrta_ros.model.errors import InputError
 from mrta_ros.nodes import topics
 
 try:
-    from rclpy.event_handler import PublisherEventCallbacks
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 except ImportError:  # Humble
-    from rclpy.qos_event import PublisherEventCallbacks
+    from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
 
 _WIND_DOWN_SECONDS = 2.0
 # Besides SIGINT and SIGTERM, these end a process that does not catch them. SIGHUP comes when a
@@ -85,8 +85,8 @@ class FleetNode(Node):
 
         rclpy goes through every such watch before each callback, which delays a fleet's replans.
         """
-        unwatched = PublisherEventCallbacks(use_default_callbacks=False)
-        return self.create_publisher(kind, topic, qos, event_callbacks=unwatched)
+        none = PublisherEventCallbacks(use_default_callbacks=False)
+        return self.create_publisher(kind, topic, qos, event_callbacks=none)
 
     def wind_down(self) -> None:
         """Called once before the node is destroyed, while it can still publish."""
@@ -94,6 +94,11 @@ class FleetNode(Node):
     def wound_down(self) -> bool:
         """Whether nothing that `wind_down` began still needs the node to spin."""
         return True
+
+
+def unwatched() -> SubscriptionEventCallbacks:
+    """For a subscription to our own publishers, with which no mismatch can occur."""
+    return SubscriptionEventCallbacks(use_default_callbacks=False)
 
 
 def run_node(make_node: Callable[[], FleetNode]) -> int:

@@ -24,6 +24,7 @@ def plan(
     solver: str = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
+    gap: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     warm_start: Plan | None = None,
@@ -35,7 +36,8 @@ def plan(
     """Plan a mission. Tasks that cannot be done are in the plan's `unassigned`, with reasons.
 
     Without `time_limit` (seconds of search) or `iterations`, the search stops when it no longer
-    improves. `layers` stands in for the mission's map files. Setting `cancel` ends the search with
+    improves. With `gap`, such as 0.02, it also stops when the plan is proven that close to the
+    best. `layers` stands in for the mission's map files. Setting `cancel` ends the search with
     its best plan so far, or raises `Cancelled` while the costs are still being computed.
 
     Raises `InputError` for a mission, a map or an option that cannot be used.
@@ -45,6 +47,7 @@ def plan(
         solver=solver,
         time_limit=time_limit,
         iterations=iterations,
+        gap=gap,
         seed=seed,
         threads=threads,
         **solver_options,

@@ -45,7 +45,7 @@ def add_parser(subparsers: Subparsers) -> None:
         "Ctrl-C ends the search with the best plan so far.",
     )
     add_mission_argument(parser)
-    add_search_options(parser)
+    add_search_options(parser, gap=True)
     parser.add_argument(
         "--warm-start",
         metavar="PLAN",
