@@ -34,4 +34,7 @@ class LruCache(Generic[Key, Value]):
         return values
 
     def value(self, key: Key, work_out: Callable[[], Value], nodes: int) -> Value:
+        if key in self._values:
+            self._values.move_to_end(key)
+            return self._values[key]
         return self.values([key], lambda _: [work_out()], nodes)[0]

@@ -105,11 +105,10 @@ def _motion_faults(
         if (planned & (metres > seconds * speed * (1 + _SHARE) + _METRES)).any():
             yield "is too fast"
     path = concatenate(state.claim, route.path)
-    if not robot.flight:
-        path = tuple(point._replace(z=0.0) for point in path)
     driven = _driven(points)
     if path:
         corners = np.array([point[:3] for point in path], float)
+        corners[:, 2] *= robot.flight is not None
         along = np.concatenate([[0.0], np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1))])
         marks = np.union1d(driven, along)
         off = _at(np.c_[driven, points[:, 1:]], marks) - _at(np.c_[along, corners], marks)

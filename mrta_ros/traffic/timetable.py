@@ -99,7 +99,8 @@ class Timetable:
 
     def due(self, robot: int) -> float:
         """When a robot's next leg is needed. One that is early for a window lets the others by."""
-        return max(self.lines[robot].end[0], self.leg_of(robot).opens)
+        line = self.lines[robot]
+        return max(line.end[0], self.travellers[robot].legs[line.leg].opens)
 
     def is_on_last_leg(self, robot: int) -> bool:
         return self.lines[robot].leg == len(self.travellers[robot].legs) - 1

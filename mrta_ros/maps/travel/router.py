@@ -63,7 +63,12 @@ def waypoints(corners: Iterable[Corner], last_heading: float | None) -> Waypoint
     for (x, y, z, speed, required), own in zip(kept, headings, strict=True):
         heading = heading if own is None else own
         path.append(Waypoint(x, y, z, heading, speed, required))
-    last = path.pop()._replace(heading=heading if last_heading is None else last_heading)
-    if not path:
-        return (last,)
-    return (path[0]._replace(speed=kept[1].speed), *path[1:], last._replace(required=False))
+    first, last = path[0], path[-1]
+    facing = heading if last_heading is None else last_heading
+    if len(path) == 1:
+        return (last._replace(heading=facing),)
+    return (
+        Waypoint(*first[:4], kept[1].speed, first.required),
+        *path[1:-1],
+        Waypoint(*last[:3], facing, last.speed),
+    )
