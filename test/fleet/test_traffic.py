@@ -308,6 +308,19 @@ def test_a_robot_that_no_journal_accounts_for_needs_an_operator(journal, tmp_pat
     world.close()
 
 
+def test_a_faulty_robot_that_first_reports_during_a_search_holds_nobody_up():
+    world = fleet(HALL, [robot("a", (2, 2)), robot("b", (2, 12))], [site("s", (20, 2), "a")])
+    world.run_for(2)
+    faulty = world.robots["b"]
+    faulty.connected, faulty.executor.reported_fault = False, "stuck"
+    world.restart_allocator()
+    world.planning_seconds = 1.5
+    world.run_until(lambda: world.coordinator.dispatcher.links["b"].lost)
+    world.run_for(0.5)
+    faulty.connected = True
+    assert world.finish().tasks_done == 1
+
+
 def test_when_the_journal_fails_nobody_is_cleared_until_every_robot_knows(tmp_path, monkeypatch):
     world = in_the_lane(journal=tmp_path / "journal")
     monkeypatch.setattr(Journal, "_write", disk_full)

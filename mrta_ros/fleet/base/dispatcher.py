@@ -122,7 +122,9 @@ class Dispatcher:
             self._send(link, addressed, now)
             return
         link.unplanned = True
-        if not status.ready:
+        # A robot that is out causes no replan, yet the others wait until it has answered a track.
+        is_awaited = order.track and link.out and not (link.lost or link.has_twin)
+        if is_awaited or not status.ready:
             self._send(link, replace(addressed, stops=(), stops_revision=0, dismissed=False), now)
 
     @staticmethod
