@@ -44,7 +44,6 @@ from mrta_ros.nodes.simulation_guard import simulation_is_near
 from mrta_ros.planning.planner import Planner
 
 _CYCLE_SECONDS = 0.05
-_SWITCH_SECONDS = 0.0005
 
 
 class AllocatorNode(FleetNode):
@@ -240,8 +239,6 @@ def _has_halted(before: RobotStatus | None, status: RobotStatus) -> bool:
 
 
 def main() -> int:
-    # A replan calls the kernels hundreds of times, and must win the interpreter back after each.
-    sys.setswitchinterval(_SWITCH_SECONDS)
     return run_node(AllocatorNode)
 
 
