@@ -98,27 +98,27 @@ def add_report_option(parser: argparse.ArgumentParser) -> None:
 
 def seconds(text: str) -> float:
     """An argument type: a finite time of 0 or more."""
-    if not 0 <= (value := _number(text)) < math.inf:
+    if not 0 <= (value := number_or_nan(text)) < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds, 0 or more")
     return value
 
 
 def probability(text: str) -> float:
     """An argument type: a number from 0 to 1."""
-    if not 0 <= (value := _number(text)) <= 1:
+    if not 0 <= (value := number_or_nan(text)) <= 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a probability from 0 to 1")
     return value
 
 
 def share(text: str) -> float:
     """An argument type: a share below 1, or a percentage."""
-    value = _number(text[:-1]) / 100 if text.endswith("%") else _number(text)
+    value = number_or_nan(text[:-1]) / 100 if text.endswith("%") else number_or_nan(text)
     if not 0 <= value < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a share below 1; write 2% or 0.02")
     return value
 
 
-def _number(text: str) -> float:
+def number_or_nan(text: str) -> float:
     try:
         return float(text)
     except ValueError:

@@ -16,6 +16,7 @@ from mrta_ros.cli.options import (
     add_mission_argument,
     add_plot_option,
     add_search_options,
+    number_or_nan,
     search_options,
 )
 from mrta_ros.cli.output import DONE, INTERRUPTED, TASKS_UNDONE, warn
@@ -115,22 +116,15 @@ def _seed(text: str) -> int:
 
 
 def _drain(text: str) -> float:
-    factor = _number(text)
+    factor = number_or_nan(text)
     if not 0 <= factor <= 100:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 100, such as 1.5")
     return factor
 
 
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
-
-
 def _failure(text: str) -> tuple[str, float]:
     name, _, time = text.rpartition(":")
-    seconds = _number(time)
+    seconds = number_or_nan(time)
     if not name or not 0 <= seconds < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} is not a robot and a time, such as r2:10")
     return name, seconds
