@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from mrta_ros import Grid, Point
-from support.traffic_plans import CROSSING, mission_of, site, ugv
+from support.traffic_plans import CROSSING, TWO_ROOMS, mission_of, site, ugv
 from support.world import World
 
 CELL = 0.5
@@ -98,3 +98,17 @@ def crossing_fleet(layers=CROSSING, **options):
     """`a` goes east and `b` north, and both are six metres from where their ways cross."""
     sites = [site("east", (14, 8), "a"), site("north", (8, 12), "b")]
     return fleet(layers, [robot("a", (2, 8)), robot("b", (8, 2))], sites, **options)
+
+
+def in_the_lane(**options):
+    """`a` is halfway along the lane to the east room. `b` needs that lane after it."""
+    sites = [site("east", (20, 7), "a"), site("yard", (20, 3), "b")]
+    world = fleet(TWO_ROOMS, [robot("a", (6, 5)), robot("b", (2, 2))], sites, **options)
+    world.run_until(lambda: world.place_of("a") and world.place_of("a").x > 11)
+    return world
+
+
+def stands_still(world, name, seconds):
+    before = world.place_of(name)
+    world.run_for(seconds)
+    return world.place_of(name) == before
