@@ -6,8 +6,17 @@ const all = (selector) => [...document.querySelectorAll(selector)];
 const [slider, playButton, hint] = [byId("time"), byId("play"), byId("hint")];
 const [cursors, nowCells] = [all(".cursor"), all(".now")];
 const shown = { time: scene.forecast ? 0 : scene.seconds, robot: null, site: null };
-const map = new MapView(document.querySelector("canvas"), redraw);
 let [isDrawDue, playedAt] = [false, null];
+const map = createMap(document.querySelector("canvas"));
+
+function createMap(canvas) {
+  const box = extentOf(scene, ...scene.robots.map((robot) => robot.track));
+  const aspect = (box[2] - box[0]) / (box[3] - box[1]);
+  canvas.style.aspectRatio = String(Math.min(2.4, Math.max(0.6, aspect)));
+  const created = new MapView(new Viewport(canvas, box, redraw, true), redraw);
+  created.setImages(scene.images);
+  return created;
+}
 
 function redraw() {
   if (!isDrawDue) requestAnimationFrame(draw);
@@ -27,7 +36,7 @@ function draw(now) {
     nowCells[index].textContent = nowCells[index].title = describe(pose);
     nowCells[index].dataset.state = pose.state;
   });
-  map.draw(shown.time, poses, shown.robot, shown.site);
+  map.draw(stillAt(shown.time, poses, shown.robot), poses, shown.site);
   showHint();
 }
 
@@ -124,7 +133,9 @@ byId("zoom-in").addEventListener("click", () => map.view.zoomBy(2));
 byId("zoom-out").addEventListener("click", () => map.view.zoomBy(0.5));
 byId("fit").addEventListener("click", () => map.view.fit());
 for (const gesture of ["pointermove", "pointerdown"]) {
-  map.canvas.addEventListener(gesture, (at) => markSite(map.siteNear(at.offsetX, at.offsetY)));
+  map.canvas.addEventListener(gesture, ({ offsetX, offsetY }) => {
+    markSite(map.nearest(scene.sites, offsetX, offsetY));
+  });
 }
 document.querySelector(".filters").addEventListener("input", filterTasks);
 document.addEventListener("click", ({ target, clientX }) => {

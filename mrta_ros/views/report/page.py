@@ -13,10 +13,9 @@ from mrta_ros.views.report import charts, tables
 from mrta_ros.views.report.content import ReportContent
 from mrta_ros.views.report.markup import Markup, clock, joined, tag
 from mrta_ros.views.report.scene import scene
+from mrta_ros.views.report.script import report_script
 from mrta_ros.views.task_status import STATUS_COLOURS, task_status
 from mrta_ros.views.wording import cost_phrase
-
-_SCRIPTS: Final = ("scene.js", "viewport.js", "map.js", "page.js")
 
 _STATES: Final = {
     "plan": "Plan",
@@ -27,7 +26,7 @@ _ZONE_NAMES: Final = {"keepout": "keep out", "slow": "slow", "one_way": "one way
 
 
 def page(content: ReportContent) -> str:
-    script = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
+    script = report_script()
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     # The browser itself then refuses the network, and any script but this one.
     policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; "

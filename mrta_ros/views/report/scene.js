@@ -67,24 +67,15 @@ function formatTime(seconds) {
   return `${hours ? `${hours}:${padded(minutes)}` : minutes}:${padded(whole % 60)}`;
 }
 
-/** Everything that the map must show, as [left, bottom, right, top] in metres. */
-function extent() {
-  const box = [Infinity, Infinity, -Infinity, -Infinity];
-  const include = (x, y) => {
-    [box[0], box[1]] = [Math.min(box[0], x), Math.min(box[1], y)];
-    [box[2], box[3]] = [Math.max(box[2], x), Math.max(box[3], y)];
-  };
-  for (const site of scene.sites) include(site.x, site.y);
-  for (const points of [scene.homes, ...scene.robots.map((robot) => robot.track)]) {
-    for (let i = 0; i < points.length; i += 2) include(points[i], points[i + 1]);
-  }
-  for (const { x, y, yaw, width, height, metresPerPixel } of scene.images.slice(0, 1)) {
-    const [cos, sin] = [Math.cos(yaw) * metresPerPixel, Math.sin(yaw) * metresPerPixel];
-    for (const [along, up] of [[0, 0], [width, 0], [0, height], [width, height]]) {
-      include(x + cos * along - sin * up, y + sin * along + cos * up);
-    }
-  }
-  if (box[0] > box[2]) include(0, 0);
-  const pad = Math.max(box[2] - box[0], box[3] - box[1]) / 100 || 1;
-  return [box[0] - pad, box[1] - pad, box[2] + pad, box[3] + pad];
+/** The planned routes and the ways driven so far, and the sites as they are at this time. */
+function stillAt(time, poses, chosen) {
+  const opacity = scene.forecast ? 0.65 : 0.35;
+  const lines = routesAt(time).map(([robot, points]) => ({ robot, points, opacity, weight: 0.7 }));
+  poses.forEach(({ x, y, index }, robot) => {
+    if (x === undefined) return;
+    const points = [...scene.robots[robot].track.slice(0, 2 * index + 2), x, y];
+    lines.push({ robot, points, opacity: 1, weight: 1 });
+  });
+  const sites = scene.sites.map((site) => ({ ...site, mark: siteAt(site, time) }));
+  return { ...scene, fleet: scene.robots, sites, lines, chosen };
 }

@@ -2,54 +2,31 @@
 
 from __future__ import annotations
 
-import base64
-import io
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Any, Final
+from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-from PIL import Image
-
-from mrta_ros.model.grid import Grid
-from mrta_ros.model.grid_validation import INSCRIBED
 from mrta_ros.model.mission import Task
+from mrta_ros.views.map_drawing.scene import flat, mission_scene
 from mrta_ros.views.palette import robot_colour, robot_dashes
 from mrta_ros.views.report.content import ReportContent, ReportedRobot
 from mrta_ros.views.task_status import STATUS_COLOURS, task_status
 
-# Phones draw no larger image.
-_MOST_PIXELS: Final = 4096
-
-# Red, green, blue and opacity. Where a map is shrunk the later one wins, so thin walls stay.
-_MAP_INKS: Final = ((0, 0, 0, 0), (255, 255, 255, 255), (125, 135, 148, 255))
-_KEEPOUT_INKS: Final = ((0, 0, 0, 0), (197, 34, 31, 46))
-_SPEED_INKS: Final = ((0, 0, 0, 0), (242, 183, 5, 46))
-
 
 def scene(content: ReportContent) -> dict[str, Any]:
-    mission = content.mission
-    homes = {mission.depot, *map(mission.home_of, mission.robots)} if mission else set()
     index_of = {robot.name: index for index, robot in enumerate(content.robots)}
     return {
+        **mission_scene(content.mission, content.layers),
         "seconds": content.elapsed(content.end),
         "forecast": content.is_forecast,
         "colours": STATUS_COLOURS,
-        "images": _images(content),
-        "homes": _flat(sorted(homes)),
-        "zones": [
-            {"kind": zone.kind, "direction": zone.direction, "corners": _flat(zone.polygon)}
-            for zone in (mission.zones if mission else ())
-        ],
         "sites": _sites(content),
         "robots": [_robot(content, index, robot) for index, robot in enumerate(content.robots)],
         "plans": [
             {
                 "time": content.elapsed(event.time),
                 "routes": [
-                    [index_of[route.robot], _flat(route.path)]
+                    [index_of[route.robot], flat(route.path)]
                     for route in event.plan.routes
                     if route.robot in index_of
                 ],
@@ -57,11 +34,6 @@ def scene(content: ReportContent) -> dict[str, Any]:
             for event in content.plans
         ],
     }
-
-
-def _flat(points: Iterable[Sequence[float]]) -> list[float]:
-    finite = (point for point in points if math.isfinite(point[0] + point[1]))
-    return [round(value, 4) for point in finite for value in point[:2]]
 
 
 def _sites(content: ReportContent) -> list[dict[str, Any]]:
@@ -87,7 +59,7 @@ def _robot(content: ReportContent, index: int, robot: ReportedRobot) -> dict[str
         "colour": robot_colour(index),
         "dashes": robot_dashes(index),
         "times": [content.elapsed(sample.time) for sample in samples],
-        "track": _flat((sample.x, sample.y) for sample in samples),
+        "track": flat((sample.x, sample.y) for sample in samples),
         "heights": [round(s.z, 2) for s in samples] if any(s.z for s in samples) else None,
         "headings": [round(sample.heading, 2) for sample in samples],
         "charge": [round(charge(robot, s.energy), 1) for s in samples] if has_gauge else None,
@@ -102,38 +74,3 @@ def _robot(content: ReportContent, index: int, robot: ReportedRobot) -> dict[str
 def charge(robot: ReportedRobot, energy: float) -> float:
     """In percent of a battery that has a limit."""
     return min(100.0, max(0.0, 100 * energy / robot.battery))
-
-
-def _images(content: ReportContent) -> list[dict[str, Any]]:
-    layers, images = content.layers, []
-    if (grid := layers.occupancy) is not None:
-        inks = (grid.cells >= 0).view(np.uint8) + (grid.cells >= INSCRIBED).view(np.uint8)
-        images.append(_image(grid, inks, _MAP_INKS))
-    for mask, palette in ((layers.keepout, _KEEPOUT_INKS), (layers.speed, _SPEED_INKS)):
-        if mask is not None:
-            images.append(_image(mask, (mask.cells > 0).view(np.uint8), palette))
-    return [image for image in images if image]
-
-
-def _image(grid: Grid, inks: NDArray[np.uint8], palette: Sequence[Sequence[int]]) -> dict[str, Any]:
-    """The part of the grid that has any ink. Its first row is the bottom one."""
-    rows, columns = (np.flatnonzero(inks.any(axis)) for axis in (1, 0))
-    if not rows.size:
-        return {}
-    inks = inks[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-    step = math.ceil(max(inks.shape) / _MOST_PIXELS)
-    for axis in (0, 1) if step > 1 else ():
-        inks = np.maximum.reduceat(inks, np.arange(0, inks.shape[axis], step), axis)
-    picture, content = Image.fromarray(inks), io.BytesIO()
-    picture.putpalette([value for ink in palette for value in ink[:3]])
-    picture.save(content, "png", transparency=bytes(ink[3] for ink in palette), bits=2)
-    x, y = grid.centre_of(int(rows[0]) - 0.5, int(columns[0]) - 0.5)
-    return {
-        "source": "data:image/png;base64," + base64.b64encode(content.getvalue()).decode(),
-        "x": x,
-        "y": y,
-        "yaw": grid.origin[2],
-        "metresPerPixel": grid.resolution * step,
-        "width": inks.shape[1],
-        "height": inks.shape[0],
-    }

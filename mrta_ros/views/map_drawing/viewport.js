@@ -1,25 +1,29 @@
 // Which part of the map a canvas shows, and the gestures that change it.
 
-class Viewport {
+export class Viewport {
+  static LEAST_ZOOM = 0.02;
   static MOST_ZOOM = 2000;
 
-  constructor(canvas, box, onChange) {
-    Object.assign(this, { canvas, box, onChange, pointers: new Map() });
-    const [width, height] = [box[2] - box[0], box[3] - box[1]];
-    canvas.style.aspectRatio = String(Math.min(2.4, Math.max(0.6, width / height)));
+  /** A map that `isInText` leaves the wheel and one finger to the page, until it is enlarged. */
+  constructor(canvas, box, onChange, isInText) {
+    Object.assign(this, { canvas, box, onChange, isInText, pointers: new Map() });
     this.reset();
+    this.measure();
     new ResizeObserver(onChange).observe(canvas);
     canvas.addEventListener("pointerdown", (event) => {
       canvas.setPointerCapture(event.pointerId);
+      if (event.defaultPrevented) return; // Something on the map is being dragged instead.
       this.pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
     });
     canvas.addEventListener("pointermove", (event) => this.drag(event));
     for (const end of ["pointerup", "pointercancel"]) {
       canvas.addEventListener(end, (event) => this.pointers.delete(event.pointerId));
     }
-    canvas.addEventListener("dblclick", (event) => this.zoomBy(2, event.offsetX, event.offsetY));
+    canvas.addEventListener("dblclick", (event) => {
+      if (!event.defaultPrevented) this.zoomBy(2, event.offsetX, event.offsetY);
+    });
     canvas.addEventListener("wheel", (event) => {
-      if (!event.ctrlKey && !event.metaKey) return; // The plain wheel scrolls the page.
+      if (isInText && !event.ctrlKey && !event.metaKey) return;
       event.preventDefault();
       this.zoomBy(event.deltaY < 0 ? 1.15 : 1 / 1.15, event.offsetX, event.offsetY);
     });
@@ -38,8 +42,18 @@ class Viewport {
     const room = (pixels) => Math.max(1, pixels - 2 * margin);
     const fitting = Math.min(room(this.width) / (right - left), room(this.height) / (top - bottom));
     this.scale = this.zoom * fitting;
-    // Until it is enlarged, a finger on the map scrolls the page.
-    this.canvas.style.touchAction = this.zoom > 1 ? "none" : "pan-y";
+    this.canvas.style.touchAction = this.isFree ? "none" : "pan-y";
+  }
+
+  get isFree() {
+    return !this.isInText || this.zoom > 1;
+  }
+
+  toMap(x, y) {
+    return [
+      this.centreX + (x - this.width / 2) / this.scale,
+      this.centreY - (y - this.height / 2) / this.scale,
+    ];
   }
 
   toScreen(x, y) {
@@ -60,13 +74,20 @@ class Viewport {
   }
 
   zoomBy(factor, x = this.width / 2, y = this.height / 2) {
-    const zoom = Math.min(Viewport.MOST_ZOOM, this.zoom * factor);
-    if (zoom <= 1) return this.fit();
+    const zoom = Math.max(Viewport.LEAST_ZOOM, Math.min(Viewport.MOST_ZOOM, this.zoom * factor));
+    if (this.isInText && zoom <= 1) return this.fit();
     const shift = (1 - this.zoom / zoom) / this.scale;
     this.centreX += (x - this.width / 2) * shift;
     this.centreY -= (y - this.height / 2) * shift;
     this.zoom = zoom;
     this.measure();
+    this.onChange();
+  }
+
+  /** Move the map by so many pixels. */
+  pan(right, down) {
+    this.centreX -= right / this.scale;
+    this.centreY += down / this.scale;
     this.onChange();
   }
 
@@ -79,10 +100,8 @@ class Viewport {
     if (other) {
       const gap = ([x, y]) => Math.hypot(x - other[0], y - other[1]) || 1;
       this.zoomBy(gap(now) / gap(before), ...other);
-    } else if (this.zoom > 1) {
-      this.centreX -= (now[0] - before[0]) / this.scale;
-      this.centreY += (now[1] - before[1]) / this.scale;
-      this.onChange();
+    } else if (this.isFree) {
+      this.pan(now[0] - before[0], now[1] - before[1]);
     }
   }
 }
