@@ -6,7 +6,7 @@ Both directions carry whole state, so a message that is lost, late or repeated h
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final, Literal, NamedTuple
 
 from mrta_ros.model.geometry import Pose
@@ -21,12 +21,14 @@ RobotState = Literal[
 # The details of two faults start with these, by which the allocator tells them from the others.
 TAKEN_OUT_OF_SERVICE = "taken out of service"
 DOES_NOT_STOP = "it does not stop"
-
+# The detail of a robot that is `waiting` at its site as planned.
+WAITS_FOR_WINDOW = "it waits for the site's window to open"
 
 Service = Literal["", "in", "out"]
 """What `set_fault` last told an executor; empty if it was never told."""
 
-PROTOCOL: Final = 2
+PROTOCOL: Final = 3
+"""From 2 on an executor acknowledges results. From 3 on it waits for windows and chargers."""
 
 _LEAST_TOLERANCE = 0.1
 
@@ -125,6 +127,13 @@ class RobotStatus:
     protocol: int = PROTOCOL
     progress: Progress | None = None
     """None from an executor that knows nothing of clearances."""
+    stamp: float = field(default=0.0, compare=False)
+    """When it was made, by the clock that dates the robot's results."""
+
+    @property
+    def can_wait(self) -> bool:
+        """An older executor would measure before `not_before`, and take a charger for its home."""
+        return self.protocol >= 3
 
     @property
     def ready(self) -> bool:
@@ -134,7 +143,11 @@ class RobotStatus:
 
 @dataclass(frozen=True)
 class Order:
-    """A Route message."""
+    """A Route message.
+
+    Its plan knew of the executor's results up to the number `results_known`. The robot passes over
+    a task that it has done since then, and does one again that it had done before.
+    """
 
     mission_id: str
     revision: int
@@ -148,13 +161,23 @@ class Order:
     dismissed: bool = False
     out_of_service: bool = False
     track: Track | None = None
+    results_known: int = 0
+
+
+@dataclass(frozen=True)
+class MissionTime:
+    """The seconds since a mission's start when a reply was made. It is later when that arrives."""
+
+    mission_id: str
+    seconds: float
 
 
 @dataclass(frozen=True)
 class Reply:
-    """An AllocatorReply message."""
+    """An AllocatorReply message. The passing of `time` alone does not make it another one."""
 
     executor_id: str
     results_received: int = 0
     results_stored: int = 0
     clearance: Clearance | None = None
+    time: MissionTime | None = field(default=None, compare=False)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Final, get_args
 
@@ -100,6 +100,25 @@ def trajectories_from_dict(data: object) -> dict[str, Trajectory]:
     return found
 
 
+def later_fields(stop: Stop) -> dict[str, Any]:
+    """Those of its fields that `Stop.msg` lacks, as far as they are set."""
+    plain = Stop(stop.kind, ())
+    return {key: value for key in _LATER if (value := getattr(stop, key)) != getattr(plain, key)}
+
+
+def with_later_fields(stops: Sequence[Stop], data: object, field: str) -> tuple[Stop, ...]:
+    """`data` lists the `later_fields` of each stop, or is None. Raises InputError."""
+    if data is None:
+        return tuple(stops)
+    faults: list[Fault] = []
+    found = list_of(_record(dict, {}, _LATER))(data, field, faults)
+    if not faults and len(found) != len(stops):
+        faults.append(Fault(field, f"has {len(found)} entries", "give one for each stop"))
+    if faults:
+        raise InputError(faults)
+    return tuple(replace(stop, **later) for stop, later in zip(stops, found, strict=True))
+
+
 def _total(value: float) -> float | str:
     """Drop the noise of a long sum, so that 232 does not print as 231.99999999999997."""
     return _figure(float(f"{value:.13g}"))
@@ -134,6 +153,7 @@ def _route_to_dict(route: Route) -> dict[str, Any]:
 
 def _leg_to_dict(stop: Stop) -> dict[str, Any]:
     leg: dict[str, Any] = {key: _figure(getattr(stop, key)) for key in _LEG_FIGURES}
+    leg |= later_fields(stop)
     leg["face_heading"] = bool(stop.face_heading)
     leg["path"] = [_waypoint_to_dict(point) for point in stop.path]
     if stop.way_home or stop.energy_home:
@@ -210,7 +230,9 @@ _waypoints: Final = list_of(
         {"z": number, "heading": number, "speed": number, "required": flag},
     )
 )
+_LATER: Final[dict[str, Reader[Any]]] = {"not_before": number, "charger": text, "charge_to": number}
 _LEG: Final = {
+    **_LATER,
     **dict.fromkeys((*_LEG_FIGURES, "energy_home"), number),
     "face_heading": flag,
     "path": _waypoints,

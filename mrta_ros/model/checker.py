@@ -108,7 +108,9 @@ def _travel_faults(
             yield f"has no way to {name}"
             return
         if stop.kind == "site" and (window := mission.sites[goal].window):
-            wait = max(0.0, window[0] - time)
+            if stop.not_before < window[0]:
+                yield f"would not wait at {name} until its window opens"
+            wait = max(0.0, stop.not_before - time)
             time, energy = time + wait, energy + wait * robot.energy_per_second
             trip_energy += wait * robot.energy_per_second
             if time > window[1] and not _same(time, window[1]):

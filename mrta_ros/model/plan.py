@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -56,6 +57,12 @@ class Stop:
     `arrival` and `energy` count from the start of the plan. `dwell` is the time spent measuring or
     recharging. With `face_heading` the robot must turn to the last waypoint's heading. Routes that
     go to robots also have `way_home` and its energy, for a robot that must turn back by itself.
+
+    A robot that comes early waits at its site until `not_before`, and `arrival` is when its work
+    starts. In an order, `not_before` counts from the start of the mission.
+
+    A recharge is at the `charger` of that name, or without one at home. It ends when the battery
+    holds the energy `charge_to`, or is full.
     """
 
     kind: StopKind
@@ -70,6 +77,9 @@ class Stop:
     energy: float = 0.0
     way_home: Waypoints = ()
     energy_home: float = 0.0
+    not_before: float = 0.0
+    charger: str = ""
+    charge_to: float = math.inf
 
     @cached_property
     def tasks(self) -> tuple[Task, ...]:

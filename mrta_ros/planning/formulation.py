@@ -72,6 +72,10 @@ class Formulation:
         """Its travel costs, with the energy that it uses by the second."""
         return self._travel_energy.of(self._robots[robot], self.travel.mobility(robot))
 
+    def departure(self, robot: str) -> float:
+        """When it can set off."""
+        return self.situation.of(self._robots[robot]).elapsed
+
     def measurements_of(self, visit: Visit) -> tuple[str, ...]:
         wanted = self.mission.sites[visit.site].measurements
         return tuple(name for name in wanted if self._bits.get(name, 0) & visit.measurements)

@@ -20,18 +20,23 @@ def routes_of(formulation: Formulation, solution: Solution) -> tuple[Route, ...]
 
 
 def with_ways_home(formulation: Formulation, route: Route) -> Route:
-    """The route with the way home from each site, for a robot that must turn back by itself."""
+    """The route with the way home from each site, for a robot that must turn back by itself.
+
+    Each leg's time then has its wait, as its energy does.
+    """
     mobility = formulation.mobility(route.robot)
     legs = [(formulation.nodes[stop.site], mobility.end) for stop in route.stops]
     paths = iter(zip(legs, formulation.travel.paths(route.robot, legs), strict=True))
-
-    def completed(stop: Stop) -> Stop:
-        if stop.kind != "site":
-            return stop
-        leg, path = next(paths)
-        return replace(stop, way_home=path, energy_home=mobility.energy(*leg))
-
-    return Route(route.robot, tuple(map(completed, route.itinerary)))
+    departure, stops = formulation.departure(route.robot), []
+    for stop in route.itinerary:
+        if stop.not_before:
+            stop = replace(stop, travel_time=max(stop.travel_time, stop.arrival - departure))
+        if stop.kind == "site":
+            leg, path = next(paths)
+            stop = replace(stop, way_home=path, energy_home=mobility.energy(*leg))
+        stops.append(stop)
+        departure = stop.arrival + stop.dwell
+    return Route(route.robot, tuple(stops))
 
 
 def _route(formulation: Formulation, available: AvailableRobot, trips: tuple[Trip, ...]) -> Route:
@@ -48,7 +53,8 @@ def _route(formulation: Formulation, available: AvailableRobot, trips: tuple[Tri
     for (kind, visit), leg, path in zip(steps, legs, paths, strict=True):
         travel_time, travel_energy = mobility.time(*leg), mobility.energy(*leg)
         site = formulation.mission.sites[visit.site] if kind == "site" else None
-        wait = max(0.0, site.window[0] - time - travel_time) if site and site.window else 0.0
+        opens = max(0.0, site.window[0]) if site and site.window else 0.0
+        wait = max(0.0, opens - time - travel_time)
         travel_energy += wait * robot.energy_per_second
         time, energy = time + travel_time + wait, energy + travel_energy
         measurements = formulation.measurements_of(visit) if site else ()
@@ -66,6 +72,7 @@ def _route(formulation: Formulation, available: AvailableRobot, trips: tuple[Tri
                 travel_energy=tidy(travel_energy),
                 arrival=tidy(time),
                 energy=tidy(energy),
+                not_before=opens,
             )
         )
         time += dwell

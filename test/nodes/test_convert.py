@@ -9,7 +9,15 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 import mrta_ros
 from mrta_ros import CostMatrix, Flight, InputError, Mission, Point, Robot, Site, SpeedMask, Zone
-from mrta_ros.fleet.protocol import MissionResult, Order, ResultPage, RobotStatus
+from mrta_ros.fleet.protocol import (
+    MissionResult,
+    MissionTime,
+    Order,
+    Reply,
+    ResultPage,
+    RobotStatus,
+)
+from mrta_ros.formats.plan_file import plan_from_dict, plan_to_dict
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.record import Reading, TaskResult
 from mrta_ros.nodes.convert.common import header
@@ -19,6 +27,8 @@ from mrta_ros.nodes.convert.plan import extended_plan_from_msg, extended_plan_to
 from mrta_ros.nodes.convert.protocol import (
     order_from_msg,
     order_to_msg,
+    reply_from_msg,
+    reply_to_msg,
     status_from_msg,
     status_to_msg,
 )
@@ -72,6 +82,23 @@ def test_plans_and_routes_survive():
     assert extended_plan_from_msg(wired(wrapper)) == plan
     order = Order("m", 4, "e", LE_HAVRE.robots[0], plan.routes[0].itinerary, 3, Pose(1, 2), 5, True)
     assert order_from_msg(wired(order_to_msg(order, 0, "map"))) == order
+
+
+def test_windows_and_the_time_survive():
+    robot, site = Robot("r1", ("gas",)), Site("a", Point(3, 0), ("gas",), window=(20, 30))
+    plan = mrta_ros.plan(Mission(Point(0, 0), (robot,), (site,)))
+    assert [stop.not_before for stop in plan.routes[0].itinerary] == [20, 0]
+    wrapper = extended_plan_to_msg(plan, plan_to_msg(plan, header(0, "map"), "m"))
+    assert extended_plan_from_msg(wired(wrapper)) == plan == plan_from_dict(plan_to_dict(plan))
+    order = Order("m", 4, "e", robot, plan.routes[0].itinerary, 3, Pose(1, 2), 5, results_known=9)
+    message = order_to_msg(order, 0, "map")
+    assert order_from_msg(wired(message)) == order
+    message.extension = '{"stops": [{"not_before": 20}]}'
+    with pytest.raises(InputError, match="one for each stop"):
+        order_from_msg(message)
+    time = MissionTime("m", 12.5)
+    assert reply_from_msg(wired(reply_to_msg(Reply("e", time=time), 0))).time == time
+    assert status_from_msg(wired(status_to_msg(STATUS, 77.5, "map"))).stamp == 77.5
 
 
 def test_a_status_survives():

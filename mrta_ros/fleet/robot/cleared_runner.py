@@ -174,7 +174,7 @@ class ClearedRunner(RouteRunner):
         has_way_left = self.keeper is not None and self._leg_end > self.keeper.metres + SAME_MARK
         return not has_way_left and super()._is_home_already(leg)
 
-    def _arrive(self, leg: Stop) -> LegEnd:
+    def _arrive(self, leg: Stop) -> LegEnd | None:
         if self.keeper is not None and self.pose is not None:
             self.keeper.arrive(self.pose)
         return super()._arrive(leg)

@@ -62,7 +62,8 @@ class Executor:
 
         self._newest: Order | None = None
         self._order: Order | None = None
-        self._done: set[Task] = set()
+        # The number of the last result by which each task was done.
+        self._done: dict[Task, int] = {}
 
         self._activity: Measuring | Recharging | None = None
         self._departures: Counter[str] = Counter()
@@ -84,6 +85,8 @@ class Executor:
             self.outbox.on_reply(reply)
             if reply.clearance is not None:
                 self._route.on_clearance(reply.clearance)
+            if reply.time is not None:
+                self._route.mission_clock.hear(reply.time)
 
     def set_out_of_service(self, out: bool) -> None:
         """Putting the robot back also clears its other faults and its failed sensors."""
@@ -149,6 +152,7 @@ class Executor:
             page=self.outbox.page(),
             service=self.service,
             progress=route.progress,
+            stamp=self._stamp,
         )
 
     def _fault(self) -> str:
@@ -173,7 +177,8 @@ class Executor:
         before, self._order = self._order, order
         if before is None or before.mission_id != order.mission_id:
             self.outbox.begin_mission(order.mission_id)
-            self._done = set()
+            self._done = {}
+            self._route.mission_clock.mission_id = order.mission_id
         if order.dismissed:
             self._route.turn_back("it was dismissed")
         elif before is None or before.stops_revision != order.stops_revision:
@@ -203,10 +208,11 @@ class Executor:
         if stop.kind == "recharge":
             arrives_full = fits(self._route.robot.battery, self._gauge.energy - stop.travel_energy)
             return None if arrives_full else stop
+        known = self._order.results_known if self._order else 0
         measurements = tuple(
             task.measurement
             for task in stop.tasks
-            if task not in self._done and task.measurement not in self.failed_sensors
+            if self._done.get(task, 0) <= known and task.measurement not in self.failed_sensors
         )
         wanted = measurements or stop.kind == "home"
         return replace(stop, measurements=measurements) if wanted else None
@@ -284,6 +290,6 @@ class Executor:
             result = TaskResult(self._stamp, self.name, stop.site, position, reading, simulated)
             self.outbox.add(self._order.mission_id, result)
             if reading.done:
-                self._done.add(result.task)
+                self._done[result.task] = self.outbox.total
             elif reading.outcome == "sensor_lost":
                 self.failed_sensors.add(reading.measurement)

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import Final
 
 from mrta_ros.fleet.protocol import MissionResult, Reply, ResultPage
+from mrta_ros.model.mission import Task
 from mrta_ros.model.record import TaskResult
 
 PAGE_BYTES: Final = 16_000
 """A page is larger only where a single result is."""
 
 _FIXED_BYTES: Final = 80
+_KEPT_OF_A_TASK: Final = 4
 
 
 class Outbox:
-    """The present mission's results stay for an allocator that restarts without a journal."""
+    """The present mission's results stay for an allocator that restarts without a journal.
+
+    Of a task that recurs, only the last few do.
+    """
 
     def __init__(self) -> None:
         self.total = 0
@@ -72,11 +78,14 @@ class Outbox:
         return [item for item in self._held.items() if item[0] > number]
 
     def _drop_stored(self) -> None:
-        self._held = {
-            number: entry
-            for number, entry in self._held.items()
-            if number > self._stored or entry.mission_id == self._mission_id
-        }
+        later: Counter[Task] = Counter()
+        for number, (mission_id, result) in reversed(list(self._held.items())):
+            is_present = mission_id == self._mission_id
+            later[result.task] += is_present
+            if number <= self._stored and not (
+                is_present and later[result.task] <= _KEPT_OF_A_TASK
+            ):
+                del self._held[number]
         self._page = None
 
 

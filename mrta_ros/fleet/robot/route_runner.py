@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from mrta_ros.fleet.protocol import DOES_NOT_STOP, RobotState
+from mrta_ros.fleet.protocol import DOES_NOT_STOP, WAITS_FOR_WINDOW, RobotState
 from mrta_ros.fleet.robot.gauge import EnergyGauge
 from mrta_ros.fleet.robot.hardware import Driver, DriveStatus, Telemetry
 from mrta_ros.fleet.robot.itinerary import (
@@ -18,6 +18,7 @@ from mrta_ros.fleet.robot.itinerary import (
     trip_energy,
     turning_back,
 )
+from mrta_ros.fleet.robot.mission_clock import MissionClock
 from mrta_ros.fleet.robot.path_tracker import PathTracker
 from mrta_ros.fleet.robot.retries import Backoff, Retries
 from mrta_ros.fleet.robot.settings import ExecutorSettings
@@ -38,7 +39,8 @@ class RouteRunner:
     """The driving half of the executor. Call `sense` at the start of each cycle.
 
     `leg` leads to the next stop, and `stops` come after it. `pose` is the last one known.
-    `needs_route` says why the robot wants a new route.
+    `needs_route` says why the robot wants a new route. A leg lasts until the work at its end may
+    start, so a robot that is early still takes a new route or a pause.
     """
 
     def __init__(self, driver: Driver, gauge: EnergyGauge, settings: ExecutorSettings) -> None:
@@ -48,6 +50,8 @@ class RouteRunner:
         self.stops: list[Stop] = []
         self.leg: Stop | None = None
         self.needs_route = self._remark = ""
+        self.mission_clock = MissionClock()
+        self._early_at: Stop | None = None
         self._driver, self._gauge, self._settings = driver, gauge, settings
         self._track = PathTracker(settings.goal_tolerance / 2)
         self._retries = Retries(settings)
@@ -81,6 +85,8 @@ class RouteRunner:
             return "waiting" if self._is_away() else "idle", self._remark
         if hold:
             return "paused", hold
+        if self._is_early:
+            return "waiting", WAITS_FOR_WINDOW
         if self._driving is None or self._driving.state != "driving":
             return "waiting", self._driving.detail if self._driving else self._remark
         return "driving", self._driving.detail
@@ -88,6 +94,7 @@ class RouteRunner:
     def sense(self, driver_time: float, time: float, *, held: bool) -> None:
         """The driver keeps to the clock that its sensors use. `time` is steady."""
         self._driver_time, self._time = driver_time, time
+        self.mission_clock.tick(time)
         odometer, self.telemetry = self.telemetry.odometer, self._driver.sense(driver_time)
         rate = self.robot.energy_per_meter
         if self.leg is not None and length(self.leg.path) > 0:
@@ -119,7 +126,10 @@ class RouteRunner:
             self._head_home()
         if self.leg is None:
             return None
-        end = None if held else self._drive(self.leg)
+        if self._is_early:
+            end = self._wait(self.leg, held=held)
+        else:
+            end = None if held else self._drive(self.leg)
         self._watch_energy()
         return end
 
@@ -158,6 +168,10 @@ class RouteRunner:
         if not self._standing_rate or fits(needed, gauge.energy + gauge.resolution):
             return ""
         return self._shortage("home", stop.energy_home)
+
+    @property
+    def _is_early(self) -> bool:
+        return self.leg is not None and self.leg is self._early_at
 
     @property
     def _standing_rate(self) -> float:
@@ -245,6 +259,9 @@ class RouteRunner:
         if self.leg.kind == "site":
             stops = [self._rest_of(self.leg), *self.stops]
             planned = trip_energy(stops, self.robot.energy_per_second)
+            wait = self.mission_clock.seconds_until(self.leg.not_before)
+            if self._is_early and wait < math.inf:
+                planned += wait * self._standing_rate
             if not fits(planned * self._gauge.drain + self.robot.reserve, self._gauge.energy):
                 self.needs_route = self._shortage("its trip", planned)
         elif self._standing_rate and self._driving is None:
@@ -301,13 +318,27 @@ class RouteRunner:
         self._stop_monitor.reset()
         self._is_out = True
 
-    def _arrive(self, leg: Stop) -> LegEnd:
+    def _wait(self, leg: Stop, *, held: bool) -> LegEnd | None:
+        pose = self.telemetry.pose
+        if shortage := self.must_leave(leg):
+            self.turn_back(shortage)
+        elif not (held or pose is None or self.mission_clock.seconds_until(leg.not_before)):
+            self.leg = None
+            if distance(pose, leg.path[-1]) <= self._settings.goal_tolerance:
+                return LegEnd(leg)
+            self.return_to(leg)
+        return None
+
+    def _arrive(self, leg: Stop) -> LegEnd | None:
         self.leg, self._remark = None, self.needs_route
         self._track.arrive()
         self._retries.on_progress()
         if leg.kind != "site":
             self._has_got_home, self._is_out = True, False
             self._home_waits.reset()
+        elif self.mission_clock.seconds_until(leg.not_before):
+            self.leg = self._early_at = leg
+            return None
         return LegEnd(leg)
 
     def _fail_robot(self, why: str) -> None:

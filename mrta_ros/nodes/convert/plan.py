@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import islice
+from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
@@ -11,7 +14,12 @@ from std_msgs.msg import Header
 
 from mrta_ros import msg
 from mrta_ros.fleet.base.request import PlanRequest
-from mrta_ros.formats.plan_file import trajectories_from_dict, trajectory_to_lists
+from mrta_ros.formats.plan_file import (
+    later_fields,
+    trajectories_from_dict,
+    trajectory_to_lists,
+    with_later_fields,
+)
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.plan import Plan, Route, Search, Stop, Unassigned, Waypoint, Waypoints
 from mrta_ros.nodes.convert.common import header, json_object, pose_to_msg, stamp_to_msg
@@ -67,6 +75,12 @@ def stop_from_msg(message: msg.Stop) -> Stop:
         way_home=waypoints_from_msg(message.way_home),
         energy_home=message.energy_home,
     )
+
+
+def stops_extension(stops: Iterable[Stop]) -> list[dict[str, Any]] | None:
+    """What `Stop.msg` has no field for, if any of the stops has some."""
+    later = [later_fields(stop) for stop in stops]
+    return later if any(later) else None
 
 
 def unassigned_to_msg(entry: Unassigned) -> msg.UnassignedTask:
@@ -133,14 +147,22 @@ def adopted_plan_to_msg(plan: Plan, request: PlanRequest, number: int) -> msg.Pl
 def extended_plan_to_msg(plan: Plan, message: msg.Plan) -> msg.ExtendedPlan:
     """The wrapper of a plan's `message`, with the trajectories."""
     trajectories = {route.robot: trajectory_to_lists(route.trajectory) for route in plan.routes}
-    return msg.ExtendedPlan(plan=message, extension=json.dumps({"trajectories": trajectories}))
+    added: dict[str, object] = {"trajectories": trajectories}
+    if stops := stops_extension(stop for route in plan.routes for stop in route.itinerary):
+        added["stops"] = stops
+    return msg.ExtendedPlan(plan=message, extension=json.dumps(added))
 
 
 def extended_plan_from_msg(wrapper: msg.ExtendedPlan) -> Plan:
     """The plan with its trajectories. Raises `InputError` if they are malformed."""
-    plan = plan_from_msg(wrapper.plan)
-    found = trajectories_from_dict(json_object(wrapper.extension).get("trajectories", {}))
-    routes = (replace(route, trajectory=found.get(route.robot, ())) for route in plan.routes)
+    plan, added = plan_from_msg(wrapper.plan), json_object(wrapper.extension)
+    found = trajectories_from_dict(added.get("trajectories", {}))
+    released = [stop for route in plan.routes for stop in route.itinerary]
+    stops = iter(with_later_fields(released, added.get("stops"), "extension.stops"))
+    routes = (
+        Route(route.robot, tuple(islice(stops, len(route.itinerary))), found.get(route.robot, ()))
+        for route in plan.routes
+    )
     return replace(plan, routes=tuple(routes))
 
 

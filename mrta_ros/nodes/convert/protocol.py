@@ -13,6 +13,7 @@ from mrta_ros import msg
 from mrta_ros.fleet.protocol import (
     Clearance,
     MissionResult,
+    MissionTime,
     Order,
     Progress,
     Reply,
@@ -22,6 +23,7 @@ from mrta_ros.fleet.protocol import (
     Service,
     Track,
 )
+from mrta_ros.formats.plan_file import with_later_fields
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.plan import StopKind, Waypoints
 from mrta_ros.model.record import Outcome, Reading, TaskResult
@@ -39,6 +41,7 @@ from mrta_ros.nodes.convert.mission import robot_from_msg, robot_to_msg
 from mrta_ros.nodes.convert.plan import (
     stop_from_msg,
     stop_to_msg,
+    stops_extension,
     waypoints_from_msg,
     waypoints_to_msg,
 )
@@ -52,7 +55,12 @@ class _RobotKeys:
     return_home: bool = True
 
 
-_Part = TypeVar("_Part", Clearance, Progress, Track, _RobotKeys)
+@dataclass(frozen=True)
+class _Basis:
+    results_known: int = 0
+
+
+_Part = TypeVar("_Part", Clearance, MissionTime, Progress, Track, _Basis, _RobotKeys)
 
 
 def reading_from_msg(message: msg.Reading) -> Reading:
@@ -157,6 +165,7 @@ def status_from_msg(wrapper: msg.ExtendedRobotStatus) -> RobotStatus:
         service=wrapper.service,
         protocol=max(1, wrapper.protocol),
         progress=_part(json_object(wrapper.extension), "progress", Progress),
+        stamp=stamp_from_msg(message.header.stamp),
     )
     states = get_args(RobotState)
     _require(status.state in states, "state", status.state, "one of " + ", ".join(states))
@@ -189,14 +198,20 @@ def reply_to_msg(reply: Reply, stamp: float) -> msg.AllocatorReply:
         executor_id=reply.executor_id,
         results_received=reply.results_received,
         results_stored=reply.results_stored,
-        extension=_extension(clearance=reply.clearance),
+        extension=_extension(clearance=reply.clearance, time=reply.time),
     )
 
 
 def reply_from_msg(message: msg.AllocatorReply) -> Reply:
-    """Raises `InputError` for a malformed clearance."""
-    clearance = _part(json_object(message.extension), "clearance", Clearance)
-    return Reply(message.executor_id, message.results_received, message.results_stored, clearance)
+    """Raises `InputError` for a malformed extension."""
+    added = json_object(message.extension)
+    return Reply(
+        message.executor_id,
+        message.results_received,
+        message.results_stored,
+        _part(added, "clearance", Clearance),
+        _part(added, "time", MissionTime),
+    )
 
 
 def order_to_msg(order: Order, stamp: float, frame: str) -> msg.ExtendedRoute:
@@ -214,7 +229,12 @@ def order_to_msg(order: Order, stamp: float, frame: str) -> msg.ExtendedRoute:
         last_energy=float(order.last_energy),
     )
     keys = _RobotKeys(order.robot.energy_per_second, order.robot.return_home)
-    extension = _extension(robot=None if keys == _RobotKeys() else keys, track=order.track)
+    extension = _extension(
+        robot=None if keys == _RobotKeys() else keys,
+        track=order.track,
+        basis=_Basis(order.results_known) if order.results_known else None,
+        stops=stops_extension(order.stops),
+    )
     return msg.ExtendedRoute(route=route, out_of_service=order.out_of_service, extension=extension)
 
 
@@ -222,12 +242,13 @@ def order_from_msg(wrapper: msg.ExtendedRoute) -> Order:
     """Raises `InputError` for a route that cannot be followed."""
     message, added = wrapper.route, json_object(wrapper.extension)
     keys = _part(added, "robot", _RobotKeys) or _RobotKeys()
+    released = [stop_from_msg(stop) for stop in message.stops]
     order = Order(
         message.mission_id,
         message.revision,
         message.executor_id,
         replace(robot_from_msg(message.robot), **vars(keys)),
-        tuple(map(stop_from_msg, message.stops)),
+        with_later_fields(released, added.get("stops"), "extension.stops"),
         message.stops_revision,
         pose_from_msg(message.last_pose),
         message.last_energy,
@@ -235,6 +256,7 @@ def order_from_msg(wrapper: msg.ExtendedRoute) -> Order:
         dismissed=message.dismissed,
         out_of_service=wrapper.out_of_service,
         track=_part(added, "track", Track),
+        results_known=(_part(added, "basis", _Basis) or _Basis()).results_known,
     )
     _require(_finite(order.last_pose), "last_pose", order.last_pose, "finite numbers")
     for index, stop in enumerate(order.stops):
@@ -242,14 +264,14 @@ def order_from_msg(wrapper: msg.ExtendedRoute) -> Order:
         _require(stop.kind in get_args(StopKind), f"{field}.kind", stop.kind, "one of Stop.msg")
         sound = bool(stop.path) and _drivable(stop.path) and _drivable(stop.way_home)
         _require(sound, f"{field}.path", stop.path, "at least one waypoint, all finite")
-        figures = (stop.dwell, stop.travel_energy)
+        figures = (stop.dwell, stop.travel_energy, stop.not_before)
         _require(_finite(figures), f"{field} dwell and energy", figures, "finite numbers")
     return order
 
 
 def _extension(**parts: object) -> str:
-    given = {key: vars(part) for key, part in parts.items() if part is not None}
-    return json.dumps(given) if given else ""
+    given = {key: part for key, part in parts.items() if part is not None}
+    return json.dumps(given, default=vars) if given else ""
 
 
 def _part(extension: dict[str, Any], key: str, kind: type[_Part]) -> _Part | None:
@@ -261,6 +283,8 @@ def _part(extension: dict[str, Any], key: str, kind: type[_Part]) -> _Part | Non
         value, item = data.get(field.name), f"extension.{key}.{field.name}"
         if field.type == "bool":
             _require(isinstance(value, bool), item, value, "true or false")
+        elif field.type == "str":
+            _require(isinstance(value, str), item, value, "text")
         else:
             is_number = type(value) is int or (type(value) is float and field.type == "float")
             _require(is_number and 0 <= value < 2**63, item, value, "a number, 0 or more")
