@@ -1,0 +1,38 @@
+"""A console server on loopback, and a client for it."""
+
+import http.client
+import json
+from contextlib import closing
+from typing import NamedTuple
+
+from mrta_ros.console.access import Access, User
+from mrta_ros.console.server import ConsoleServer, Listening
+
+OPERATOR, VIEWER = "the-operators-token", "the-token-of-a-viewer"
+USERS = {OPERATOR: User("Olga <b>", "operator"), VIEWER: User("Victor", "viewer")}
+
+
+class Response(NamedTuple):
+    status: int
+    headers: http.client.HTTPMessage
+    body: bytes
+
+    @property
+    def json(self):
+        return json.loads(self.body)
+
+
+def served(mode, routes, **listening):
+    """A context manager. The server has a free port unless one is given."""
+    return closing(ConsoleServer(mode, routes, Access(USERS), Listening(**listening)))
+
+
+def request(port, method, path, body=None, token=OPERATOR, headers=()):
+    """A `body` that is not bytes is sent as JSON."""
+    headers = dict(headers) | ({"Authorization": f"Bearer {token}"} if token else {})
+    if body is not None and not isinstance(body, bytes):
+        body = json.dumps(body).encode()
+    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
+        connection.request(method, path, body, headers)
+        response = connection.getresponse()
+        return Response(response.status, response.headers, response.read())
