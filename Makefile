@@ -11,6 +11,7 @@ demo: setup
 	@$(ACTIVATE) mrta simulate le_havre --solver ga --plot out/le_havre.png
 
 test: lint setup
+	@scripts/install-test-packages
 	@$(ACTIVATE) pytest --numprocesses $(WORKERS) --dist worksteal $(PYTEST_ARGS)
 	@$(if $(PYTEST_ARGS),,scripts/test-oldest)
 
