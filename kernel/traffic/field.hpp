@@ -50,11 +50,12 @@ struct Mover {
   bool shuns_walls, slants;
 
   double time(Vec a, Vec b, double slowness) const {
-    return std::max(level_norm(b - a) * slowness / speed, std::abs(b.z - a.z) / climb_speed);
+    const double level = level_norm(b - a) * slowness / speed;
+    return a.z == b.z ? level : std::max(level, std::abs(b.z - a.z) / climb_speed);
   }
   // What a move costs beyond its time.
   double toll(double time, double cramped) const {
-    return thrift * time + (shuns_walls ? (1 + thrift) * cramped / speed : 0);
+    return thrift * time + (shuns_walls && cramped ? (1 + thrift) * cramped / speed : 0);
   }
 };
 

@@ -1,5 +1,7 @@
 #include "traffic/graph.hpp"
 
+#include <utility>
+
 namespace traffic {
 
 Path subdivided(const Path& path, double fine, double coarse) {
@@ -66,8 +68,9 @@ int Network::add(Vec point) {
 }
 
 Vec Network::place(int node) const {
-  const Vec point = spot(node / int(layers_.size()));
-  return {point.x, point.y, layers_[node % layers_.size()]};
+  const auto [index, layer] = spot_and_layer(node);
+  const Vec point = spot(index);
+  return {point.x, point.y, layers_[layer]};
 }
 
 int Network::layer_of(double z) const {
@@ -76,19 +79,19 @@ int Network::layer_of(double z) const {
 }
 
 int Network::add_spot(Vec point, double reach) {
-  std::vector<int> near = roadmap_.nodes_near(point, std::max(reach, 1.5 * roadmap_.spacing()));
+  roadmap_.nodes_near(point, std::max(reach, 1.5 * roadmap_.spacing()), near_);
   for (std::size_t i = 0; i < added_.size(); ++i) {
     const double dx = added_[i].x - point.x, dy = added_[i].y - point.y;
     const double limit = std::max(reach, reaches_[i]);
-    if (dx * dx + dy * dy <= limit * limit) near.push_back(base_ + int(i));
+    if (dx * dx + dy * dy <= limit * limit) near_.push_back(base_ + int(i));
   }
   int index = base_ + int(added_.size());
-  for (const int other : near)
+  for (const int other : near_)
     if (level_norm(spot(other) - point) < kSamePlace) index = other;
   if (index == base_ + int(added_.size())) {
     added_.push_back(point), reaches_.push_back(reach), first_entry_.push_back(-1);
   }
-  for (const int other : near)
+  for (const int other : near_)
     if (level_norm(spot(other) - point) >= kSamePlace) connect(index, other, -1);
   return index;
 }
@@ -101,39 +104,44 @@ void Network::connect(int from, int to, int guided_layer) {
   edges_.push_back({from, to, guided_layer});
 }
 
-void Network::moves_at(int node, bool inwards, std::vector<Move>& moves) {
-  const int count = int(layers_.size()), index = node / count, layer = node % count;
+template <typename Filter>
+void Network::moves_at(int node, bool inwards, std::vector<Move>& moves, Filter may_serve) {
+  const auto [index, layer] = spot_and_layer(node);
+  const int count = int(layers_.size());
   const Field& field = roadmap_.field;
   const Vec here = place(node);
   const int level = count > 1 || here.z ? field.level_at(here.z) : 0;
   moves.clear();
-  const auto offer = [&](int other, const Crossing& crossing) {
-    const Vec there = spot(other);
-    const double time = level_norm(there - here) * crossing.slowness / mover_.speed;
-    moves.push_back({other * count + layer, time, mover_.toll(time, crossing.cramped)});
+  const auto time_to = [&](int other) { return level_norm(spot(other) - here) / mover_.speed; };
+  const auto offer = [&](int next, double time, double cramped) {
+    moves.push_back({next, time, mover_.toll(time, cramped)});
   };
   if (index < base_)
-    for (const Link link : roadmap_.links[index]) {
-      const Crossing& crossing = roadmap_.crossing(link.edge, level);
-      if (crossing.allows((index < link.node) != inwards)) offer(link.node, crossing);
+    for (const Link& link : roadmap_.links(index, level)) {
+      const int next = link.node * count + layer;
+      if ((inwards ? link.inwards : link.outwards) && may_serve(next, 0.0))
+        offer(next, time_to(link.node) * link.slowness, link.cramped);
     }
   for (int entry = first_entry_[index]; entry >= 0; entry = entries_[entry].next) {
     Edge& edge = edges_[entries_[entry].edge];
+    const int other = edge.from + edge.to - index, next = other * count + layer;
+    const double time = time_to(other);
+    if (!may_serve(next, time)) continue;
     if (edge.tried_level != level)
       edge.crossing = field.cross(spot(edge.from), spot(edge.to), edge.tried_level = level);
     const bool forwards = (edge.from == index) != inwards;
     if ((forwards && edge.guided_layer == layer) || edge.crossing.allows(forwards))
-      offer(edge.from + edge.to - index, edge.crossing);
+      offer(next, time * edge.crossing.slowness, edge.crossing.cramped);
   }
   for (const int step : {-1, 1}) {
     if (layer + step < 0 || layer + step >= count) continue;
     // What is open on one level is open above it, so only a descent can be barred.
     const Vec there = place(node + step);
     if ((step < 0) != inwards && !field.is_open(step < 0 ? there : here)) continue;
-    const double time = mover_.time(here, there, 1);
-    moves.push_back({node + step, time, mover_.toll(time, 0)});
+    offer(node + step, mover_.time(here, there, 1), 0);
   }
 
+  if (fixed_.empty()) return;
   double longest = 0;
   for (const Move& move : moves) longest = std::max(longest, move.time);
   const double reach = mover_.radius + longest * std::max(mover_.speed, mover_.climb_speed);
@@ -145,6 +153,10 @@ void Network::moves_at(int node, bool inwards, std::vector<Move>& moves) {
     };
     moves.erase(std::remove_if(moves.begin(), moves.end(), barred), moves.end());
   }
+}
+
+void Network::moves_from(int node, std::vector<Move>& moves) {
+  moves_at(node, false, moves, [](int, double) { return true; });
 }
 
 std::vector<int> Network::spread(std::size_t count) {
@@ -168,31 +180,68 @@ std::vector<int> Network::spread(std::size_t count) {
   return reached;
 }
 
+std::vector<bool> Network::reaches(const std::vector<int>& nodes) {
+  std::vector<char> seen(size());
+  std::vector<int> queue{start};
+  std::vector<Move> moves;
+  std::vector<bool> reached;
+  std::size_t head = 0;
+  seen[start] = true;
+  for (const int node : nodes) {
+    while (!seen[node] && head < queue.size()) {
+      moves_at(queue[head++], false, moves, [&](int next, double) { return !seen[next]; });
+      for (const Move& move : moves)
+        if (!std::exchange(seen[move.node], true)) queue.push_back(move.node);
+    }
+    reached.push_back(seen[node]);
+  }
+  return reached;
+}
+
+Path Network::best_path() {
+  Path path;
+  if (std::isfinite(estimate(start).cost))
+    for (int i = rest_of_[start]; i >= 0; i = rests_[i].next) path.push_back(place(rests_[i].node));
+  return path;
+}
+
 Estimate Network::estimate(int node) {
   if (goal < 0) return {0, 0};
-  if (rest_.empty()) {
-    rest_.resize(size()), settled_.resize(size());
-    rest_[goal] = {0, 0};
+  if (rests_.empty()) {
+    rest_of_.assign(size(), -1);
+    rest_of_[goal] = 0;
+    rests_.push_back({{0, 0}, goal, -1, false});
     open_.push_back({0, goal});
   }
-  const Vec target = place(start);
-  while (!settled_[node] && !open_.empty()) {
+  const auto is_settled = [&] { return rest_of_[node] >= 0 && rests_[rest_of_[node]].settled; };
+  while (!is_settled() && !open_.empty()) {
     std::pop_heap(open_.begin(), open_.end());
-    const int here = open_.back().node;
+    const int index = rest_of_[open_.back().node];
     open_.pop_back();
-    if (settled_[here]) continue;
-    settled_[here] = true;
-    moves_at(here, true, inward_moves_);
-    for (const Move& move : inward_moves_) {
-      const double cost = rest_[here].cost + move.time + move.toll;
-      if (cost >= rest_[move.node].cost) continue;
-      rest_[move.node] = {rest_[here].time + move.time, cost};
-      const double least = mover_.time(place(move.node), target, 1) * (1 + mover_.thrift);
-      open_.push_back({cost + least, move.node});
-      std::push_heap(open_.begin(), open_.end());
-    }
+    if (!std::exchange(rests_[index].settled, true)) search_back_from(index);
   }
-  return rest_[node];
+  return rest_of_[node] < 0 ? Estimate{} : rests_[rest_of_[node]].estimate;
+}
+
+void Network::search_back_from(int index) {
+  const Rest here = rests_[index];
+  const Vec target = place(start);
+  moves_at(here.node, true, inward_moves_, [&](int node, double time) {
+    if (rest_of_[node] < 0) return true;
+    const Rest& rest = rests_[rest_of_[node]];
+    return !rest.settled && here.estimate.cost + time + mover_.toll(time, 0) < rest.estimate.cost;
+  });
+  for (const Move& move : inward_moves_) {
+    int& known = rest_of_[move.node];
+    if (known < 0) known = int(rests_.size()), rests_.push_back({{}, move.node, -1, false});
+    Rest& rest = rests_[known];
+    const double cost = here.estimate.cost + move.time + move.toll;
+    if (rest.settled || cost >= rest.estimate.cost) continue;
+    rest.estimate = {here.estimate.time + move.time, cost}, rest.next = index;
+    const double least = mover_.time(place(move.node), target, 1) * (1 + mover_.thrift);
+    open_.push_back({cost + least, move.node});
+    std::push_heap(open_.begin(), open_.end());
+  }
 }
 
 }  // namespace traffic

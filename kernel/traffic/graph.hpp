@@ -53,17 +53,21 @@ struct Additions {
 };
 
 // The roadmap with its additions, on every layer, and without the edges that `fixed` pieces bar.
-class Network : public Graph {
+class Network final : public Graph {
  public:
   Network(Roadmap& roadmap, const Mover& mover, const Additions& additions, Pieces fixed);
   int add(Vec point);
   int size() const override { return (base_ + int(added_.size())) * int(layers_.size()); }
   Vec place(int node) const override;
-  void moves_from(int node, std::vector<Move>& moves) override { moves_at(node, false, moves); }
+  void moves_from(int node, std::vector<Move>& moves) override;
   // From a search backwards from the goal, which goes on only as far as it is asked.
   Estimate estimate(int node) override;
   // Up to `count` nodes that can be reached from the start, the nearest first.
   std::vector<int> spread(std::size_t count);
+  // Which of some nodes can be reached from the start.
+  std::vector<bool> reaches(const std::vector<int>& nodes);
+  // The best way from the start to the goal without other robots. Empty if there is none.
+  Path best_path();
 
  private:
   struct Edge {
@@ -80,10 +84,17 @@ class Network : public Graph {
   };
 
   Vec spot(int i) const { return i < base_ ? roadmap_.nodes[i] : added_[i - base_]; }
+  std::pair<int, int> spot_and_layer(int node) const {
+    const int count = int(layers_.size());
+    return count == 1 ? std::pair{node, 0} : std::pair{node / count, node % count};
+  }
   int layer_of(double z) const;
   int add_spot(Vec point, double reach);
   void connect(int from, int to, int guided_layer);
-  void moves_at(int node, bool inwards, std::vector<Move>& moves);
+  // Only those that `may_serve(other node, least time)`, which is asked before the map is.
+  template <typename Filter>
+  void moves_at(int node, bool inwards, std::vector<Move>& moves, Filter may_serve);
+  void search_back_from(int index);
 
   Roadmap& roadmap_;
   const Mover mover_;
@@ -98,10 +109,16 @@ class Network : public Graph {
   };
   std::vector<int> first_entry_;  // of each spot's list of added edges
   std::vector<Entry> entries_;
-  std::vector<Estimate> rest_;
-  std::vector<bool> settled_;
+  struct Rest {
+    Estimate estimate;
+    int node, next;  // `next` is the index of the rest after the first move
+    bool settled;
+  };
+  std::vector<int> rest_of_;  // each node's index, if the backward search has come to it
+  std::vector<Rest> rests_;
   std::vector<Open> open_;
   std::vector<Move> inward_moves_;
+  std::vector<int> near_;
 };
 
 }  // namespace traffic

@@ -129,10 +129,14 @@ py::list shortest(Roadmap& roadmap, const Mover& mover, Xyz start, Xyz goal,
   Path path;
   {
     py::gil_scoped_release unlocked;
-    const Errand alone{0, 0, kForever, {}, {}};
-    for (const TimedPoint& point : explore(roadmap, mover, start, goal, additions, alone))
-      path.push_back(point.place);
-    if (!path.empty()) path = smoothed(roadmap, mover, path);
+    Network network(roadmap, mover, additions, {});
+    network.start = network.add(vec(start));
+    network.goal = network.add(vec(goal));
+    if (path = network.best_path(); !path.empty()) {
+      // A node may stand in for an end that is a rounding error away.
+      path.back() = vec(goal), path.front() = vec(start);
+      path = smoothed(roadmap, mover, path);
+    }
   }
   return listed(path);
 }
@@ -160,10 +164,7 @@ std::vector<bool> reaches(Roadmap& roadmap, const Mover& mover, Xyz start,
   network.start = network.add(vec(start));
   std::vector<int> ends;
   for (const Xyz& goal : goals) ends.push_back(network.add(vec(goal)));
-  std::vector<bool> seen(network.size()), reached;
-  for (const int node : network.spread(seen.size())) seen[node] = true;
-  for (const int end : ends) reached.push_back(seen[end]);
-  return reached;
+  return network.reaches(ends);
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "traffic/roadmap.hpp"
 
 #include <tuple>
+#include <utility>
 
 namespace traffic {
 
@@ -10,7 +11,7 @@ Roadmap::Roadmap(Field map, int block)
       rows_((field.height + block - 1) / block),
       columns_((field.width + block - 1) / block),
       in_block_(std::size_t(rows_) * columns_),
-      crossings_(field.heights.size()) {
+      links_(field.heights.size()) {
   for (int row = 0; row < rows_; ++row)
     for (int column = 0; column < columns_; ++column) {
       const int cell = best_cell(row, column);
@@ -22,47 +23,54 @@ Roadmap::Roadmap(Field map, int block)
             connect(other, node);
     }
   if (block > 1) connect_regions();
+  blocks_ = Lists<int>(std::exchange(in_block_, {}));
 }
 
-const Crossing& Roadmap::crossing(int edge, int level) {
-  auto& known = crossings_[level];
-  if (known.empty()) known.resize(edges_.size(), Crossing{false, false, false, 0, 0, 0});
-  if (!known[edge].slowness)
-    known[edge] = field.cross(nodes[edges_[edge][0]], nodes[edges_[edge][1]], level);
-  return known[edge];
+Lists<Link>::View Roadmap::links(int node, int level) {
+  Lists<Link>& known = links_[level];
+  if (known.starts.empty()) known = Lists<Link>(neighbours_);
+  for (Link& link : known[node]) {
+    if (link.slowness) continue;
+    // Always from the same end, so that no rounding depends on which was asked for first.
+    const auto [low, high] = std::minmax(node, link.node);
+    const Crossing way = field.cross(nodes[low], nodes[high], level);
+    link = {link.node, way.slowness, way.cramped, way.allows(node == low), way.allows(node != low)};
+    for (Link& back : known[link.node])
+      if (back.node == node) back = {node, way.slowness, way.cramped, link.inwards, link.outwards};
+  }
+  return known[node];
 }
 
-std::vector<int> Roadmap::nodes_near(Vec point, double reach) const {
+void Roadmap::nodes_near(Vec point, double reach, std::vector<int>& found) {
   const auto [x, y] = field.in_cells(point);
   const auto block_of = [&](double cells, double metres, int count) {
     return int(std::clamp((cells + metres / field.resolution) / block_, 0.0, count - 1.0));
   };
-  std::vector<int> found;
-  for (int row = block_of(y, -reach, rows_); row <= block_of(y, reach, rows_); ++row)
-    for (int i = block_of(x, -reach, columns_); i <= block_of(x, reach, columns_); ++i)
-      for (const int node : in_block_[row * columns_ + i])
+  const int left = block_of(x, -reach, columns_), right = block_of(x, reach, columns_);
+  found.clear();
+  for (int row = block_of(y, -reach, rows_), top = block_of(y, reach, rows_); row <= top; ++row)
+    for (int column = left; column <= right; ++column)
+      for (const int node : blocks_[row * columns_ + column])
         if (level_norm(nodes[node] - point) <= reach) found.push_back(node);
-  return found;
 }
 
 int Roadmap::add_node(int cell) {
   const int row = cell / field.width / block_, column = cell % field.width / block_;
-  auto& neighbours = in_block_[row * columns_ + column];
-  for (const int node : neighbours)
+  auto& in_block = in_block_[row * columns_ + column];
+  for (const int node : in_block)
     if (cells_[node] == cell) return node;
-  neighbours.push_back(int(nodes.size()));
+  in_block.push_back(int(nodes.size()));
   nodes.push_back(field.centre_of(cell));
   cells_.push_back(cell);
-  links.emplace_back();
-  return neighbours.back();
+  neighbours_.emplace_back();
+  return in_block.back();
 }
 
 void Roadmap::connect(int one, int other) {
-  const auto leads_there = [&](Link link) { return link.node == other; };
-  if (one == other || std::any_of(links[one].begin(), links[one].end(), leads_there)) return;
-  links[one].push_back({other, int(edges_.size())});
-  links[other].push_back({one, int(edges_.size())});
-  edges_.push_back({std::min(one, other), std::max(one, other)});
+  auto& known = neighbours_[one];
+  if (one == other || std::find(known.begin(), known.end(), other) != known.end()) return;
+  known.push_back(other);
+  neighbours_[other].push_back(one);
 }
 
 int Roadmap::best_cell(int block_row, int block_column) const {

@@ -5,8 +5,33 @@
 
 namespace traffic {
 
+// An edge as seen from one of its ends. It has no slowness until it has been tried.
 struct Link {
-  int node, edge;
+  int node;
+  float slowness = 0, cramped = 0;
+  bool outwards = false, inwards = false;  // whether it may be driven that way
+};
+
+// Lists of items, one after the other in memory, as a search spends its time fetching them.
+template <typename Item>
+struct Lists {
+  struct View {
+    Item *first, *last;
+    Item* begin() const { return first; }
+    Item* end() const { return last; }
+  };
+
+  Lists() = default;
+  explicit Lists(const std::vector<std::vector<int>>& lists) : starts{0} {
+    for (const auto& list : lists) {
+      for (const int item : list) items.push_back(Item{item});
+      starts.push_back(int(items.size()));
+    }
+  }
+  View operator[](int i) { return {items.data() + starts[i], items.data() + starts[i + 1]}; }
+
+  std::vector<int> starts;
+  std::vector<Item> items;
 };
 
 // One node for each square block of cells, away from the walls, and more where a way is narrow.
@@ -17,12 +42,11 @@ class Roadmap {
 
   const Field field;
   Path nodes;
-  std::vector<std::vector<Link>> links;
 
   double spacing() const { return block_ * field.resolution; }
-  // From the end with the lower number to the other.
-  const Crossing& crossing(int edge, int level);
-  std::vector<int> nodes_near(Vec point, double reach) const;
+  Lists<Link>::View links(int node, int level);
+  // Replaces the content of `found`.
+  void nodes_near(Vec point, double reach, std::vector<int>& found);
 
  private:
   int add_node(int cell);
@@ -32,9 +56,9 @@ class Roadmap {
 
   const int block_, rows_, columns_;
   std::vector<int> cells_;
-  std::vector<std::vector<int>> in_block_;
-  std::vector<std::array<int, 2>> edges_;
-  std::vector<std::vector<Crossing>> crossings_;  // for each level; no slowness until tried
+  std::vector<std::vector<int>> in_block_, neighbours_;
+  Lists<int> blocks_;
+  std::vector<Lists<Link>> links_;  // for each level that has been asked for
 };
 
 }  // namespace traffic

@@ -20,6 +20,10 @@ Line line(const Field& field, const Mover& mover, Vec a, Vec b) {
           allowed ? time + mover.toll(time, crossing.cramped) : kForever};
 }
 
+double least_cost(const Mover& mover, Vec a, Vec b) {
+  return mover.time(a, b, 1) * (1 + mover.thrift);
+}
+
 // Calls `take(from, to)` for each stretch, after `fits(from, to, line)` has passed any shortcut.
 template <typename Fits, typename Take>
 void cut_short(const Field& field, const Mover& mover, const Path& path, Fits fits, Take take) {
@@ -51,11 +55,15 @@ Path with_shortcuts(const Field& field, const Mover& mover, const Path& path) {
 // Moves each corner in steps of one size for as long as that pays.
 void nudge(const Field& field, const Mover& mover, Path& path, double step) {
   for (std::size_t i = 1; i + 1 < path.size(); ++i) {
-    const auto cost_by = [&](Vec corner) {
+    // Infinite if it is plain that it is over the limit. Most are, before the map is looked at.
+    const auto cost_by = [&](Vec corner, double limit) {
+      const double second = least_cost(mover, corner, path[i + 1]);
+      if (least_cost(mover, path[i - 1], corner) + second >= limit) return kForever;
       const double first = line(field, mover, path[i - 1], corner).cost;
-      return first < kForever ? first + line(field, mover, corner, path[i + 1]).cost : first;
+      if (first + second >= limit) return kForever;
+      return first + line(field, mover, corner, path[i + 1]).cost;
     };
-    double least = cost_by(path[i]);
+    double least = cost_by(path[i], kForever);
     if (least == kForever) continue;
     for (int round = 0, moved = true; moved && round < 6; ++round) {
       moved = false;
@@ -66,7 +74,7 @@ void nudge(const Field& field, const Mover& mover, Path& path, double step) {
       const Vec aside{-on.y, on.x};
       const double worthwhile = least - 1e-4 * step / mover.speed;
       for (const Vec shift : {back, on, aside, aside * -1})
-        if (const double cost = cost_by(path[i] + shift); cost < worthwhile) {
+        if (const double cost = cost_by(path[i] + shift, worthwhile); cost < worthwhile) {
           least = cost, path[i] = path[i] + shift, moved = true;
           break;
         }
