@@ -40,7 +40,7 @@ def bearing(a: Place, b: Place) -> float:
 
 
 def length(path: Waypoints) -> float:
-    return sum(distance(a, b) for a, b in pairwise(path))
+    return sum(map(distance, path, path[1:]))
 
 
 def duration(path: Waypoints) -> float:

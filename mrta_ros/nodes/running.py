@@ -28,6 +28,8 @@ except ImportError:  # Humble
     from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
 
 _WIND_DOWN_SECONDS = 2.0
+# More than a plan takes. By default, every few replans would include a full collection.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 # Besides SIGINT and SIGTERM, these end a process that does not catch them. SIGHUP comes when a
 # terminal closes or an SSH session drops.
 _OTHER_ENDINGS = ("HUP", "QUIT", "USR1", "USR2", "ALRM", "VTALRM", "PROF", "XCPU", "IO", "PWR")
@@ -123,6 +125,7 @@ def run_node(make_node: Callable[[], FleetNode]) -> int:
     executor.add_node(node)
     # A full collection would otherwise walk every imported object, and hold up a replan.
     gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         while not caught:
             executor.spin_once(timeout_sec=0.2)

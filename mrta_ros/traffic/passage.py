@@ -30,12 +30,12 @@ class Passage:
         marks = np.array(path.marks)
         distinct = np.concatenate(([True], np.diff(marks) > 0))
         self._marks = marks[distinct]
-        self._corners = np.array([point[:3] for point in path.waypoints], float)[distinct].T.copy()
+        self._corners = np.array([*zip(*path.waypoints, strict=True)][:3], float).compress(distinct, 1)
         self._numbers = np.concatenate(([0.0], np.cumsum(np.ceil(np.diff(self._marks) / PIECE))))
         self.last = int(self._numbers[-1])
-        timed = np.array(trajectory, float)
-        spans = np.linalg.norm(np.diff(timed[:, 1:], axis=0), axis=1)
-        self._times = timed[:, 0].copy()
+        timed = np.array([*zip(*trajectory, strict=True)], float)
+        spans = np.linalg.norm(np.diff(timed[1:]), axis=0)
+        self._times = timed[0]
         self._timed_marks = marks[0] + np.concatenate(([0.0], np.cumsum(spans)))
 
     def number_at(self, mark: float) -> int:

@@ -15,7 +15,7 @@ from typing import Final, NamedTuple
 from mrta_ros.traffic.giving_way import Jam, clear_the_way
 from mrta_ros.traffic.pathfinder import Disc, Timed
 from mrta_ros.traffic.roadmaps import Place
-from mrta_ros.traffic.timetable import Barrier, Run, Timetable, Traveller
+from mrta_ros.traffic.timetable import Barrier, Timetable, Traveller
 
 # A parked robot is asked to make room if the way round it is this many planning radii longer.
 _LONG_WAY_ROUND: Final = 16
@@ -86,9 +86,8 @@ class _Scheduler:
     def run(self) -> list[Schedule]:
         table, tries = self._table, Counter[tuple[int, int]]()
         progress = False
-        while waiting := [i for i, line in enumerate(table.lines) if not line.parked]:
-            free = [robot for robot in waiting if robot not in self._stuck]
-            if not free:
+        while (robot := self._next()) is not None or self._stuck:
+            if robot is None:
                 # Those that were stuck try again once the others have moved.
                 if progress:
                     self._stuck.clear()
@@ -96,7 +95,6 @@ class _Scheduler:
                     self._give_up(*self._stuck.popitem())
                 progress = False
                 continue
-            robot = min(free, key=lambda robot: (-self._ranks[robot], table.due(robot)))
             leg = robot, table.lines[robot].leg
             tries[leg] += 1
             if robot in self._homeless:
@@ -110,6 +108,15 @@ class _Scheduler:
                 progress = True
             self._stuck = {i: jam for i, jam in self._stuck.items() if not table.lines[i].parked}
         return [self._schedule_of(robot) for robot in sorted(self._everyone)]
+
+    def _next(self) -> int | None:
+        ranks, stuck = self._ranks, self._stuck
+        turns = [
+            (-ranks[robot], line.due, robot)
+            for robot, line in enumerate(self._table.lines)
+            if not (line.parked or robot in stuck)
+        ]
+        return min(turns)[2] if turns else None
 
     def _go(self, robot: int, tries: int) -> Jam | None:
         """A robot that keeps being fetched from its home takes care to shut nobody in there."""
@@ -130,9 +137,7 @@ class _Scheduler:
             self._homeless.add(robot)
             table.lines[robot] = line._replace(parked=True)
         else:
-            here = [line.end]
-            skipped = Run(here, table.track(robot, here, stays=False), line.end[0])
-            table.lines[robot] = line._replace(runs=(*line.runs, skipped), leg=line.leg + 1)
+            table.skip_leg(robot)
 
     def _advance(self, robot: int, waiting_for_it: frozenset[int]) -> bool:
         """Plan a robot's next leg, after those of the robots that stand in its way."""

@@ -51,17 +51,18 @@ class Run(NamedTuple):
 
 
 class Timeline(NamedTuple):
-    """`leg` is the one that comes next. The tail of a `parked` robot is its last leg."""
+    """What is firm has its `end`. The tail of a `parked` robot is its last leg.
+
+    `leg` is the one that comes next, and is needed when it is `due`. That is no sooner than its
+    goal opens, so a robot that is early lets the others by.
+    """
 
     runs: tuple[Run, ...]
+    end: Timed
+    leg: int
+    due: float
     tail: Run
-    leg: int = 0
-    parked: bool = False
-
-    @property
-    def end(self) -> Timed:
-        """Of what is firm."""
-        return self.runs[-1].points[-1]
+    parked: bool
 
     @property
     def rest(self) -> Place:
@@ -88,7 +89,7 @@ class Timetable:
         self._unwilling = [
             i for i, each in enumerate(travellers) if each.steadfast or not each.legs
         ]
-        self.lines = [self._first_line(traveller) for traveller in travellers]
+        self.lines = [self._first_line(robot) for robot in range(len(travellers))]
 
     @property
     def immovable(self) -> frozenset[int]:
@@ -97,26 +98,22 @@ class Timetable:
     def leg_of(self, robot: int) -> Leg:
         return self.travellers[robot].legs[self.lines[robot].leg]
 
-    def due(self, robot: int) -> float:
-        """When a robot's next leg is needed. One that is early for a window lets the others by."""
-        line = self.lines[robot]
-        return max(line.end[0], self.travellers[robot].legs[line.leg].opens)
-
     def is_on_last_leg(self, robot: int) -> bool:
         return self.lines[robot].leg == len(self.travellers[robot].legs) - 1
 
     def others(self, robot: int, tails: Collection[int]) -> list[Track]:
         """What a robot's next run must avoid: all that is firm, and the `tails` of some robots."""
         now, tracks = self.lines[robot].end[0], [barrier.track for barrier in self.barriers]
-        for other, line in enumerate(self.lines):
+        for other, (runs, end, _, _, tail, _) in enumerate(self.lines):
             if other == robot:
                 continue
-            for run in reversed(line.runs):
-                if run.points[-1][0] <= now:
-                    break
-                tracks.append(run.track)
+            if end[0] > now:
+                for points, track, _ in reversed(runs):
+                    tracks.append(track)
+                    if points[0][0] <= now:
+                        break
             if other in tails:
-                tracks.append(line.tail.track)
+                tracks.append(tail.track)
         return tracks
 
     def standing(self, robots: Collection[int]) -> list[Disc]:
@@ -142,15 +139,21 @@ class Timetable:
 
     def add_run(self, robot: int, points: Sequence[Timed], *, arrives: bool) -> None:
         """Replace the tail by a firm run. The robot then stands, whether or not that is safe."""
-        line, arrival = self.lines[robot], None
+        arrival = None
         if arrives:
             leg, end = self.leg_of(robot), points[-1]
             arrival = max(end[0], leg.opens)
             stay = sorted({arrival, arrival + leg.dwell} - {end[0]})
             points = [*points, *((time, *end[1:]) for time in stay)]
         run = Run(points, self.track(robot, points, stays=False), arrival)
-        self.lines[robot] = line._replace(runs=(*line.runs, run), leg=line.leg + arrives)
-        self.set_tail(robot, points[-1:], parked=False)
+        line = self.lines[robot]
+        self.lines[robot] = self._standing_after(robot, (*line.runs, run), line.leg + arrives)
+
+    def skip_leg(self, robot: int) -> None:
+        line = self.lines[robot]
+        skipped = Run([line.end], self.track(robot, [line.end], stays=False), line.end[0])
+        after = self._standing_after(robot, (*line.runs, skipped), line.leg + 1)
+        self.lines[robot] = after._replace(tail=line.tail, parked=line.parked)
 
     def add_leg(self, robot: int, points: Sequence[Timed]) -> None:
         if not self.is_on_last_leg(robot):
@@ -165,14 +168,20 @@ class Timetable:
         if len(points := self.lines[robot].tail.points) > 1:
             self.add_run(robot, points, arrives=False)
 
-    def _first_line(self, traveller: Traveller) -> Timeline:
+    def _standing_after(self, robot: int, runs: tuple[Run, ...], leg: int) -> Timeline:
+        end, legs = runs[-1].points[-1], self.travellers[robot].legs
+        due = max(end[0], legs[leg].opens) if legs else end[0]
+        tail = Run([end], self.track(robot, [end], stays=True))
+        return Timeline(runs, end, leg, due, tail, parked=False)
+
+    def _first_line(self, robot: int) -> Timeline:
+        traveller = self.travellers[robot]
         claim, radius = traveller.claim, traveller.finder.radius
         # A robot may be ahead of its plan on its claim, so it holds all that it has yet to drive.
         held = Track.holding(list(_in_steps(claim, 2 * radius)), radius)
-        tail = Run(claim[-1:], Track.following(claim[-1:], radius, True))
         legs = traveller.legs
         idle = not legs or (len(legs) == 1 and legs[0].goal in (None, claim[-1][1:]))
-        return Timeline((Run(claim, held),), tail, parked=idle)
+        return self._standing_after(robot, (Run(claim, held),), 0)._replace(parked=idle)
 
 
 def _in_steps(points: Sequence[Timed], step: float) -> Iterator[Timed]:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
-from mrta_ros._maps_kernel import HAIR
-from mrta_ros.maps.cells import Floats, Indices, cell_under, cells_along, to_cells
+from mrta_ros._maps_kernel import HAIR, trace
+from mrta_ros.maps.cells import Floats, Indices, cell_under, to_cells
 from mrta_ros.maps.terrain.costmap import SAME_HEIGHT, Terrain
 from mrta_ros.model.plan import Waypoints
 
@@ -15,21 +16,25 @@ from mrta_ros.model.plan import Waypoints
 def is_clear(terrain: Terrain, path: Waypoints) -> bool:
     """A robot that begins where it may not be is allowed to leave, as it is in a new plan."""
     grid, first = terrain.grid, path[0]
-    away = [point for point in path if point[:2] != first[:2]] or [first]
-    if any(cell_under(grid, point.x, point.y) is None for point in away):
+    away = [point[:2] for point in path if point[:2] != first[:2]] or [first[:2]]
+    if any(cell_under(grid, *place) is None for place in away):
         return False
-    points = np.array([point[:3] for point in (*path, path[-1])])
-    heights = points[:, 2] if terrain.rules.air else np.zeros(len(points))
-    if (heights > max(terrain.ceiling, heights[0]) + SAME_HEIGHT).any():
-        return False
-    rows, columns, segments = cells_along(grid, points[:, :2])
+    points = to_cells(grid, [point[:2] for point in (*path, path[-1])])
+    rows, columns, segments = trace(points, *grid.cells.shape).T
+    if terrain.rules.air:
+        heights = [point.z for point in (*path, path[-1])]
+        if max(heights) > max(terrain.ceiling, first.z) + SAME_HEIGHT:
+            return False
+        levels = np.array([terrain.level_at(min(ends)) for ends in pairwise(heights)])[segments]
+    else:
+        levels = np.zeros_like(segments)
     if not len(rows):
         return True
-    lowest = np.minimum(heights[1:], heights[:-1])
-    levels = np.array([terrain.level_at(z) for z in lowest.tolist()])[segments]
     blocked = terrain.floor[rows, columns] > levels
-    out = int(np.argmin(blocked))
-    if blocked[out:].any() or not terrain.only_leaves(rows[:out], columns[:out], levels[out]):
+    out = int(blocked.argmin())
+    if blocked[out:].any():
+        return False
+    if out > 1 and not terrain.only_leaves(rows[:out], columns[:out], levels[out]):
         return False
 
     escapes = out > 0 or cell_under(grid, first.x, first.y) is None
@@ -40,7 +45,7 @@ def is_clear(terrain: Terrain, path: Waypoints) -> bool:
     banned = terrain.filters.banned
     if banned is None:
         return True
-    directions = _direction_bits(to_cells(grid, points[:, :2]))
+    directions = _direction_bits(points)
     return not (banned[rows, columns] & directions[segments]).any()
 
 

@@ -49,6 +49,7 @@ class Travel:
     ) -> None:
         self._robots = {robot.name: robot for robot in mission.robots}
         self._nodes, self._routers, self._terrains = nodes, routers, terrains
+        self._standing_points: dict[tuple[str, int], Point | None] = {}
         self.warnings = tuple(warnings)
 
     def mobility(self, robot_name: str) -> Mobility:
@@ -64,8 +65,10 @@ class Travel:
 
     def standing_point(self, robot_name: str, node: int) -> Point | None:
         """Where the robot stands for a node; None if it cannot use it."""
-        (stay,) = self.paths(robot_name, [(node, node)])
-        return Point(*stay[0][:3]) if stay else None
+        if (key := (robot_name, node)) not in self._standing_points:
+            (stay,) = self.paths(robot_name, [(node, node)])
+            self._standing_points[key] = Point(*stay[0][:3]) if stay else None
+        return self._standing_points[key]
 
     def paths(self, robot_name: str, legs: Sequence[Leg]) -> list[Waypoints]:
         """The path between each pair of nodes, or no waypoints where there is no way."""

@@ -53,22 +53,25 @@ def waypoints(corners: Iterable[Corner], last_heading: float | None) -> Waypoint
     kept: list[Corner] = []
     headings: list[float | None] = []
     for corner in corners:
-        if kept and math.dist(kept[-1][:3], corner[:3]) < 1e-9:
-            continue
-        dx, dy = (corner.x - kept[-1].x, corner.y - kept[-1].y) if kept else (0.0, 0.0)
-        headings.append(math.atan2(dy, dx) if math.hypot(dx, dy) >= 1e-9 else None)
+        heading = None
+        if kept:
+            before = kept[-1]
+            dx, dy = corner.x - before.x, corner.y - before.y
+            if math.hypot(dx, dy) >= 1e-9:
+                heading = math.atan2(dy, dx)
+            elif abs(corner.z - before.z) < 1e-9:
+                continue
         kept.append(corner)
-    heading = next((known for known in headings if known is not None), 0.0)
-    path = []
-    for (x, y, z, speed, required), own in zip(kept, headings, strict=True):
-        heading = heading if own is None else own
-        path.append(Waypoint(x, y, z, heading, speed, required))
-    first, last = path[0], path[-1]
-    facing = heading if last_heading is None else last_heading
-    if len(path) == 1:
-        return (last._replace(heading=facing),)
-    return (
-        Waypoint(*first[:4], kept[1].speed, first.required),
-        *path[1:-1],
-        Waypoint(*last[:3], facing, last.speed),
-    )
+        headings.append(heading)
+    facing = next((known for known in headings if known is not None), 0.0)
+    x, y, z, speed, required = kept[0]
+    if len(kept) == 1:
+        return (Waypoint(x, y, z, last_heading or 0.0, speed, required),)
+    path = [Waypoint(x, y, z, facing, kept[1].speed, required)]
+    for (x, y, z, speed, required), own in zip(kept[1:-1], headings[1:], strict=False):
+        facing = facing if own is None else own
+        path.append(Waypoint(x, y, z, facing, speed, required))
+    for heading in (headings[-1], last_heading):
+        facing = facing if heading is None else heading
+    x, y, z, speed, _ = kept[-1]
+    return (*path, Waypoint(x, y, z, facing, speed))
