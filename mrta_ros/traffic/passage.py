@@ -30,7 +30,8 @@ class Passage:
         marks = np.array(path.marks)
         distinct = np.concatenate(([True], np.diff(marks) > 0))
         self._marks = marks[distinct]
-        self._corners = np.array([*zip(*path.waypoints, strict=True)][:3], float).compress(distinct, 1)
+        corners = np.array([*zip(*path.waypoints, strict=True)][:3], float)
+        self._corners = corners.compress(distinct, axis=1)
         self._numbers = np.concatenate(([0.0], np.cumsum(np.ceil(np.diff(self._marks) / PIECE))))
         self.last = int(self._numbers[-1])
         timed = np.array([*zip(*trajectory, strict=True)], float)

@@ -21,6 +21,12 @@ class SavedClaim(NamedTuple):
     accounted: bool
 
 
+def place_of(robot: Robot, place: Place) -> Waypoint:
+    """A robot on the ground is at height 0, whatever its pose says."""
+    height = place.z if robot.flight else 0.0
+    return Waypoint(place.x, place.y, height, getattr(place, "heading", 0.0), robot.speed)
+
+
 class Claim:
     """It is the robot's track from `progress` to `cleared`, and what it has not given up of others.
 
@@ -74,10 +80,6 @@ class Claim:
             return None
         return float(passage.ends(number, number)[1][0])
 
-    def place_of(self, place: Place) -> Waypoint:
-        height = place.z if self.robot.flight else 0.0
-        return Waypoint(place.x, place.y, height, getattr(place, "heading", 0.0), self.robot.speed)
-
     def take(self, track: Track, start: Place, passage: Passage | None, wanted: float) -> None:
         """Follow a new plan, which gives the robot no route if there is no `passage`."""
         if track.id != self.track.id:
@@ -88,7 +90,7 @@ class Claim:
             self.passage = passage
         self.track, self.wanted = track, wanted
         if not (self.passage or self._earlier or self.gone):
-            self._earlier = ((self.place_of(start),),)
+            self._earlier = ((place_of(self.robot, start),),)
         self._changed()
 
     def extend(self, mark: float) -> None:
@@ -109,7 +111,7 @@ class Claim:
 
     def hear(self, progress: Progress, pose: Place | None) -> None:
         """A track's id is new with each track, so a late report cannot pass for an answer to it."""
-        place = None if pose is None else self.place_of(pose)
+        place = None if pose is None else place_of(self.robot, pose)
         if progress.track != self.track.id or not self.track.id:
             pass
         elif progress.left:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from mrta_ros.fleet.base.claim import Claim, SavedClaim
+from mrta_ros.fleet.base.claim import Claim, SavedClaim, place_of
 from mrta_ros.fleet.base.clearing import clear, is_endangered
 from mrta_ros.fleet.base.delays import DelayWatch, HoldUp
 from mrta_ros.fleet.base.link import SAME_PLACE, RobotLink
@@ -193,7 +193,7 @@ class TrafficControl:
         if claim.passage is None or name in self._hold_up.restart or order is None or not status:
             return snapshot
         is_its_own = bool(order.stops) and order.executor_id == status.executor_id
-        pose = status.pose and claim.place_of(status.pose)
+        pose = status.pose and place_of(claim.robot, status.pose)
         is_on_it = claim.joined or (
             pose and distance(pose, claim.ahead[0]) <= claim.track.tolerance
         )
@@ -253,7 +253,7 @@ class TrafficControl:
         robot = claim.robot
         if not (robot.energy_per_second and robot.home and claim.is_used_up):
             return False
-        is_home = distance(claim.ahead[0], claim.place_of(robot.home)) <= SAME_PLACE
+        is_home = distance(claim.ahead[0], place_of(robot, robot.home)) <= SAME_PLACE
         due = claim.next_due
         return is_home and due is not None and self._time - self._planned_at < due - _LEAD
 

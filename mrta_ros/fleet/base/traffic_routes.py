@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from mrta_ros.fleet.base.claim import place_of
 from mrta_ros.fleet.base.request import Course, Dispatch, PlanRequest, RobotSnapshot
 from mrta_ros.fleet.robot.itinerary import trip_energy
 from mrta_ros.model.geometry import length
@@ -18,10 +19,7 @@ from mrta_ros.traffic.passage import Passage
 
 def standing_place(robot: Robot, snapshot: RobotSnapshot) -> Waypoints:
     """Where a new track begins. Empty for a robot that is taken to be at its start."""
-    if snapshot.last_known is None:
-        return ()
-    x, y, z, heading = snapshot.last_known.pose
-    return (Waypoint(x, y, z if robot.flight else 0.0, heading, robot.speed),)
+    return (place_of(robot, snapshot.last_known.pose),) if snapshot.last_known else ()
 
 
 def obstacles(request: PlanRequest, parked: Mission) -> Iterator[Obstacle]:
