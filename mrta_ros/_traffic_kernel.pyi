@@ -26,6 +26,9 @@ class Track:
     def meets(self, other: Track) -> bool:
         """Whether one of them drives too near to the other."""
 
+    def met(self, others: Sequence[Track]) -> list[int]:
+        """The indices of those that it meets."""
+
 class Mover:
     """Each second in motion counts `thrift` seconds extra. One that `slants` climbs as it goes."""
 

@@ -3,6 +3,13 @@
 #include <utility>
 
 namespace traffic {
+namespace {
+
+// A way along the edges is up to this much longer than the straight line that it is smoothed to.
+// The backward search expects as much, or it would try all the ways that are about equally long.
+constexpr double kLatticeDetour = 1.08;
+
+}  // namespace
 
 Path subdivided(const Path& path, double fine, double coarse) {
   Path points{path.front()};
@@ -239,7 +246,7 @@ void Network::search_back_from(int index) {
     if (rest.settled || cost >= rest.estimate.cost) continue;
     rest.estimate = {here.estimate.time + move.time, cost}, rest.next = index;
     const double least = mover_.time(place(move.node), target, 1) * (1 + mover_.thrift);
-    open_.push_back({cost + least, move.node});
+    open_.push_back({cost + kLatticeDetour * least, move.node});
     std::push_heap(open_.begin(), open_.end());
   }
 }

@@ -66,7 +66,7 @@ class Network final : public Graph {
   std::vector<int> spread(std::size_t count);
   // Which of some nodes can be reached from the start.
   std::vector<bool> reaches(const std::vector<int>& nodes);
-  // The best way from the start to the goal without other robots. Empty if there is none.
+  // A good way from the start to the goal without other robots. Empty if there is none.
   Path best_path();
 
  private:

@@ -59,12 +59,22 @@ py::list listed(const Path& path) {
 
 Pieces pieces_after(double time, const Tracks& tracks) {
   Pieces pieces;
+  pieces.reserve(4 * tracks.size());
   for (const Track* track : tracks) {
     if (!track) throw std::invalid_argument("a track is None");
     for (const Piece& piece : track->pieces)
       if (piece.ends > time) pieces.push_back(piece);
   }
   return pieces;
+}
+
+std::vector<int> met(const Track& track, const Tracks& others) {
+  std::vector<int> indices;
+  for (int i = 0; i < int(others.size()); ++i) {
+    if (!others[i]) throw std::invalid_argument("a track is None");
+    if (meet(track.pieces, others[i]->pieces)) indices.push_back(i);
+  }
+  return indices;
 }
 
 template <typename T>
@@ -186,7 +196,8 @@ PYBIND11_MODULE(_traffic_kernel, module) {
             return Track{hold(trajectory_of(points), radius)};
           },
           "points"_a, "radius"_a)
-      .def("meets", [](const Track& a, const Track& b) { return meet(a.pieces, b.pieces); });
+      .def("meets", [](const Track& a, const Track& b) { return meet(a.pieces, b.pieces); })
+      .def("met", &met, "others"_a);
   py::class_<Mover>(module, "Mover")
       .def(py::init([](double radius, double speed, double climb_speed, double thrift,
                        bool shuns_walls, bool slants) {

@@ -13,6 +13,30 @@ void sort_spans(std::vector<Span>& spans) {
   std::sort(spans.begin(), spans.end(), [](Span a, Span b) { return a.from < b.from; });
 }
 
+// The pieces that may be near a place. A search asks about one neighbourhood many times in a row.
+class Neighbourhood {
+ public:
+  explicit Neighbourhood(const Pieces& all) : all_(all) {}
+
+  const std::vector<const Piece*>& around(Vec place, double reach) {
+    if (level_norm(place - centre_) + reach > reach_) {
+      centre_ = place, reach_ = kWidening * reach;
+      pieces_.clear();
+      for (const Piece& piece : all_)
+        if (piece.may_be_near(centre_, reach_)) pieces_.push_back(&piece);
+    }
+    return pieces_;
+  }
+
+ private:
+  static constexpr double kWidening = 5;
+
+  const Pieces& all_;
+  Vec centre_;
+  double reach_ = 0;
+  std::vector<const Piece*> pieces_;
+};
+
 class Search {
  public:
   Search(Graph& graph, const Mover& mover, const Errand& errand)
@@ -76,9 +100,9 @@ class Search {
     if (first_state_[node] >= 0) return first_state_[node];
     const Vec place = graph_.place(node);
     unsafe_.clear();
-    for (const Piece& piece : errand_.others)
-      if (piece.moves && piece.is_near(place, mover_.radius))
-        if (const Span span = piece.bars_standing(place, mover_.radius); !span.empty())
+    for (const Piece* piece : others_.around(place, mover_.radius))
+      if (piece->moves && piece->is_near(place, mover_.radius))
+        if (const Span span = piece->bars_standing(place, mover_.radius); !span.empty())
           if (span.to > errand_.departure + kInstant) unsafe_.push_back(span);
     sort_spans(unsafe_);
     first_state_[node] = int(states_.size());
@@ -123,9 +147,9 @@ class Search {
     for (const Move& move : moves_)
       longest = std::max(longest, norm(graph_.place(move.node) - here));
     nearby_.clear();
-    for (const Piece& piece : errand_.others)
-      if (piece.ends > state.arrival && piece.is_near(here, mover_.radius + longest))
-        nearby_.push_back(&piece);
+    for (const Piece* piece : others_.around(here, mover_.radius + longest))
+      if (piece->ends > state.arrival && piece->is_near(here, mover_.radius + longest))
+        nearby_.push_back(piece);
 
     for (const Move& move : moves_) {
       bool barred_known = false;
@@ -170,6 +194,7 @@ class Search {
   Graph& graph_;
   const Mover& mover_;
   const Errand& errand_;
+  Neighbourhood others_{errand_.others};
   double earliest_arrival_ = 0;
   std::vector<int> first_state_;
   std::vector<State> states_;

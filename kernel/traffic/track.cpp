@@ -92,6 +92,9 @@ bool meet(const Pieces& some, const Pieces& others) {
       if (one.ends <= other.begins || other.ends <= one.begins) continue;
       if (!one.moves && !other.moves) continue;
       const Piece &mover = one.moves ? one : other, &rest = one.moves ? other : one;
+      const Vec half = (mover.to - mover.from) * 0.5;
+      const double extent = std::max(std::abs(half.x), std::abs(half.y));
+      if (!rest.may_be_near(mover.from + half, extent + mover.radius)) continue;
       const Span barred = rest.bars_leaving(mover.from, mover.to, mover.ends - mover.begins,
                                             mover.radius - kMeetingTolerance);
       if (barred.from + 1e-9 < mover.begins && mover.begins < barred.to - 1e-9) return true;

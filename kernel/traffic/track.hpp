@@ -14,12 +14,14 @@ struct Piece {
   double begins, ends, radius;
   bool moves;
 
-  bool is_near(Vec point, double reach) const {
+  // Judged by the box round it, at any height.
+  bool may_be_near(Vec point, double reach) const {
     reach += radius;
-    if (point.x + reach < std::min(from.x, to.x) || point.x - reach > std::max(from.x, to.x) ||
-        point.y + reach < std::min(from.y, to.y) || point.y - reach > std::max(from.y, to.y))
-      return false;
-    return distance(point, from, to) < reach;
+    return point.x + reach >= std::min(from.x, to.x) && point.x - reach <= std::max(from.x, to.x) &&
+           point.y + reach >= std::min(from.y, to.y) && point.y - reach <= std::max(from.y, to.y);
+  }
+  bool is_near(Vec point, double reach) const {
+    return may_be_near(point, reach) && distance(point, from, to) < reach + radius;
   }
   // When a robot of this radius must not stand at a point.
   Span bars_standing(Vec point, double other_radius) const;
