@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from mrta_ros._api import *  # noqa: F403
 
 __all__ = [  # noqa: F405
+    "AlarmRule",
     "Cancelled",
+    "Charger",
     "CostMatrix",
     "Datum",
     "Flight",

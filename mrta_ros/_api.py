@@ -8,6 +8,8 @@ from mrta_ros.model.errors import Cancelled as Cancelled
 from mrta_ros.model.errors import InputError as InputError
 from mrta_ros.model.grid import Grid as Grid
 from mrta_ros.model.grid import MapLayers as MapLayers
+from mrta_ros.model.mission import AlarmRule as AlarmRule
+from mrta_ros.model.mission import Charger as Charger
 from mrta_ros.model.mission import CostMatrix as CostMatrix
 from mrta_ros.model.mission import Datum as Datum
 from mrta_ros.model.mission import Flight as Flight

@@ -31,8 +31,23 @@ class RobotSummary:
 
 
 @dataclass(frozen=True)
+class Overdue:
+    """A recurring task whose reading is `age` seconds old, although it may only be `every`."""
+
+    site: str
+    measurement: str
+    age: float
+    every: float
+    reason: str = ""
+
+
+@dataclass(frozen=True)
 class MissionStatus:
-    """`warnings` say what the fleet cannot promise, although it carries on."""
+    """`warnings` say what the fleet cannot promise, although it carries on.
+
+    A mission that `recurs` never finishes unless it is aborted. Its `tasks_done` are those with a
+    fresh reading. `started` is when it began, on the allocator's clock.
+    """
 
     mission_id: str
     state: MissionState
@@ -48,6 +63,9 @@ class MissionStatus:
     errors: tuple[str, ...] = ()
     mission_stamp: float = 0.0
     warnings: tuple[str, ...] = ()
+    recurs: bool = False
+    started: float = 0.0
+    overdue: tuple[Overdue, ...] = ()
 
 
 def refusals(status: MissionStatus, subject: str) -> list[str]:

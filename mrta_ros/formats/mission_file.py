@@ -18,8 +18,17 @@ from mrta_ros.formats.doubts import position_doubts
 from mrta_ros.formats.sites.includes import Includes, beside
 from mrta_ros.formats.text_files import Document, Warn, read_document
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.mission import FROM_TOPIC, MISSION_FORMAT, MapSource, Mission, Point, Site
+from mrta_ros.model.mission import (
+    FROM_TOPIC,
+    MISSION_FORMAT,
+    Hours,
+    MapSource,
+    Mission,
+    Point,
+    Site,
+)
 from mrta_ros.model.spelling import nearest, plain_key
+from mrta_ros.model.time_fields import written_hours
 from mrta_ros.model.validation import examine
 
 EXAMPLES: Final = Path(__file__).parent.parent / "examples"
@@ -112,6 +121,8 @@ def _plain(value: Any) -> Any:
             if field.default is dataclasses.MISSING or content != field.default
         }
         return _as_written(fields) if isinstance(value, Site) else fields
+    if isinstance(value, Hours):
+        return written_hours(value)
     if isinstance(value, Point):
         return list(value if value.z else value[:2])
     if isinstance(value, np.ndarray):
@@ -124,8 +135,9 @@ def _plain(value: Any) -> Any:
 
 
 def _as_written(site: dict[str, Any]) -> dict[str, Any]:
-    if "durations" in site:
-        site["durations"] = dict(site["durations"])
+    for key in ("durations", "every"):
+        if isinstance(site.get(key), list):
+            site[key] = dict(site[key])
     place = "target" if "range" in site else "position"
     return {place if key == "position" else key: content for key, content in site.items()}
 

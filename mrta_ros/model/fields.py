@@ -22,7 +22,12 @@ from mrta_ros.model.spelling import is_slip, nearest, plain_key
 T = TypeVar("T")
 Reader = Callable[[object, str, list[Fault]], T]
 
+# Between these, no sum or product of a mission's figures overflows or rounds to nothing.
+SMALLEST: Final = 1e-9
+LARGEST: Final = 1e12
+
 _MOST_KEYS: Final = 100
+_MOST_NAMES: Final = 11_000
 _TO_ASCII: Final = {0x2212: "-", 0x2013: "-"} | {
     0xFEE0 + code: chr(code) for code in range(33, 127)
 }
@@ -177,6 +182,13 @@ def list_of(item: Reader[T], limit: float = math.inf) -> Reader[tuple[T, ...]]:
         return tuple([item(each, f"{field}[{i}]", faults) for i, each in enumerate(items)])
 
     return read
+
+
+def names(value: object, field: str, faults: list[Fault]) -> tuple[str, ...]:
+    """A list of names. Without its brackets it means the same."""
+    if isinstance(value, str):
+        value = [part for part in re.split("[,;]", value) if part.strip()]
+    return list_of(name, _MOST_NAMES)(value, field, faults)
 
 
 def record(

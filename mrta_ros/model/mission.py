@@ -15,6 +15,12 @@ MISSION_FORMAT: Final = 1
 
 Objective = Literal["minsum", "minmax", "soonest"]
 ZoneKind = Literal["keepout", "slow", "one_way", "height"]
+Severity = Literal["low", "medium", "high", "critical"]
+
+ByMeasurement = tuple[tuple[str, float], ...]
+"""Pairs of a measurement and its seconds."""
+
+DAY: Final = 86_400.0
 
 FROM_TOPIC: Final = "topic"
 MapSource = Path | Literal["topic"]
@@ -69,13 +75,25 @@ class Robot:
     home_by: float = math.inf
 
 
+class Hours(NamedTuple):
+    """From `start` to `end`, in seconds by the clock since midnight, on `days` (Monday is 0).
+
+    An `end` at or before the `start` is on the next day.
+    """
+
+    days: tuple[int, ...]
+    start: float
+    end: float
+
+
 @dataclass(frozen=True)
 class Site:
     """A place to inspect. Each of its measurements is worth `priority` when not all can be done.
 
     With a `range`, `position` is the target to look at, from a place at most that far from it.
     `durations` pairs measurements with the seconds that each takes. Measuring starts within the
-    `window`, in seconds from the mission's start.
+    `window`, in seconds from the mission's start, and within one of the `hours` if there are any.
+    No reading may get older than `every`, which is for all measurements or for those that it names.
     """
 
     name: str
@@ -85,13 +103,59 @@ class Site:
     priority: float = 1.0
     heading: float | None = None
     range: float | None = None
-    durations: tuple[tuple[str, float], ...] = ()
+    durations: ByMeasurement = ()
     window: tuple[float, float] | None = None
+    every: float | ByMeasurement | None = None
+    hours: tuple[Hours, ...] = ()
+
+    def period(self, measurement: str) -> float | None:
+        """How old this reading may get, or None if it is taken once."""
+        return dict(self.every).get(measurement) if isinstance(self.every, tuple) else self.every
 
     def visit_time(self, measurements: Iterable[str]) -> float:
         """The seconds that a robot stays here to take these measurements."""
         durations = dict(self.durations)
         return self.dwell + sum(durations.get(name, 0.0) for name in measurements)
+
+
+@dataclass(frozen=True)
+class Charger:
+    """Charges one robot at a time: the named `robots` or, without any, all with a `recharge_time`.
+
+    `dock_id` and `dock_type` are its names in Nav2's docking server.
+    """
+
+    name: str
+    position: Point
+    heading: float | None = None
+    robots: tuple[str, ...] = ()
+    dock_id: str = ""
+    dock_type: str = ""
+
+
+@dataclass(frozen=True)
+class AlarmRule:
+    """Readings `above` or `below` a limit, or that `rise` faster than so much a second, are wrong.
+
+    It holds at the named `sites` or, without any, at all. An alarm clears once the readings are
+    `deadband` within the limit. With `confirm` the reading is repeated. All sites within `survey`
+    metres are measured, also for `survey_with`. Only `fit` robots may come within `close` metres.
+    """
+
+    measurement: str
+    name: str = ""
+    sites: tuple[str, ...] = ()
+    above: float | None = None
+    below: float | None = None
+    rise: float | None = None
+    unit: str = ""
+    severity: Severity = "high"
+    deadband: float = 0.0
+    confirm: bool = False
+    survey: float | None = None
+    survey_with: tuple[str, ...] = ()
+    close: float | None = None
+    fit: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -165,6 +229,7 @@ class Mission:
 
     With `traffic`, robots that have a radius are kept apart, each by `traffic_margin` beyond it.
     Cells at or above `occupied_threshold` are walls. Without one, a costmap's 99 and 100 block.
+    The sites' `hours` are by the clocks of the `timezone`.
     """
 
     depot: Point
@@ -186,10 +251,28 @@ class Mission:
     traffic_margin: float = 0.15
     occupied_threshold: int | None = None
     datum: Datum | None = None
+    timezone: str = ""
+    chargers: tuple[Charger, ...] = ()
+    alarms: tuple[AlarmRule, ...] = ()
 
     @property
     def tasks(self) -> list[Task]:
         return [Task(site.name, name) for site in self.sites for name in site.measurements]
+
+    @property
+    def periods(self) -> dict[Task, float]:
+        """The tasks that recur, and how old the reading of each may get."""
+        return {
+            Task(site.name, name): period
+            for site in self.sites
+            if site.every
+            for name in site.measurements
+            if (period := site.period(name))
+        }
+
+    @property
+    def recurs(self) -> bool:
+        return any(site.every for site in self.sites)
 
     @property
     def has_time_limits(self) -> bool:

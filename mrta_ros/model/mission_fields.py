@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -13,25 +12,26 @@ from typing import Any, Final, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from mrta_ros.model.alarm_fields import read_alarm_rule, with_alarm_names
 from mrta_ros.model.errors import Fault
 from mrta_ros.model.fields import (
     Reader,
     as_items,
-    as_number,
     choice,
     flag,
     integer,
     list_of,
     name,
+    names,
     number,
     record,
     shown,
-    suggestion,
     text,
 )
 from mrta_ros.model.mission import (
     FROM_TOPIC,
     MISSION_FORMAT,
+    Charger,
     CostMatrix,
     Flight,
     MapSource,
@@ -44,20 +44,24 @@ from mrta_ros.model.mission import (
     ZoneKind,
 )
 from mrta_ros.model.position_fields import NOWHERE, Positions, read_datum, with_position_key
+from mrta_ros.model.time_fields import (
+    read_durations,
+    read_every,
+    read_hours,
+    read_time,
+    read_timezone,
+    read_window,
+    with_durations,
+    with_schedules,
+)
 
 MAX_ROBOTS: Final = 256
 MAX_SITES: Final = 10_000
 MAX_ZONES: Final = 1_000
+MAX_CHARGERS: Final = 256
+MAX_ALARM_RULES: Final = 1_000
 MAX_CORNERS: Final = 10_000
-_MAX_PLACES: Final = MAX_SITES + 2 * MAX_ROBOTS + 1
-
-# Between these, no sum or product of a mission's figures overflows or rounds to nothing.
-SMALLEST: Final = 1e-9
-LARGEST: Final = 1e12
-
-_SECONDS: Final = {"s": 1.0, "min": 60.0, "h": 3600.0}
-
-Durations = tuple[tuple[str, float], ...]
+_MAX_PLACES: Final = MAX_SITES + 2 * MAX_ROBOTS + MAX_CHARGERS + 1
 
 
 def read_mission(value: object, faults: list[Fault]) -> Mission:
@@ -71,15 +75,9 @@ def read_mission(value: object, faults: list[Fault]) -> Mission:
         fields = _mission_reader(Positions(fields["datum"]))(value, "", found)
     faults += found
     fields.pop("format", None)
-    durations = fields.pop("durations", ())
-    return _with_durations(_with_one_spelling(Mission(**fields)), durations, faults)
-
-
-def names(value: object, field: str, faults: list[Fault]) -> tuple[str, ...]:
-    """A list of names. Without its brackets it means the same."""
-    if isinstance(value, str):
-        value = [part for part in re.split("[,;]", value) if part.strip()]
-    return _name_list(value, field, faults)
+    durations, every, hours = (fields.pop(key, ()) for key in ("durations", "every", "hours"))
+    mission = with_durations(_with_one_spelling(Mission(**fields)), durations, faults)
+    return with_alarm_names(with_schedules(mission, every, hours, faults))
 
 
 def _map_source(value: object, field: str, faults: list[Fault]) -> MapSource:
@@ -133,43 +131,6 @@ def _threshold(value: object, field: str, faults: list[Fault]) -> int | None:
     return None
 
 
-def _durations(value: object, field: str, faults: list[Fault]) -> Durations:
-    """A mapping from measurements to seconds, or its items."""
-    items = value.items() if isinstance(value, Mapping) else as_items(value)
-    pairs = [pair for item in items or () if len(pair := as_items(item) or ()) == 2]
-    if items is None or len(pairs) < len(items):
-        remedy = "give the seconds for each measurement, as in {gas: 30, camera: 2}"
-        faults.append(Fault(field, f"is {shown(value)}", remedy))
-    durations: dict[str, float] = {}
-    for key, seconds in pairs:
-        measurement = name(key, field, faults)
-        if measurement.casefold() in map(str.casefold, durations):
-            faults.append(Fault(field, f"has {shown(measurement)} twice", "keep one"))
-        elif seconds is not None:
-            durations[measurement] = number(seconds, field, faults)
-            if not 0 <= durations[measurement] <= LARGEST and as_number(seconds) is not None:
-                problem = f"is {shown(durations[measurement])} for {shown(measurement)}"
-                faults.append(Fault(field, problem, f"give 0 to {LARGEST:g} seconds"))
-    return tuple(durations.items())
-
-
-def _time(value: object, field: str, faults: list[Fault]) -> float:
-    """Seconds, or a figure with its unit, as in `30 min`."""
-    if isinstance(value, str) and (match := re.fullmatch(r"\s*([\d.]+)\s*(s|min|h)\s*", value)):
-        return number(match[1], field, faults) * _SECONDS[match[2]]
-    if (seconds := as_number(value)) is None:
-        remedy = "give the time from the mission's start, such as 600, 10 min or 2 h"
-        faults.append(Fault(field, f"is {shown(value)}", remedy))
-    return math.nan if seconds is None else seconds
-
-
-def _window(value: object, field: str, faults: list[Fault]) -> tuple[float, float] | None:
-    if (items := as_items(value)) is not None and len(items) == 2:
-        return _time(items[0], field, faults), _time(items[1], field, faults)
-    faults.append(Fault(field, f"is {shown(value)}", "give [earliest, latest], or a deadline"))
-    return None
-
-
 def _site(
     site_fields: Reader[dict[str, Any]], value: object, field: str, faults: list[Fault]
 ) -> Site:
@@ -199,28 +160,6 @@ def _site(
     return Site(**fields)
 
 
-def _with_durations(mission: Mission, general: Durations, faults: list[Fault]) -> Mission:
-    """Give each site the durations of its own measurements: its own, or else the mission's."""
-    if not general and not any(site.durations for site in mission.sites):
-        return mission
-    known = {each.casefold(): each for site in mission.sites for each in site.measurements}
-    known |= {each.casefold(): each for robot in mission.robots for each in robot.sensors}
-
-    def respelt(durations: Durations, field: str) -> dict[str, float]:
-        for each, _ in durations:
-            if each.casefold() not in known:
-                problem = f"has {shown(each)}, which no site needs and no robot takes"
-                faults.append(Fault(field, problem, suggestion(each, known.values())))
-        return {known.get(each.casefold(), each): seconds for each, seconds in durations}
-
-    defaults, sites = respelt(general, "durations"), []
-    for i, site in enumerate(mission.sites):
-        seconds = defaults | respelt(site.durations, f"sites[{i}].durations")
-        own = tuple((each, seconds[each]) for each in site.measurements if each in seconds)
-        sites.append(replace(site, durations=own))
-    return replace(mission, sites=tuple(sites))
-
-
 def _with_one_spelling(mission: Mission) -> Mission:
     """Let `Gas` and `gas` be one measurement, spelt as the first robot that has it spells it."""
     spellings: dict[str, str] = {}
@@ -235,7 +174,13 @@ def _with_one_spelling(mission: Mission) -> Mission:
         else replace(site, measurements=wanted)
         for site in mission.sites
     )
-    return replace(mission, robots=robots, sites=sites)
+    alarms = tuple(
+        replace(
+            rule, measurement=respelt((rule.measurement,))[0], survey_with=respelt(rule.survey_with)
+        )
+        for rule in mission.alarms
+    )
+    return replace(mission, robots=robots, sites=sites, alarms=alarms)
 
 
 def _mission_reader(positions: Positions) -> Reader[dict[str, Any]]:
@@ -249,6 +194,7 @@ def _mission_reader(positions: Positions) -> Reader[dict[str, Any]]:
         {"position": point, "target": point} | SITE_OPTIONS,
     )
     zone = record(Zone, {"name": name, "kind": zone_kind, "polygon": polygon}, ZONE_OPTIONS)
+    charger = record(Charger, {"name": name, "position": point}, _CHARGER_OPTIONS)
     return record(
         dict[str, Any],
         {
@@ -256,12 +202,12 @@ def _mission_reader(positions: Positions) -> Reader[dict[str, Any]]:
             "robots": list_of(robot, MAX_ROBOTS),
             "sites": list_of(partial(_site, site_fields), MAX_SITES),
         },
-        _MISSION_OPTIONS | {"zones": list_of(zone, MAX_ZONES)},
+        _MISSION_OPTIONS
+        | {"zones": list_of(zone, MAX_ZONES), "chargers": list_of(charger, MAX_CHARGERS)},
     )
 
 
 zone_kind: Final = choice(*get_args(ZoneKind))
-_name_list: Final = list_of(name, _MAX_PLACES)
 _speed_mask_record: Final = record(
     SpeedMask, {"source": _map_source}, {"base": number, "multiplier": number, "percent": flag}
 )
@@ -277,15 +223,17 @@ _ROBOT_OPTIONS: Final[dict[str, Reader[Any]]] = {
     "reserve": number,
     "recharge_time": number,
     "return_home": flag,
-    "home_by": _time,
+    "home_by": read_time,
     "flight": record(Flight, {"ceiling": number}, {"climb_speed": number}),
 }
 SITE_OPTIONS: Final[dict[str, Reader[Any]]] = {
     "range": number,
     "dwell": number,
-    "durations": _durations,
-    "window": _window,
-    "deadline": _time,
+    "durations": read_durations,
+    "window": read_window,
+    "deadline": read_time,
+    "every": read_every,
+    "hours": read_hours,
     "priority": number,
     "heading": number,
     "height": number,
@@ -295,6 +243,12 @@ ZONE_OPTIONS: Final[dict[str, Reader[Any]]] = {
     "speed": number,
     "direction": number,
     "height": number,
+}
+_CHARGER_OPTIONS: Final[dict[str, Reader[Any]]] = {
+    "heading": number,
+    "robots": names,
+    "dock_id": name,
+    "dock_type": name,
 }
 _MISSION_OPTIONS: Final[dict[str, Reader[Any]]] = {
     "format": _format,
@@ -313,5 +267,9 @@ _MISSION_OPTIONS: Final[dict[str, Reader[Any]]] = {
     "traffic_margin": number,
     "occupied_threshold": _threshold,
     "datum": read_datum,
-    "durations": _durations,
+    "durations": read_durations,
+    "every": read_every,
+    "hours": read_hours,
+    "timezone": read_timezone,
+    "alarms": list_of(read_alarm_rule, MAX_ALARM_RULES),
 }

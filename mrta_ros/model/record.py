@@ -8,7 +8,17 @@ from typing import Literal
 from mrta_ros.model.mission import Point, Task
 
 Outcome = Literal["measured", "no_reading", "failed", "sensor_lost", "unreachable"]
-TaskState = Literal["waiting", "done", "not_done", "removed"]
+TaskState = Literal["waiting", "done", "not_done", "removed", "overdue"]
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """A file that belongs to a reading. `name` is the robot's, and is only ever shown."""
+
+    sha256: str
+    size: int
+    name: str = ""
+    media_type: str = ""
 
 
 @dataclass(frozen=True)
@@ -18,6 +28,7 @@ class Reading:
     values: tuple[float, ...] = ()
     unit: str = ""
     detail: str = ""
+    attachments: tuple[Attachment, ...] = ()
 
     @property
     def done(self) -> bool:

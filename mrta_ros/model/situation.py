@@ -48,12 +48,23 @@ class Obstacle:
 
 @dataclass(frozen=True)
 class Situation:
-    """`settled` tasks are done or being measured. Robots not listed are as the mission has them."""
+    """`settled` tasks are done or being measured. Robots not listed are as the mission has them.
+
+    A plan's times count from `now`, which is in seconds since the mission's start at the Unix time
+    `epoch`. `read_at` has when each recurring task was last read, on the same scale as `now`; one
+    that is being measured is settled. `urgent` has the tasks that alarms call for, each with the
+    robots that are to leave it to others. `memory` is what the last plan handed on, if anything.
+    """
 
     robots: Mapping[str, RobotSituation] = field(default_factory=dict)
     settled: frozenset[Task] = frozenset()
     aborted: bool = False
     obstacles: tuple[Obstacle, ...] = ()
+    now: float = 0.0
+    epoch: float = 0.0
+    read_at: Mapping[Task, float] = field(default_factory=dict)
+    urgent: Mapping[Task, frozenset[str]] = field(default_factory=dict)
+    memory: object = None
 
     def of(self, robot: Robot) -> RobotSituation:
         return self.robots.get(robot.name) or RobotSituation(robot.battery)

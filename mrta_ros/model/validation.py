@@ -4,27 +4,35 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Final
 
 import numpy as np
 
+from mrta_ros.model.alarm_fields import alarm_rule_faults
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.fields import Guess, shown, suggestion
+from mrta_ros.model.fields import LARGEST, SMALLEST, Guess, shown
 from mrta_ros.model.mission import CostMatrix, Mission, Robot, Site, Zone
-from mrta_ros.model.mission_fields import LARGEST, SMALLEST, read_mission
+from mrta_ros.model.mission_fields import read_mission
 from mrta_ros.model.spelling import nearest
+from mrta_ros.model.value_checks import (
+    Faults,
+    angle_faults,
+    at_least,
+    known_names,
+    name_faults,
+    name_list_faults,
+    place_faults,
+    repeated_names,
+)
 
 MAX_MEASUREMENT_TYPES: Final = 64
-MAX_NAME_LENGTH: Final = 200
 
 _ROS_NAME: Final = re.compile(r"[A-Za-z_][A-Za-z0-9_]{0,99}")
 _ZONE_SETTINGS: Final = {"slow": "speed", "one_way": "direction", "height": "height"}
 _POSITION_FIELD: Final = re.compile(r"depot|\w+\[\d+\]\.(position|start|home|polygon)")
 _NO_SENSOR: Final = "no robot has"
-
-Faults = Iterator[Fault]
 
 
 def normalise(mission: Mission) -> Mission:
@@ -84,7 +92,7 @@ def _field_in_doubt(fault: Fault) -> str:
 
 def with_item_name(mission: Mission, fault: Fault) -> Fault:
     """Turn the field `sites[3].dwell` into `sites[3].dwell (tank_7)`."""
-    match = re.fullmatch(r"(robots|sites|zones)\[(\d{1,9})\][^ ]*", fault.field)
+    match = re.fullmatch(r"(robots|sites|zones|chargers|alarms)\[(\d{1,9})\][^ ]*", fault.field)
     if match and int(match[2]) < len(items := getattr(mission, match[1])):
         name = items[int(match[2])].name
         if name and name.isprintable() and not fault.field.endswith(".name"):
@@ -114,25 +122,25 @@ def sensor_faults(mission: Mission) -> list[Fault]:
 
 
 def _mission_faults(mission: Mission) -> Faults:
-    yield from _name("id", mission.id)
-    yield from _name("frame", mission.frame)
-    yield from _place("depot", mission.depot)
+    yield from name_faults("id", mission.id)
+    yield from name_faults("frame", mission.frame)
+    yield from place_faults("depot", mission.depot)
     if mission.connectivity not in (4, 8):
         yield Fault("connectivity", f"is {shown(mission.connectivity)}", "give 4 or 8")
-    yield from _at_least("snap_tolerance", mission.snap_tolerance, 0)
+    yield from at_least("snap_tolerance", mission.snap_tolerance, 0)
     if mission.obstacle_height != math.inf:
-        yield from _at_least("obstacle_height", mission.obstacle_height, 0)
+        yield from at_least("obstacle_height", mission.obstacle_height, 0)
     if mask := mission.speed_mask:
-        yield from _at_least("speed_mask.base", mask.base, -LARGEST)
-        yield from _at_least("speed_mask.multiplier", mask.multiplier, -LARGEST)
-    yield from _at_least("traffic_margin", mission.traffic_margin, 0)
+        yield from at_least("speed_mask.base", mask.base, -LARGEST)
+        yield from at_least("speed_mask.multiplier", mask.multiplier, -LARGEST)
+    yield from at_least("traffic_margin", mission.traffic_margin, 0)
     if mission.datum:
-        yield from _angle("datum.yaw", mission.datum.yaw)
+        yield from angle_faults("datum.yaw", mission.datum.yaw)
 
-    yield from _items("robots", mission.robots)
+    yield from repeated_names("robots", mission.robots)
     for i, robot in enumerate(mission.robots):
         yield from _robot(f"robots[{i}]", robot)
-    yield from _items("sites", mission.sites)
+    yield from repeated_names("sites", mission.sites)
     for i, site in enumerate(mission.sites):
         yield from _site(f"sites[{i}]", site)
     types = {name for site in mission.sites for name in site.measurements}
@@ -142,15 +150,21 @@ def _mission_faults(mission: Mission) -> Faults:
         )
         yield Fault("sites", problem, "give one name to those that are always taken together")
 
-    robots = dict.fromkeys(robot.name for robot in mission.robots)
-    yield from _items("zones", mission.zones)
+    yield from repeated_names("zones", mission.zones)
     for i, zone in enumerate(mission.zones):
         yield from _zone(f"zones[{i}]", zone)
-        yield from _known_robots(f"zones[{i}].robots", zone.robots, robots)
+        yield from known_names(f"zones[{i}].robots", zone.robots, "robot", mission.robots)
     for i, matrix in enumerate(mission.costs):
-        yield from _known_robots(f"costs[{i}].robots", matrix.robots, robots)
+        yield from known_names(f"costs[{i}].robots", matrix.robots, "robot", mission.robots)
         yield from _matrix(f"costs[{i}]", matrix)
     yield from _matrix_users(mission)
+    yield from _chargers(mission)
+    yield from repeated_names("alarms", mission.alarms)
+    for i, rule in enumerate(mission.alarms):
+        yield from alarm_rule_faults(f"alarms[{i}]", rule, mission)
+    if not mission.timezone and any(site.hours for site in mission.sites):
+        remedy = "add the plant's time zone, as in 'timezone: Europe/Paris'"
+        yield Fault("timezone", "is missing, and there are sites with hours", remedy)
 
 
 def _robot(field: str, robot: Robot) -> Faults:
@@ -161,63 +175,81 @@ def _robot(field: str, robot: Robot) -> Faults:
             f"is {shown(robot.name)}, which ROS cannot use as a namespace",
             f"use up to 100 ASCII letters, digits and underscores, no digit first, as in {usable}",
         )
-    yield from _names(f"{field}.sensors", robot.sensors)
-    yield from _at_least(f"{field}.speed", robot.speed, SMALLEST)
-    yield from _at_least(f"{field}.energy_per_meter", robot.energy_per_meter, 0)
-    yield from _at_least(f"{field}.energy_per_second", robot.energy_per_second, 0)
-    yield from _at_least(f"{field}.radius", robot.radius, 0)
-    yield from _at_least(f"{field}.reserve", robot.reserve, 0)
+    yield from name_list_faults(f"{field}.sensors", robot.sensors)
+    yield from at_least(f"{field}.speed", robot.speed, SMALLEST)
+    yield from at_least(f"{field}.energy_per_meter", robot.energy_per_meter, 0)
+    yield from at_least(f"{field}.energy_per_second", robot.energy_per_second, 0)
+    yield from at_least(f"{field}.radius", robot.radius, 0)
+    yield from at_least(f"{field}.reserve", robot.reserve, 0)
     if robot.battery != math.inf:
-        yield from _at_least(f"{field}.battery", robot.battery, 0)
+        yield from at_least(f"{field}.battery", robot.battery, 0)
     if 0 <= robot.battery < robot.reserve:
         problem = f"is {shown(robot.reserve)}, more than the battery's {shown(robot.battery)}"
         yield Fault(f"{field}.reserve", problem, "give it in the battery's unit, not in percent")
     if robot.home_by != math.inf:
-        yield from _at_least(f"{field}.home_by", robot.home_by, 0)
+        yield from at_least(f"{field}.home_by", robot.home_by, 0)
     if robot.recharge_time is not None:
-        yield from _at_least(f"{field}.recharge_time", robot.recharge_time, 0)
+        yield from at_least(f"{field}.recharge_time", robot.recharge_time, 0)
         if not robot.return_home:
             problem = "is false, but a robot with a recharge_time returns home to recharge"
             yield Fault(f"{field}.return_home", problem, "remove one of the two keys")
     for key, place in (("start", robot.start), ("home", robot.home)):
         if place is not None:
-            yield from _place(f"{field}.{key}", place)
+            yield from place_faults(f"{field}.{key}", place)
     if robot.flight:
-        yield from _at_least(f"{field}.flight.ceiling", robot.flight.ceiling, SMALLEST)
-        yield from _at_least(f"{field}.flight.climb_speed", robot.flight.climb_speed, SMALLEST)
+        yield from at_least(f"{field}.flight.ceiling", robot.flight.ceiling, SMALLEST)
+        yield from at_least(f"{field}.flight.climb_speed", robot.flight.climb_speed, SMALLEST)
 
 
 def _site(field: str, site: Site) -> Faults:
-    yield from _name(f"{field}.name", site.name)
-    yield from _place(f"{field}.position", site.position)
+    yield from name_faults(f"{field}.name", site.name)
+    yield from place_faults(f"{field}.position", site.position)
     if not site.measurements:
         yield Fault(f"{field}.measurements", "is empty", "name a measurement, or remove the site")
-    yield from _names(f"{field}.measurements", site.measurements)
-    yield from _at_least(f"{field}.dwell", site.dwell, 0)
-    yield from _at_least(f"{field}.priority", site.priority, SMALLEST)
+    yield from name_list_faults(f"{field}.measurements", site.measurements)
+    yield from at_least(f"{field}.dwell", site.dwell, 0)
+    yield from at_least(f"{field}.priority", site.priority, SMALLEST)
     if site.heading is not None:
-        yield from _angle(f"{field}.heading", site.heading)
+        yield from angle_faults(f"{field}.heading", site.heading)
     if site.window is not None:
         opens, closes = site.window
-        yield from _at_least(f"{field}.window", opens, 0)
-        yield from _at_least(f"{field}.window", closes, 0)
+        yield from at_least(f"{field}.window", opens, 0)
+        yield from at_least(f"{field}.window", closes, 0)
         if closes < opens:
             problem = f"ends at {shown(closes)}, before it begins at {shown(opens)}"
             yield Fault(f"{field}.window", problem, "give [earliest, latest]")
+        if site.every:
+            remedy = "remove one of them; 'hours' says when a recurring site may be visited"
+            yield Fault(f"{field}.every", "is given as well as a window or deadline", remedy)
     if site.range is not None:
-        yield from _at_least(f"{field}.range", site.range, SMALLEST)
+        yield from at_least(f"{field}.range", site.range, SMALLEST)
         if site.heading is not None:
             problem = "means nothing with a range, as the robot faces the target"
             yield Fault(f"{field}.heading", problem, "remove it")
 
 
+def _chargers(mission: Mission) -> Faults:
+    yield from repeated_names("chargers", mission.chargers)
+    sites = {site.name for site in mission.sites}
+    for i, charger in enumerate(mission.chargers):
+        field = f"chargers[{i}]"
+        yield from name_faults(f"{field}.name", charger.name)
+        if charger.name in sites:
+            problem = f"{shown(charger.name)} is also the name of a site"
+            yield Fault(f"{field}.name", problem, "give each a name of its own")
+        yield from place_faults(f"{field}.position", charger.position)
+        if charger.heading is not None:
+            yield from angle_faults(f"{field}.heading", charger.heading)
+        yield from known_names(f"{field}.robots", charger.robots, "robot", mission.robots)
+
+
 def _zone(field: str, zone: Zone) -> Faults:
-    yield from _name(f"{field}.name", zone.name)
+    yield from name_faults(f"{field}.name", zone.name)
     if len(set(zone.polygon)) < 3 and not any(math.isnan(x) for x, _ in zone.polygon):
         problem = f"has {len(set(zone.polygon))} different corners"
         yield Fault(f"{field}.polygon", problem, "give at least three, each as [x, y]")
     for i, corner in enumerate(zone.polygon):
-        yield from _place(f"{field}.polygon[{i}]", corner)
+        yield from place_faults(f"{field}.polygon[{i}]", corner)
     for kind, key in _ZONE_SETTINGS.items():
         value, setting = getattr(zone, key), f"{field}.{key}"
         if zone.kind != kind:
@@ -227,13 +259,13 @@ def _zone(field: str, zone: Zone) -> Faults:
         elif value is None:
             yield Fault(setting, "is missing", f"give every {kind} zone a {key}")
         elif key == "direction":
-            yield from _angle(setting, value)
+            yield from angle_faults(setting, value)
         else:
-            yield from _at_least(setting, value, SMALLEST if key == "speed" else 0)
+            yield from at_least(setting, value, SMALLEST if key == "speed" else 0)
 
 
 def _matrix(field: str, matrix: CostMatrix) -> Faults:
-    yield from _names(f"{field}.places", matrix.places)
+    yield from name_list_faults(f"{field}.places", matrix.places)
     size = len(matrix.places)
     for key, costs in (("time", matrix.time), ("energy", matrix.energy)):
         if costs.shape != (size, size):
@@ -274,62 +306,3 @@ def _matrix_users(mission: Mission) -> Faults:
             yield Fault(field, problem, "add each place with its row and its column")
         if clashes := set(own).intersection(sites):
             yield Fault(field, f"{shown(min(clashes))} is also a site", "rename the site")
-
-
-def _known_robots(field: str, names: Sequence[str], robots: dict[str, None]) -> Faults:
-    for i, name in enumerate(names):
-        if name not in robots:
-            yield Fault(
-                f"{field}[{i}]", f"no robot is named {shown(name)}", suggestion(name, robots)
-            )
-
-
-def _items(field: str, items: Sequence[Robot | Site | Zone]) -> Faults:
-    first: dict[str, int] = {}
-    for i, item in enumerate(items):
-        if item.name and first.setdefault(item.name, i) != i:
-            problem = f"{shown(item.name)} is also the name of {field}[{first[item.name]}]"
-            yield Fault(f"{field}[{i}].name", problem, "give each a name of its own")
-
-
-def _names(field: str, names: Sequence[str]) -> Faults:
-    seen = set()
-    for i, name in enumerate(names):
-        yield from _name(f"{field}[{i}]", name)
-        if name and name in seen:
-            yield Fault(f"{field}[{i}]", f"{shown(name)} is listed twice", "keep one")
-        seen.add(name)
-
-
-def _name(field: str, name: str) -> Faults:
-    if not name:
-        yield Fault(field, "is empty", "give a name")
-    elif len(name) > MAX_NAME_LENGTH:
-        yield Fault(field, f"has {len(name)} characters", f"use at most {MAX_NAME_LENGTH}")
-    elif re.search("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028\u2029\ufffe\uffff]", name):
-        yield Fault(field, f"is {shown(name)}", "use one line without control characters")
-
-
-def _place(field: str, coordinates: Iterable[float]) -> Faults:
-    for axis, value in zip("xyz", coordinates, strict=False):
-        if not abs(value) <= LARGEST:
-            remedy = f"give metres in the map's frame, within {LARGEST:g} of its origin"
-            yield Fault(field, f"has {axis} = {shown(value)}", remedy)
-
-
-def _angle(field: str, value: float) -> Faults:
-    if not abs(value) <= 6.3:  # A full turn, however it was rounded.
-        remedy = "give radians from -6.28 to 6.28"
-        if abs(value) <= 360:
-            remedy += f" ({shown(value)} degrees are {math.radians(value):.4f})"
-        yield Fault(field, f"is {shown(value)}", remedy)
-
-
-def _at_least(field: str, value: float, least: float) -> Faults:
-    if least <= value <= LARGEST:
-        return
-    if value > LARGEST or value < -LARGEST or 0 < value < least or least < 0:
-        remedy = f"give a number from {least:g} to {LARGEST:g}"
-    else:
-        remedy = "give a number above 0" if least else "give a number of 0 or more"
-    yield Fault(field, f"is {shown(value)}", remedy)

@@ -19,12 +19,11 @@ from mrta_ros.formats.sites.waypoints import waypoint_table
 from mrta_ros.formats.spreadsheets import Table
 from mrta_ros.formats.text_files import Document, parse_document
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.fields import Reader, choice, name, record, shown, text
+from mrta_ros.model.fields import Reader, choice, name, names, record, shown, text
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.mission_fields import (
     SITE_OPTIONS,
     ZONE_OPTIONS,
-    names,
     read_mission,
     zone_kind,
 )

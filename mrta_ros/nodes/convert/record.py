@@ -9,7 +9,8 @@ from functools import lru_cache
 from std_msgs.msg import Header
 
 from mrta_ros import msg
-from mrta_ros.fleet.status import MissionStatus, RobotSummary
+from mrta_ros.fleet.status import MissionStatus, Overdue, RobotSummary
+from mrta_ros.model import fields
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes.convert.common import (
@@ -21,6 +22,16 @@ from mrta_ros.nodes.convert.common import (
 )
 from mrta_ros.nodes.convert.plan import unassigned_from_msg, unassigned_to_msg
 from mrta_ros.nodes.convert.protocol import result_from_msg, result_to_msg
+
+_overdue = fields.list_of(
+    fields.record(
+        Overdue,
+        dict.fromkeys(("site", "measurement"), fields.text)
+        | dict.fromkeys(("age", "every"), fields.number),
+        {"reason": fields.text},
+        ignore_unknown=True,
+    )
+)
 
 
 def mission_status_to_msg(status: MissionStatus, heading: Header) -> msg.ExtendedMissionStatus:
@@ -41,7 +52,13 @@ def mission_status_to_msg(status: MissionStatus, heading: Header) -> msg.Extende
         mission_stamp=stamp_to_msg(status.mission_stamp),
     )
     waits = {robot.robot: robot.waits_for for robot in status.robots if robot.waits_for}
-    added = {"waits_for": waits, "warnings": status.warnings}
+    added = {
+        "waits_for": waits,
+        "warnings": status.warnings,
+        "recurs": status.recurs,
+        "started": status.started,
+        "overdue": [vars(entry) for entry in status.overdue],
+    }
     added = {key: value for key, value in added.items() if value}
     return msg.ExtendedMissionStatus(status=message, extension=json.dumps(added) if added else "")
 
@@ -68,6 +85,9 @@ def mission_status_from_msg(wrapper: msg.ExtendedMissionStatus) -> MissionStatus
         errors=tuple(message.errors),
         mission_stamp=stamp_from_msg(message.mission_stamp),
         warnings=_texts(added.get("warnings")),
+        recurs=bool(added.get("recurs")),
+        started=fields.as_number(added.get("started")) or 0.0,
+        overdue=_overdue(added.get("overdue", ()), "", []),
     )
 
 
