@@ -28,6 +28,7 @@ class RobotSummary:
     stops_left: int
     tasks_done: int
     waits_for: tuple[str, ...] = ()
+    taken_out: bool = False
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from typing import Any, Final
 import numpy as np
 
 from mrta_ros.formats.doubts import position_doubts
-from mrta_ros.formats.sites.includes import Includes, beside
+from mrta_ros.formats.sites.includes import Admit, Includes, beside
 from mrta_ros.formats.text_files import Document, Warn, read_document
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.mission import (
@@ -67,9 +67,13 @@ def load_mission(path: str | Path, warn: Warn | None = None) -> Mission:
 
 def read_mission_file(path: str | Path, warn: Warn) -> MissionFile:
     """Read a mission with its faults. Raises InputError only if there is nothing to read."""
-    path = find_mission(path)
-    document = read_document(path, warn)
-    data, includes = document.data, Includes(path.parent, warn)
+    return mission_file_of(read_document(find_mission(path), warn), warn)
+
+
+def mission_file_of(document: Document, warn: Warn, admit: Admit | None = None) -> MissionFile:
+    """The mission in a document, which need not have been saved. `admit` is as for Includes."""
+    path = document.path
+    data, includes = document.data, Includes(path.parent, warn, admit)
     if isinstance(data, dict):
         keys = {plain_key(key) for key, value in data.items() if value is not None}
         if {"image", "resolution"} <= keys:

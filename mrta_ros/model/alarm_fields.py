@@ -90,6 +90,8 @@ def alarm_rule_faults(field: str, rule: AlarmRule, mission: Mission) -> Faults:
             yield Fault(f"{field}.survey_with[{i}]", problem, suggestion(each, sensors))
     yield from known_names(f"{field}.sites", rule.sites, "site", mission.sites)
     yield from known_names(f"{field}.fit", rule.fit, "robot", mission.robots)
+    if rule.close is not None and mission.map is None:
+        yield Fault(f"{field}.close", "needs a map", "give the mission a map, or remove the key")
     for key, least, dependant in (("survey", 0, "survey_with"), ("close", SMALLEST, "fit")):
         if (metres := getattr(rule, key)) is not None:
             yield from at_least(f"{field}.{key}", metres, least)

@@ -15,7 +15,8 @@ class RobotSituation:
 
     It uses `drain` times the planned energy. One that is `out` says why, and gets no route.
     `failures` says why it is not to try a task again, and `cut_off` why traffic keeps it from a
-    site. `claim` is the path to `start` that it has been cleared to drive.
+    site. `claim` is the path to `start` that it has been cleared to drive. `barred_chargers` says
+    why it is not to use a charger.
     """
 
     energy: float
@@ -27,6 +28,7 @@ class RobotSituation:
     failures: Mapping[Task, str] = field(default_factory=dict)
     cut_off: Mapping[str, str] = field(default_factory=dict)
     claim: Waypoints = ()
+    barred_chargers: Mapping[str, str] = field(default_factory=dict)
 
     def budget(self, robot: Robot) -> float:
         """The planned energy that the robot may spend before it recharges."""
@@ -47,6 +49,16 @@ class Obstacle:
 
 
 @dataclass(frozen=True)
+class ClosedArea:
+    """A circle that the alarm of this `name` closes to all but the `fit` robots."""
+
+    name: str
+    centre: Point
+    radius: float
+    fit: frozenset[str]
+
+
+@dataclass(frozen=True)
 class Situation:
     """`settled` tasks are done or being measured. Robots not listed are as the mission has them.
 
@@ -54,6 +66,7 @@ class Situation:
     `epoch`. `read_at` has when each recurring task was last read, on the same scale as `now`; one
     that is being measured is settled. `urgent` has the tasks that alarms call for, each with the
     robots that are to leave it to others. `memory` is what the last plan handed on, if anything.
+    Each charge adds `charge_margin`, a share of the battery, to what is needed.
     """
 
     robots: Mapping[str, RobotSituation] = field(default_factory=dict)
@@ -65,6 +78,8 @@ class Situation:
     read_at: Mapping[Task, float] = field(default_factory=dict)
     urgent: Mapping[Task, frozenset[str]] = field(default_factory=dict)
     memory: object = None
+    closed: tuple[ClosedArea, ...] = ()
+    charge_margin: float = 0.0
 
     def of(self, robot: Robot) -> RobotSituation:
         return self.robots.get(robot.name) or RobotSituation(robot.battery)

@@ -8,10 +8,11 @@ from typing import Final, Literal
 
 from mrta_ros.model.record import TaskRecord
 
-TaskStatus = Literal["not_done", "waiting", "removed", "no_reading", "measured"]
+TaskStatus = Literal["not_done", "overdue", "waiting", "removed", "no_reading", "measured"]
 
 STATUS_COLOURS: Final[dict[TaskStatus, str]] = {
     "not_done": "#C5221F",
+    "overdue": "#C25400",
     "waiting": "#2F7DE1",
     "removed": "#9AA3AD",
     "no_reading": "#8A6A00",

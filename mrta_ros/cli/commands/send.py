@@ -66,7 +66,8 @@ def run(args: argparse.Namespace) -> int:
 def _as_asked(mission: Mission, args: argparse.Namespace) -> Mission:
     from dataclasses import replace
 
-    from mrta_ros.model.validation import MAX_NAME_LENGTH, normalise
+    from mrta_ros.model.validation import normalise
+    from mrta_ros.model.value_checks import MAX_NAME_LENGTH
 
     name = mission.id if args.id is None else args.id
     if args.afresh:

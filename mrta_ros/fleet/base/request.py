@@ -15,6 +15,7 @@ from mrta_ros.model.geometry import Pose
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission, Robot, Task
 from mrta_ros.model.plan import Plan, Stop, Waypoints
+from mrta_ros.model.situation import ClosedArea
 from mrta_ros.planning.planner import WarmStart
 from mrta_ros.solvers import SearchOptions
 from mrta_ros.traffic.passage import Passage
@@ -52,7 +53,8 @@ class PlanRequest:
     """`claims` has the robots that are kept apart, among them those that are `leaving` the mission.
 
     Without `traffic`, the mission's own is overruled. `inputs_changed` says that paths of the last
-    plan may no longer be clear.
+    plan may no longer be clear. The mission `started` at that time on the clock of `stamp`. The
+    fields after it are those of a `Situation`.
     """
 
     stamp: float
@@ -69,6 +71,12 @@ class PlanRequest:
     claims: Mapping[str, ClaimSnapshot] = field(default_factory=dict)
     leaving: tuple[Robot, ...] = ()
     inputs_changed: bool = True
+    started: float = 0.0
+    read_at: Mapping[Task, float] = field(default_factory=dict)
+    memory: object = None
+    urgent: Mapping[Task, frozenset[str]] = field(default_factory=dict)
+    closed: tuple[ClosedArea, ...] = ()
+    charge_margin: float = 0.0
 
     def measuring(self) -> dict[Task, str]:
         """The tasks that robots in service are in the middle of, and who is."""

@@ -32,8 +32,11 @@ from mrta_ros.model.spelling import nearest, plain_key
 _DOCUMENTS: Final = (".yaml", ".yml", ".json", ".geojson")
 _WORKBOOKS: Final = (".xlsx", ".xlsm")
 
+Admit = Callable[[str, Path], None]
+"""Is given the field and the path of a file before that is read, and may raise to prevent it."""
 
-class _Origin(NamedTuple):
+
+class Origin(NamedTuple):
     """`field` is the mission's entry that an item came from: the item itself, or a file's name."""
 
     field: str
@@ -46,12 +49,12 @@ class Includes:
     name the files.
     """
 
-    def __init__(self, folder: Path, warn: Warn) -> None:
+    def __init__(self, folder: Path, warn: Warn, admit: Admit | None = None) -> None:
         self.faults: list[Fault] = []
         self.entry_faults: list[Fault] = []
-        self._folder, self._warn = folder, warn
+        self._folder, self._warn, self._admit = folder, warn, admit
         self._items: dict[str, list[object]] = {"sites": [], "zones": []}
-        self._origins: dict[str, list[_Origin]] = {"sites": [], "zones": []}
+        self._origins: dict[str, list[Origin]] = {"sites": [], "zones": []}
         self._zone_files: set[Path] = set()
 
     def expand(self, mission: dict[str, Any]) -> dict[str, Any]:
@@ -69,6 +72,11 @@ class Includes:
         if zones or (not mission.get(keys["zones"]) and self._items["zones"]):
             expanded[keys["zones"]] = self._items["zones"]
         return expanded
+
+    def origin(self, group: str, index: int) -> Origin:
+        """Where the expanded mission's site or zone of this index is written."""
+        origins = self._origins.get(group)
+        return origins[index] if origins else Origin(f"{group}[{index}]")
 
     def locate(self, fault: Fault) -> Fault:
         """Move a fault in a site or zone to the file or the entry that it came from."""
@@ -101,7 +109,7 @@ class Includes:
         for field, entry in entries.items():
             if not _is_file(entry):
                 self._items[group].append(entry)
-                self._origins[group].append(_Origin(field))
+                self._origins[group].append(Origin(field))
             elif source := self._source(field, entry, options):
                 try:
                     read(source)
@@ -113,6 +121,8 @@ class Includes:
         given = options(entry, field, faults)
         written = given.pop("file")
         path = beside(self._folder, Path(written))
+        if self._admit and not faults:
+            self._admit(field, path)
         if not faults and not os.path.exists(path):
             group = field.partition("[")[0]
             remedy = f"give a list of {group}, or a file's path from the mission's folder"
@@ -154,7 +164,7 @@ class Includes:
 
     def _add(self, group: str, source: Source, items: list[Item]) -> None:
         self._items[group] += [item.fields for item in items]
-        self._origins[group] += [_Origin(source.key, source.path, item) for item in items]
+        self._origins[group] += [Origin(source.key, source.path, item) for item in items]
 
 
 def beside(folder: Path, written: Path) -> Path:
@@ -195,7 +205,7 @@ def _shapes(source: Source, document: Document, mission: Mission) -> list[Shape]
     return read_shapes(document, in_map_frame=in_map_frame, warn=source.warn)
 
 
-def _described(kind: str, origin: _Origin, seen_from: Path | None) -> str:
+def _described(kind: str, origin: Origin, seen_from: Path | None) -> str:
     if origin.item is None or origin.path is None:
         return origin.field
     where = "" if origin.path == seen_from else f" of {origin.path.name}"
