@@ -219,7 +219,7 @@ class _Scheduler:
         table = self._table
         line, finder, leg = table.lines[robot], table.travellers[robot].finder, table.leg_of(robot)
         others = table.others(robot, tails)
-        if not any(map(line.tail.track.meets, others)):
+        if not line.tail.track.met(others):
             return True
         settled = leg.goal is None or robot in self._homeless
         way = []

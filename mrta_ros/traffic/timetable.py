@@ -126,9 +126,7 @@ class Timetable:
 
     def run_over(self, robot: int, track: Track) -> list[int]:
         """The other robots whose tails a track meets."""
-        return [
-            i for i, line in enumerate(self.lines) if i != robot and track.meets(line.tail.track)
-        ]
+        return [i for i in track.met([line.tail.track for line in self.lines]) if i != robot]
 
     def track(self, robot: int, points: Sequence[Timed], *, stays: bool) -> Track:
         return Track.following(points, self.travellers[robot].finder.radius, stays)

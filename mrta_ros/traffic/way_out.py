@@ -24,7 +24,7 @@ def with_way_out(
 
     def keeps_away(place: Place) -> bool:
         step = Track.following([(0.0, *guide[0]), (1.0, *place)], radius, False)
-        return not any(map(step.meets, others))
+        return not step.met(others)
 
     if len(guide) < 2 or keeps_away(guide[1]):
         return guide
