@@ -7,7 +7,6 @@ in this one, so their time to take in the routes counts too, one after the other
 from __future__ import annotations
 
 import argparse
-import gc
 import os
 import random
 import subprocess
@@ -15,7 +14,8 @@ import sys
 import tempfile
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import psutil
@@ -27,10 +27,12 @@ from rclpy.parameter import Parameter
 from mrta_ros import Grid, Mission, Point, Robot, Site, msg
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.grid import grid_to_msg
-from mrta_ros.nodes.convert.mission import mission_to_msg
+from mrta_ros.nodes.convert.mission import extended_mission_to_msg
 from mrta_ros.nodes.executor.node import ExecutorNode
+from mrta_ros.nodes.extended import MissionInput
 from mrta_ros.nodes.loopback import keep_ros_on_loopback
 from mrta_ros.nodes.offline.sandbox import LeanExecutor
+from mrta_ros.nodes.running import collect_garbage_seldom
 
 SENSORS = ("gas", "thermal", "air", "temperature", "camera")
 CELLS, RESOLUTION = 400, 0.5
@@ -96,11 +98,15 @@ class Fleet:
         node.create_subscription(
             msg.MissionStatus, topics.MISSION_STATUS, self._on_status, topics.LATCHED
         )
-        for kind, topic, message in (
-            (OccupancyGrid, "map", grid_to_msg(grid, 0.0, "map")),
-            (msg.Mission, topics.MISSION, mission_to_msg(mission, 0.0)),
-        ):
-            node.create_publisher(kind, topic, topics.LATCHED).publish(message)
+        maps = node.create_publisher(OccupancyGrid, "map", topics.LATCHED)
+        maps.publish(grid_to_msg(grid, 0.0, "map"))
+        MissionInput(node).publish(extended_mission_to_msg(mission, 0.0))
+
+    def wait_until_driving(self) -> None:
+        under_way = ("driving", "waiting", "idle")
+        self.wait_for(lambda: self.status.state == "running" and not self.status.replanning)
+        self.wait_for(lambda: all(robot.state in under_way for robot in self.status.robots))
+        self.wait_for(lambda: any(robot.state == "driving" for robot in self.status.robots))
 
     def keep_asking(self) -> None:
         self.node.create_timer(0.1, self._ask)
@@ -135,14 +141,29 @@ class Fleet:
             self._client.call_async(ListParameters.Request()).add_done_callback(note)
 
 
+@contextmanager
+def running_fleet(mission: Mission, grid: Grid) -> Iterator[tuple[Fleet, psutil.Process]]:
+    """A fleet that has set off, and its allocator's process."""
+    namespace = f"/bench_{uuid.uuid4().hex[:8]}"
+    keep_ros_on_loopback()
+    os.environ["ROS_DOMAIN_ID"] = "214"
+    quiet = ["--ros-args", "--log-level", "fatal"]
+    rclpy.init(args=quiet)
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "mrta_ros.nodes.allocator.node", *quiet]
+        command += ["-r", f"__ns:={namespace}", "-p", f"journal:={folder}/journal.sqlite"]
+        with subprocess.Popen(command, cwd=folder) as allocator:
+            try:
+                fleet = Fleet(namespace, mission, grid)
+                fleet.wait_until_driving()
+                collect_garbage_seldom()  # As in an executor's own process.
+                yield fleet, psutil.Process(allocator.pid)
+            finally:
+                allocator.terminate()
+
+
 def measure(fleet: Fleet, allocator: psutil.Process, rng: random.Random, replans: int) -> None:
-    fleet.wait_for(lambda: fleet.status.state == "running" and not fleet.status.replanning)
-    fleet.wait_for(
-        lambda: all(r.state in ("driving", "waiting", "idle") for r in fleet.status.robots)
-    )
-    fleet.wait_for(lambda: any(r.state == "driving" for r in fleet.status.robots))
     fleet.keep_asking()
-    gc.freeze()  # As in an executor's own process.
     faults, returns, memory = [], [], []
     while 2 * len(faults) < replans:
         working = [n for n, row in enumerate(fleet.status.robots) if row.stops_left > 1]
@@ -179,20 +200,9 @@ def main() -> None:
     parser.add_argument("--replans", type=int, default=500)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
-    rng, namespace = random.Random(args.seed), f"/bench_{uuid.uuid4().hex[:8]}"
-    keep_ros_on_loopback()
-    os.environ["ROS_DOMAIN_ID"] = "214"
-    quiet = ["--ros-args", "--log-level", "fatal"]
-    rclpy.init(args=quiet)
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "mrta_ros.nodes.allocator.node", *quiet]
-        command += ["-r", f"__ns:={namespace}", "-p", f"journal:={folder}/journal.sqlite"]
-        with subprocess.Popen(command, cwd=folder) as allocator:
-            try:
-                fleet = Fleet(namespace, *tank_farm(rng, args.robots, args.sites, args.radius))
-                measure(fleet, psutil.Process(allocator.pid), rng, args.replans)
-            finally:
-                allocator.terminate()
+    rng = random.Random(args.seed)
+    with running_fleet(*tank_farm(rng, args.robots, args.sites, args.radius)) as (fleet, allocator):
+        measure(fleet, allocator, rng, args.replans)
 
 
 if __name__ == "__main__":

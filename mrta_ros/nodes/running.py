@@ -28,8 +28,7 @@ except ImportError:  # Humble
     from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
 
 _WIND_DOWN_SECONDS = 2.0
-# More than a plan takes. By default, every few replans would include a full collection.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # more than a large plan has
 # Besides SIGINT and SIGTERM, these end a process that does not catch them. SIGHUP comes when a
 # terminal closes or an SSH session drops.
 _OTHER_ENDINGS = ("HUP", "QUIT", "USR1", "USR2", "ALRM", "VTALRM", "PROF", "XCPU", "IO", "PWR")
@@ -103,6 +102,12 @@ def unwatched() -> SubscriptionEventCallbacks:
     return SubscriptionEventCallbacks(use_default_callbacks=False)
 
 
+def collect_garbage_seldom() -> None:
+    """By default, every few replans would wait for a walk through all objects, imports included."""
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+
+
 def run_node(make_node: Callable[[], FleetNode]) -> int:
     """Spin until a signal ends it. Returns the exit status: 2 for a bad parameter."""
     endings, caught = _ending_signals(), []
@@ -123,9 +128,7 @@ def run_node(make_node: Callable[[], FleetNode]) -> int:
         _handle(_SUSPENSIONS, signal.SIG_IGN)
     executor = SingleThreadedExecutor()
     executor.add_node(node)
-    # A full collection would otherwise walk every imported object, and hold up a replan.
-    gc.freeze()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    collect_garbage_seldom()
     try:
         while not caught:
             executor.spin_once(timeout_sec=0.2)
