@@ -22,6 +22,7 @@ _COMMANDS: Final = (
     "simulate",
     "send",
     "status",
+    "alarms",
     "control",
     "export",
     "replay",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, Final
 
 from rich.console import Group, JustifyMethod
@@ -10,8 +11,10 @@ from rich.table import Table
 from rich.text import Text
 
 from mrta_ros.fleet.status import MissionStatus, RobotSummary
+from mrta_ros.model.alarm import Alarm, alarm_to_dict
+from mrta_ros.views.alarms import summary, worst_first
 from mrta_ros.views.task_status import by_reason
-from mrta_ros.views.wording import counted
+from mrta_ros.views.wording import counted, figure
 
 STATUS_FORMAT: Final = 1
 
@@ -22,11 +25,17 @@ def headline(status: MissionStatus) -> str:
     if not status.mission_id:
         return f"No mission: {status.detail}"
     state = f"aborted, {status.state}" if status.aborted else status.state
-    parts = [f"{status.tasks_done} of {counted(status.tasks_total, 'task')} done"]
+    parts = [progress(status)]
+    parts += [f"{len(status.overdue)} overdue"] * bool(status.overdue)
     parts += [counted(status.replans, "replan")] * bool(status.replans)
     parts += ["replanning now"] * (status.replanning and status.state != "planning")
     text = f"Mission '{status.mission_id}' is {state}: {', '.join(parts)}"
     return f"{text}; {status.detail}" if status.detail else text
+
+
+def progress(status: MissionStatus) -> str:
+    tasks = f"{status.tasks_done} of {counted(status.tasks_total, 'task')}"
+    return f"{tasks} {'up to date' if status.recurs else 'done'}"
 
 
 def robot_errors(status: MissionStatus, robot: str = "") -> list[str]:
@@ -43,16 +52,43 @@ def undone_lines(status: MissionStatus, most: int | None = None) -> list[str]:
     return [
         f"{counted(len(undone), 'task')} will not be done:",
         *(f"  {tasks}: {reason}" for tasks, reason in lines),
-        *[f"  and {more} more; 'mrta status --once' lists all"] * bool(more),
+        *_the_rest(more, 0),
     ]
 
 
-def status_view(status: MissionStatus, most_undone: int | None = None) -> Group:
+def overdue_lines(status: MissionStatus, most: int | None = None) -> list[str]:
+    """The stalest first, as a share of its period."""
+    if not status.overdue:
+        return []
+    stalest = sorted(status.overdue, key=lambda entry: -entry.age / entry.every)
+    return [
+        f"{counted(len(stalest), 'task')} overdue:",
+        *(
+            f"  {e.measurement} at {e.site}: {figure(round(e.age))} s old, and due every "
+            f"{figure(e.every)} s" + f"; {e.reason}" * bool(e.reason)
+            for e in stalest[:most]
+        ),
+        *_the_rest(len(stalest), most),
+    ]
+
+
+def _the_rest(count: int, most: int | None) -> list[str]:
+    more = 0 if most is None else count - most
+    return [f"  and {more} more; 'mrta status --once' lists all"] * (more > 0)
+
+
+def status_view(
+    status: MissionStatus, most_undone: int | None = None, alarms: Sequence[Alarm] = ()
+) -> Group:
     """Trouble comes before the robots, where a short terminal cannot cut it off."""
     lines = [Text(headline(status), "bold")]
+    for alarm in worst_first(alarms)[:most_undone]:
+        lines.append(Text(summary(alarm), "bold red" if alarm.active else "yellow"))
+    lines += [Text(line, "red") for line in _the_rest(len(alarms), most_undone)]
     lines += [Text(f"error: {error}", "bold red") for error in status.errors]
     lines += [Text(f"warning: {warning}", "yellow") for warning in status.warnings]
     lines += [Text(line, "red") for line in undone_lines(status, most_undone)]
+    lines += [Text(line, "yellow") for line in overdue_lines(status, most_undone)]
     if not status.robots:
         return Group(*lines)
     table = Table(box=None, pad_edge=False, header_style="dim")
@@ -66,7 +102,7 @@ def status_view(status: MissionStatus, most_undone: int | None = None) -> Group:
     return Group(*lines, Text(), table)
 
 
-def status_to_dict(status: MissionStatus) -> dict[str, Any]:
+def status_to_dict(status: MissionStatus, alarms: Sequence[Alarm] = ()) -> dict[str, Any]:
     return {
         "format": STATUS_FORMAT,
         "mission": status.mission_id,
@@ -81,6 +117,9 @@ def status_to_dict(status: MissionStatus) -> dict[str, Any]:
         "errors": list(status.errors),
         "warnings": list(status.warnings),
         "not_done": [vars(entry) for entry in status.not_done],
+        "recurs": status.recurs,
+        "overdue": [vars(entry) for entry in status.overdue],
+        "alarms": [alarm_to_dict(alarm) for alarm in worst_first(alarms)],
         "robots": [
             {
                 **vars(robot),

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from mrta_ros.fleet.status import MissionStatus, RobotSummary
-from mrta_ros.views.status import battery_level, headline, robot_errors, undone_lines
+from mrta_ros.model.alarm import Alarm
+from mrta_ros.views.alarms import story, summary, worst_first
+from mrta_ros.views.status import battery_level, headline, overdue_lines, robot_errors, undone_lines
 
 _MOST_UNDONE_LINES = 10
 
@@ -21,10 +23,15 @@ _ROBOT_LEVELS = {
 
 
 def diagnose(
-    prefix: str, status: MissionStatus, silence: str, click_trouble: str
+    prefix: str,
+    status: MissionStatus,
+    silence: str,
+    click_trouble: str,
+    alarms: Sequence[Alarm] | None = None,
 ) -> list[DiagnosticStatus]:
-    """One for the mission and one for each robot. With a `silence` to tell, all are stale."""
+    """One for the mission, for each robot and for `alarms`. With a `silence`, all are stale."""
     reports = [_mission(status, click_trouble), *(_robot(r, status) for r in status.robots)]
+    reports += [] if alarms is None else [_alarms(worst_first(alarms), status)]
     for report in reports:
         report.name = f"{prefix}: {report.name}"
         if silence:
@@ -34,10 +41,11 @@ def diagnose(
 
 def _mission(status: MissionStatus, click_trouble: str) -> DiagnosticStatus:
     undone = undone_lines(status, _MOST_UNDONE_LINES)
-    troubles = [*undone[:1], *status.errors, *status.warnings, click_trouble]
+    overdue = overdue_lines(status, _MOST_UNDONE_LINES)
+    troubles = [*undone[:1], *overdue[:1], *status.errors, *status.warnings, click_trouble]
     if undone or status.errors:
         level = DiagnosticStatus.ERROR
-    elif click_trouble or status.warnings or (status.mission_id and status.detail):
+    elif overdue or click_trouble or status.warnings or (status.mission_id and status.detail):
         level = DiagnosticStatus.WARN
     else:
         level = DiagnosticStatus.OK
@@ -48,12 +56,37 @@ def _mission(status: MissionStatus, click_trouble: str) -> DiagnosticStatus:
         "tasks not done": len(status.not_done),
         "replans": status.replans,
         **{f"not done {n}": line.strip() for n, line in enumerate(undone[1:], 1)},
+        **({"tasks overdue": len(status.overdue)} if status.recurs else {}),
+        **{f"overdue {n}": line.strip() for n, line in enumerate(overdue[1:], 1)},
     }
     return DiagnosticStatus(
         level=level,
         name="mission",
         hardware_id=status.mission_id,
         message="; ".join(text.rstrip(":") for text in (*troubles, headline(status)) if text),
+        values=_key_values(values),
+    )
+
+
+def _alarms(alarms: Sequence[Alarm], status: MissionStatus) -> DiagnosticStatus:
+    """An active alarm is an error, acknowledged or not, unless its severity is low or medium."""
+    level = DiagnosticStatus.WARN if alarms else DiagnosticStatus.OK
+    if any(alarm.active and alarm.severity in ("high", "critical") for alarm in alarms):
+        level = DiagnosticStatus.ERROR
+    values = {
+        "active": sum(alarm.active for alarm in alarms),
+        "unacknowledged": sum(not alarm.acknowledged for alarm in alarms),
+        **{
+            f"alarm {alarm.id}": "; ".join([summary(alarm), *story(alarm)])
+            for alarm in alarms[:_MOST_UNDONE_LINES]
+        },
+    }
+    more = f"; and {len(alarms) - 1} more" * (len(alarms) > 1)
+    return DiagnosticStatus(
+        level=level,
+        name="alarms",
+        hardware_id=status.mission_id,
+        message=summary(alarms[0]) + more if alarms else "no alarm",
         values=_key_values(values),
     )
 

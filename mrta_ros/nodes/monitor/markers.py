@@ -10,17 +10,20 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker
 
 from mrta_ros.fleet.status import MissionStatus
+from mrta_ros.model.alarm import Alarm
 from mrta_ros.model.geometry import Place, Pose
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.plan import Plan
 from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes.convert.common import point_to_msg, pose_to_msg
+from mrta_ros.views.alarms import worst_first
 from mrta_ros.views.palette import robot_colour
 from mrta_ros.views.task_status import STATUS_COLOURS, TaskStatus, site_statuses
 
 # RViz slows down with every text.
 _MOST_NAMES = 100
 _INK, _GROUND, _ALARM = "#1C2530", "#FFFFFF", STATUS_COLOURS["not_done"]
+_WARNING = "#E8710A"
 
 _NAMESPACES: dict[TaskStatus, str] = {
     "not_done": "sites/failed",
@@ -67,6 +70,38 @@ class MarkerBuilder:
                         self._text("site_names", len(names), ink, site.position, site.name)
                     )
         return markers + names
+
+    def overdue(self, status: MissionStatus) -> list[Marker]:
+        """A halo round each site that has an overdue task."""
+        names = {entry.site for entry in status.overdue}
+        if not (places := [site.position for site in self._mission.sites if site.name in names]):
+            return []
+        halos = self._list(Marker.SPHERE_LIST, "sites/overdue", 0, _WARNING, places, 2 * self._size)
+        halos.color.a = 0.5
+        return [halos]
+
+    def alarms(self, alarms: Iterable[Alarm]) -> list[Marker]:
+        """A beacon and a text for the worst alarm of each site, and the areas that are closed."""
+        places = {site.name: Pose(*site.position) for site in self._mission.sites}
+        size, markers, marked = self._size, list[Marker](), set[str]()
+        for alarm in worst_first(a for a in alarms if a.site in places):
+            at, colour = places[alarm.site], _ALARM if alarm.active else _WARNING
+            if alarm.active and alarm.closed_radius:
+                shape = 2 * alarm.closed_radius, 2 * alarm.closed_radius, size / 5
+                markers.append(
+                    self._one(Marker.CYLINDER, "closed", len(markers), colour, at, shape)
+                )
+                markers[-1].color.a = 0.25
+            if alarm.site in marked or len(marked) >= _MOST_NAMES:
+                continue
+            marked.add(alarm.site)
+            shape = 3 * size, 3 * size, size / 2
+            markers.append(self._one(Marker.CYLINDER, "alarms", len(markers), colour, at, shape))
+            markers[-1].color.a = 0.6
+            text = f"alarm {alarm.id}: {alarm.text} ({alarm.state})"
+            above = at._replace(y=at.y + 1.4 * size)
+            markers.append(self._text("alarm_texts", len(markers), colour, above, text))
+        return markers
 
     def routes(self, plan: Plan) -> list[Marker]:
         return [

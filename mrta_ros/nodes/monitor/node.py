@@ -14,10 +14,12 @@ from visualization_msgs.msg import Marker, MarkerArray
 from mrta_ros import msg
 from mrta_ros.fleet.clicks import Clicks, Edit
 from mrta_ros.fleet.status import MissionStatus
+from mrta_ros.model.alarm import Alarm
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.mission import Mission, Point
 from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes import topics
+from mrta_ros.nodes.convert.alarm import alarms_from_msg
 from mrta_ros.nodes.convert.common import header, stamp_from_msg
 from mrta_ros.nodes.convert.mission import extended_mission_from_msg, extended_mission_to_msg
 from mrta_ros.nodes.convert.plan import plan_from_msg
@@ -63,6 +65,7 @@ class MonitorNode(FleetNode):
         self._sent: Mission | None = None
         self._record: tuple[str, list[TaskRecord]] = "", []
         self._plan = msg.Plan()
+        self._alarms: list[Alarm] = []
         self._scenery: list[Marker] | None = None
         self._shown: object = None
 
@@ -78,6 +81,7 @@ class MonitorNode(FleetNode):
         self.create_subscription(
             msg.ExtendedPlan, topics.PLAN + SUFFIX, self._on_plan, topics.LATCHED
         )
+        self.create_subscription(msg.Alarms, topics.ALARMS, self._on_alarms, topics.LATCHED)
         if values["click_adds_site"]:
             self.create_subscription(PointStamped, "clicked_point", self._on_click, 50)
             subscribe_to_missions(self, self._on_any_mission)
@@ -105,6 +109,12 @@ class MonitorNode(FleetNode):
 
     def _on_plan(self, message: msg.ExtendedPlan) -> None:
         self._plan, self._scenery = message.plan, None
+
+    def _on_alarms(self, message: msg.Alarms) -> None:
+        try:
+            self._alarms, self._scenery = alarms_from_msg(message), None
+        except InputError as error:
+            self.get_logger().error(str(error))
 
     def _on_click(self, message: PointStamped) -> None:
         # Its z is that of whatever marker happened to be under the mouse.
@@ -147,24 +157,28 @@ class MonitorNode(FleetNode):
 
     def _show(self, mission: Mission, silence: str) -> None:
         """Each message is the whole picture, so that RViz may start at any time."""
-        if self._scenery is not None and self._shown == (self._status.robots, silence):
+        status = self._status
+        shown = status.robots, {entry.site for entry in status.overdue}, silence
+        if self._scenery is not None and self._shown == shown:
             return
-        self._shown, builder = (self._status.robots, silence), MarkerBuilder(mission)
+        self._shown, builder = shown, MarkerBuilder(mission)
         if self._scenery is None:
             recorded_id, record = self._record
-            self._scenery = builder.ground()
+            self._scenery = builder.ground() + builder.alarms(self._alarms)
             self._scenery += builder.sites(record if recorded_id == mission.id else [])
             if self._plan.mission_id == mission.id:
                 self._scenery += builder.routes(plan_from_msg(self._plan))
         wipe = Marker(header=header(0.0, mission.frame), action=Marker.DELETEALL)
-        markers = [wipe, *self._scenery, *builder.robots(self._status, silence)]
+        markers = [wipe, *self._scenery, *builder.overdue(status), *builder.robots(status, silence)]
         self._markers.publish(MarkerArray(markers=markers))
 
     def _diagnose(self) -> None:
         trouble, until = self._click_trouble
         prefix = f"{self.get_namespace()}/mrta".lstrip("/")
         trouble = trouble if time.monotonic() < until else ""
-        reports = diagnose(prefix, self._status, self._silence(), trouble)
+        has_alarms = self._alarms or (self._mission is not None and self._mission.alarms)
+        alarms = self._alarms if has_alarms else None
+        reports = diagnose(prefix, self._status, self._silence(), trouble, alarms)
         self._diagnostics.publish(DiagnosticArray(header=header(self.stamp(), ""), status=reports))
 
 

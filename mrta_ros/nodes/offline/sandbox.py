@@ -22,7 +22,8 @@ from mrta_ros.nodes.running import FleetNode
 
 N = TypeVar("N", bound=FleetNode)
 
-_ALWAYS = {"use_sim_time": True, "start_type_description_service": False}
+# A replay has the recorded allocator's parameters, and must not tell the plant of its alarms again.
+_ALWAYS = {"use_sim_time": True, "start_type_description_service": False, "webhook": ""}
 
 
 class Sandbox:
