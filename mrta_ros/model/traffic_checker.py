@@ -23,6 +23,7 @@ Floats = NDArray[np.float64]
 _METRES: Final = 1e-5  # of rounding
 _SHARE: Final = 1e-5
 _INSTANTS: Final = 400
+_ALWAYS: Final = (0.0, math.inf)
 
 # Paths are cleared in pieces of this length. With so much more room round each robot, pieces that
 # share ground are never driven at the same time, so their order of passage has no cycle.
@@ -51,6 +52,8 @@ class Ground(Protocol):
 
     def home_of(self, robot_name: str) -> int: ...
 
+    def charger_node(self, name: str) -> int: ...
+
     def standing_point(self, robot_name: str, node: int) -> Point | None: ...
 
 
@@ -67,13 +70,17 @@ def traffic_faults(plan: Plan, mission: Mission, situation: Situation, ground: G
             faults.append(f"{robot.name} has no trajectory from time 0")
             continue
         by_matrix = any(not m.robots or robot.name in m.robots for m in mission.costs)
-        home = ground.standing_point(robot.name, ground.home_of(robot.name))
+        bases = [
+            ground.home_of(robot.name),
+            *(ground.charger_node(c.name) for c in mission.chargers),
+        ]
+        free = {ground.standing_point(robot.name, node) for node in bases}
         body, path = _body(robot, state, points, room), route.path
         found = [
             *_motion_faults(body, robot, concatenate(state.claim, path)),
             *_stop_faults(body, route),
             *_time_faults(route, robot, windows),
-            *_energy_faults(route, robot, state, home, by_matrix),
+            *_energy_faults(route, robot, state, free, by_matrix),
         ]
         # A cost matrix may know ways that the map does not show.
         if len(path) > 1 and not (by_matrix or ground.is_clear(robot.name, path)):
@@ -146,23 +153,24 @@ def _stop_faults(body: _Body, route: Route) -> Iterator[str]:
 def _time_faults(
     route: Route, robot: Robot, windows: Mapping[str, tuple[float, float]]
 ) -> Iterator[str]:
-    for stop in (stops := route.stops):
-        opens, closes = windows.get(stop.site, (0.0, math.inf))
-        if not opens * (1 - 1e-7) <= stop.arrival <= closes * (1 + 1e-7):
-            yield f"begins at {stop.site} at {stop.arrival}, outside its window"
-    if stops and route.time > robot.home_by * (1 + 1e-7):
+    for stop in route.itinerary:
+        opens, closes = windows.get(stop.site, _ALWAYS) if stop.measurements else _ALWAYS
+        if not max(opens, stop.not_before) * (1 - 1e-7) <= stop.arrival <= closes * (1 + 1e-7):
+            name = stop.site or stop.charger or stop.kind
+            yield f"begins at {name} at {stop.arrival}, outside its window"
+    if route.stops and route.time > robot.home_by * (1 + 1e-7):
         yield f"is home at {route.time}, and not by {robot.home_by}"
 
 
 def _energy_faults(
-    route: Route, robot: Robot, state: RobotSituation, home: Point | None, by_matrix: bool
+    route: Route, robot: Robot, state: RobotSituation, free: set[Point | None], by_matrix: bool
 ) -> Iterator[str]:
     rate = robot.energy_per_second
     charge, at_last_charge, energy, time, has_work = state.energy, 0.0, 0.0, state.elapsed, False
     for stop in route.itinerary:
-        # A wait at home is free.
-        by_home = rate and any(point[:3] == home for point in stop.path)
-        seconds = duration(stop.path) if by_home else stop.arrival - time
+        # A wait at home or at a charger is free.
+        may_be_free = rate and any(point[:3] in free for point in stop.path)
+        seconds = duration(stop.path) if may_be_free else stop.arrival - time
         least = robot.energy_per_meter * length(stop.path) + rate * seconds
         energy += stop.travel_energy
         if not math.isclose(stop.energy, energy, rel_tol=1e-7, abs_tol=1e-7) or (

@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from mrta_ros.maps import Terrain
+from mrta_ros.maps.places.nodes import chargers_of
 from mrta_ros.maps.travel.matrix_router import matrix_of
 from mrta_ros.maps.travel.router import Corner, waypoints
 from mrta_ros.maps.travel.via_points import choose_via_points
@@ -57,7 +58,9 @@ def as_scheduled(
 ) -> Route:
     """The route with the paths, times and energies that its waits and detours give it."""
     travel, rate = formulation.travel, robot.energy_per_second
-    home = travel.standing_point(robot.name, travel.home_of(robot.name))
+    # A wait at home or at a charger takes no energy.
+    chargers = (travel.charger_node(c.name) for c in chargers_of(robot, formulation.mission))
+    free = {travel.standing_point(robot.name, n) for n in (travel.home_of(robot.name), *chargers)}
     by_matrix = matrix_of(robot, formulation.mission) is not None
     stops, energy = [], 0.0
     trajectory = [TimedPoint(*point) for point in traveller.claim]
@@ -70,7 +73,7 @@ def as_scheduled(
             alone = sum(map(math.dist, path := traveller.finder.alone(leg.guide[0], leg), path[1:]))
             detour = max(0.0, driving - robot.energy_per_meter * alone)
             driving = stop.travel_energy - rate * stop.travel_time + detour
-        away = sum(seconds for seconds, metres, place in steps if metres or place != home)
+        away = sum(seconds for seconds, metres, place in steps if metres or place not in free)
         energy += driving + rate * away
         stops.append(
             replace(

@@ -11,15 +11,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Final
 
+from mrta_ros.maps.places.nodes import chargers_of
 from mrta_ros.maps.travel.matrix_router import matrix_of
-from mrta_ros.model.geometry import coordinates
-from mrta_ros.model.mission import Point, Robot
+from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Plan, Route, Stop, Waypoint, cost_of
 from mrta_ros.planning.formulation import Formulation
+from mrta_ros.planning.restrictions import Restrictions
 from mrta_ros.planning.routes import tidy
 from mrta_ros.planning.timed_routes import as_scheduled, on_its_own, timed_claim
 from mrta_ros.traffic.cut_off import Trip, cut_off
-from mrta_ros.traffic.giving_way import Jam
 from mrta_ros.traffic.pathfinder import Leg, Pathfinder
 from mrta_ros.traffic.roadmaps import Place, Roadmaps
 from mrta_ros.traffic.scheduler import Schedule, schedule
@@ -29,6 +29,7 @@ from mrta_ros.traffic.way_out import with_way_out
 
 # The least that a straight line can be of a path on a grid with 4 or 8 neighbours.
 _ANY_ANGLE_SHARE: Final = {4: math.sqrt(0.5), 8: math.cos(math.pi / 8)}
+_HOME: Final = Stop("home", ())
 
 
 class Traffic:
@@ -58,10 +59,9 @@ class Traffic:
             if each.path and each.radius > 0
         ]
         self._windows = {site.name: site.window for site in mission.sites if site.window}
-        self.kept_from_home: dict[str, str] = {}
-        self._cut_off: dict[str, dict[str, str]] = {robot.name: {} for robot in self._robots}
+        self._ruled_out = Restrictions()
+        self.kept_from_home = self._ruled_out.kept_from_home
         self._frugal: set[str] = set()
-        self._spare: dict[str, float] = {}  # energy that the solver must leave for traffic
         self._late: set[str] = set()
         self._steadfast: set[str] = set()  # too short of energy to step aside at home
         self._held: set[str] = set()  # too short of energy to move at all
@@ -69,20 +69,7 @@ class Traffic:
 
     def formulation(self) -> Formulation:
         """The problem with all that traffic is known to rule out."""
-        given = self._given
-        if not (self.kept_from_home or self._spare or any(self._cut_off.values())):
-            return given
-        robots, states = [], dict(given.situation.robots)
-        for robot in given.mission.robots:
-            if sites := self._cut_off.get(robot.name):
-                states[robot.name] = replace(given.situation.of(robot), cut_off=dict(sites))
-            if robot.name in self.kept_from_home:
-                robot = replace(robot, recharge_time=None)
-            if spare := self._spare.get(robot.name):
-                robot = replace(robot, reserve=min(robot.battery, robot.reserve + spare))
-            robots.append(robot)
-        mission = replace(given.mission, robots=tuple(robots))
-        return Formulation(mission, replace(given.situation, robots=states), given.travel)
+        return self._ruled_out.applied_to(self._given)
 
     def applied(self, first: Plan, mend: Callable[[Formulation, Plan], Plan]) -> Plan:
         """The plan with trajectories. `mend` solves a narrower problem from an earlier plan."""
@@ -110,14 +97,8 @@ class Traffic:
             lower_bound=bound,
             optimal=first.optimal and plan is first and math.isclose(cost, bound, rel_tol=1e-9),
             search=first.search,
-            warnings=(*plan.warnings, *self._warnings(plan)),
+            warnings=(*plan.warnings, *self._ruled_out.warnings(plan)),
         )
-
-    def _warnings(self, plan: Plan) -> Iterator[str]:
-        for name, why in self.kept_from_home.items():
-            yield f"{name} cannot get home: {why}"
-        for name, energy in self._spare.items() if plan.unassigned else ():
-            yield f"the reserve of {name} was raised by {energy:.6g}, for its waits and detours"
 
     def _scheduled(self, plan: Plan) -> tuple[dict[str, Route], bool | None]:
         """The routes, and whether they can be driven. None asks for another try as they are."""
@@ -142,7 +123,7 @@ class Traffic:
             # With one visit fewer, the others may be in time.
             name = next(iter(reversed(late)))
             site, why = late[name]
-            self._cut_off[name][site] = why
+            self._ruled_out.sites[name][site] = why
             return timed, False
         short = [(r, lack) for r in self._robots for lack in self._lacks(r, timed[r.name])]
         if wasteful := {robot.name for robot, _ in short} - self._frugal:
@@ -156,13 +137,14 @@ class Traffic:
             return timed, None
         for robot, (energy, has_work) in short:
             if has_work:
-                self._spare[robot.name] = 2 * self._spare.get(robot.name, 0.0) + energy
+                spare = self._ruled_out.spare
+                spare[robot.name] = 2 * spare.get(robot.name, 0.0) + energy
             else:
                 self._hold(robot, f"needs {energy:.6g} more energy to get past the other robots")
         if not short:
             for robot, planned in zip(self._robots, schedules, strict=True):
                 for jam in planned.jams.values():
-                    self.kept_from_home[robot.name] = _why(jam)
+                    self._ruled_out.bar(robot.name, _HOME, jam)
         return timed, not short
 
     def _traveller(self, robot: Robot, route: Route) -> Traveller:
@@ -178,8 +160,8 @@ class Traffic:
             elif not legs:
                 guide = self._from_the_claim(robot, guide)
             least_time = stop.travel_time if by_matrix else 0.0
-            opens = self._windows.get(stop.site, (0.0, math.inf))[0]
-            legs.append(Leg(None if anywhere else guide[-1], guide, stop.dwell, least_time, opens))
+            goal = None if anywhere else guide[-1]
+            legs.append(Leg(goal, guide, stop.dwell, least_time, stop.not_before))
         steadfast = robot.name in self._steadfast
         urgent = robot.name in self._frugal | self._late
         return Traveller(robot.name, self._finder(robot), claim, tuple(legs), steadfast, urgent)
@@ -212,6 +194,7 @@ class Traffic:
     def _places(self) -> Iterator[Place]:
         mission = self._given.mission
         yield from (site.position for site in mission.sites)
+        yield from (charger.position for charger in mission.chargers)
         yield from (mission.home_of(robot) for robot in self._robots)
         yield from (claim[-1][1:] for claim in self._claims.values())
         yield from (disc.place for each in self._barriers for disc in each.discs)
@@ -227,42 +210,42 @@ class Traffic:
         if not barriers:
             return
         robots = [robot for robot in self._robots if robot.name not in given.stranded]
-        nodes = sorted({given.nodes[task.site] for task in given.open_tasks})
-        places: dict[object, dict[str, Place]] = {}
+        wanted = dict.fromkeys(task.site for task in given.open_tasks)
+        stops = {given.nodes[name]: Stop("site", (), name) for name in wanted} | {
+            travel.charger_node(charger.name): Stop("recharge", (), charger=charger.name)
+            for charger in given.mission.chargers
+        }
+        goals: dict[object, dict[int, Place]] = {}
         trips = []
         for robot in robots:
-            mobility = travel.mobility(robot.name)
-            kind = (id(mobility.table), robot.radius)
-            if kind not in places:
-                stays = travel.paths(robot.name, [(node, node) for node in nodes])
-                sites = (given.mission.sites[node].name for node in nodes)
-                places[kind] = {
-                    s: stay[0][:3] for s, stay in zip(sites, stays, strict=True) if stay
-                }
+            kind = (id(travel.mobility(robot.name).table), robot.radius)
+            if kind not in goals:
+                stays = travel.paths(robot.name, [(node, node) for node in stops])
+                goals[kind] = {n: stay[0][:3] for n, stay in zip(stops, stays, strict=True) if stay}
             home = travel.standing_point(robot.name, travel.home_of(robot.name))
-            trips.append(Trip(kind, self._finder(robot), self._way_out(robot), home, places[kind]))
-        for robot, (sites_barred, home_barred) in zip(
-            robots, cut_off(trips, barriers), strict=True
-        ):
-            self._cut_off[robot.name] = {s: _kept_away(jam) for s, jam in sites_barred.items()}
+            trips.append(Trip(kind, self._finder(robot), self._way_out(robot), home, goals[kind]))
+        for robot, (barred, home_barred) in zip(robots, cut_off(trips, barriers), strict=True):
+            usable = {"", *(charger.name for charger in chargers_of(robot, given.mission))}
+            for node, jam in barred.items():
+                if stops[node].charger in usable:
+                    self._ruled_out.bar(robot.name, stops[node], jam)
             if home_barred and robot.return_home:
-                self.kept_from_home[robot.name] = _why(home_barred)
+                self._ruled_out.bar(robot.name, _HOME, home_barred)
 
     def _note_jams(self, robot: Robot, route: Route, planned: Schedule) -> bool:
         """Whether the robot had to pass over a stop, so that the solver must think again."""
-        for index, jam in planned.jams.items():
-            if (stop := route.itinerary[index]).kind == "site":
-                self._cut_off[robot.name][stop.site] = _kept_away(jam)
-            elif stop.kind != "home":
-                self.kept_from_home[robot.name] = _why(jam)
-        return any(route.itinerary[index].kind != "home" for index in planned.jams)
+        stops = [(route.itinerary[index], jam) for index, jam in planned.jams.items()]
+        passed_over = [(stop, jam) for stop, jam in stops if stop.kind != "home"]
+        for stop, jam in passed_over:
+            self._ruled_out.bar(robot.name, stop, jam)
+        return bool(passed_over)
 
     def _missed(self, robot: Robot, route: Route) -> tuple[str, str] | None:
         """The site to give up if traffic makes the robot late, and why."""
         delayed = "would be held up by other robots and"
         for stop in route.stops:
             closes = self._windows.get(stop.site, (0.0, math.inf))[1]
-            if stop.arrival > closes * (1 + 1e-9):
+            if stop.measurements and stop.arrival > closes * (1 + 1e-9):
                 return stop.site, f"{delayed} miss the window, at {stop.arrival:.6g} s"
         if route.stops and route.time > robot.home_by * (1 + 1e-9):
             return route.stops[-1].site, f"{delayed} miss its home_by, at {route.time:.6g} s"
@@ -284,8 +267,9 @@ class Traffic:
 
     def _hold(self, robot: Robot, why: str) -> None:
         self._held.add(robot.name)
-        self._cut_off[robot.name] = {site.name: why for site in self._given.mission.sites}
-        travel = self._given.travel
+        mission, travel = self._given.mission, self._given.travel
+        self._ruled_out.sites[robot.name] = {site.name: why for site in mission.sites}
+        self._ruled_out.chargers[robot.name] = {charger.name: why for charger in mission.chargers}
         home = travel.standing_point(robot.name, travel.home_of(robot.name))
         if robot.return_home and self._claims[robot.name][-1][1:] != home:
             self.kept_from_home[robot.name] = f"it {why}"
@@ -302,14 +286,3 @@ class Traffic:
             if old > 0 and not math.isclose(old, new, rel_tol=1e-9):
                 shares.append(new / old)
         return min(shares)
-
-
-def _why(jam: Jam) -> str:
-    place = coordinates(Point(*jam.place))
-    if not jam.blocker:
-        return f"there is too little room near {place} to keep the robots apart"
-    return f"there is no room to pass {jam.blocker} at {place}"
-
-
-def _kept_away(jam: Jam) -> str:
-    return f"cannot get there: {_why(jam)}"

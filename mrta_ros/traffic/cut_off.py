@@ -12,7 +12,7 @@ from mrta_ros.traffic.timetable import Barrier
 
 
 class Trip(NamedTuple):
-    """Where a robot might go. Robots of one `kind` move alike and have the same `sites`.
+    """Where a robot might go. Robots of one `kind` move alike and have the same `goals`.
 
     `guide` begins at the robot, and leads it out of a wall's margin if it is in one.
     """
@@ -21,13 +21,13 @@ class Trip(NamedTuple):
     finder: Pathfinder
     guide: tuple[Place, ...]
     home: Place | None
-    sites: Mapping[str, Place]
+    goals: Mapping[int, Place]
 
 
 def cut_off(
     trips: Sequence[Trip], barriers: Sequence[Barrier]
-) -> Iterator[tuple[dict[str, Jam], Jam | None]]:
-    """For each trip, what bars each site that is barred, and what bars the way home."""
+) -> Iterator[tuple[dict[int, Jam], Jam | None]]:
+    """For each trip, what bars each goal that is barred, and what bars the way home."""
     places = [place for trip in trips for place in (trip.guide[0], trip.home) if place]
     known: list[tuple[Hashable, dict[Place, Jam]]] = []
     for trip in trips:
@@ -35,13 +35,11 @@ def cut_off(
         shared = (jams for kind, jams in known if kind == trip.kind and trip.guide[0] not in jams)
         jams = next(shared, None)
         if jams is None:
-            jams = _barred(trip, [*trip.sites.values(), *places], barriers)
+            jams = _barred(trip, [*trip.goals.values(), *places], barriers)
             known.append((trip.kind, jams))
-        sites = {
-            name: jams[at] for name, at in trip.sites.items() if at in jams and jams[at].blocker
-        }
+        goals = {key: jams[at] for key, at in trip.goals.items() if at in jams and jams[at].blocker}
         home = jams.get(trip.home) if trip.home else None
-        yield sites, home if home and home.blocker else None
+        yield goals, home if home and home.blocker else None
 
 
 def _barred(trip: Trip, goals: list[Place], barriers: Sequence[Barrier]) -> dict[Place, Jam]:

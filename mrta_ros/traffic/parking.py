@@ -131,7 +131,7 @@ class _Lot:
         return moved
 
     def _park(self, robot: Robot, near: Place, taken: list[Disc]) -> Place | None:
-        """Best is a place that others can drive round, and then one that bars no site."""
+        """Best is a place that others can drive round, and then one that bars no stop."""
         mission, terrain = self._mission, self._terrains[robot.name]
         radius, count = planning_radius(mission, robot.radius), len(self._terrains)
         reach = 3 * radius * math.sqrt(count)
@@ -141,8 +141,10 @@ class _Lot:
         places = finder.around(near, _PLACES_FOR_EACH_ROBOT * count)
         kind = (id(terrain), radius, robot.flight)
         if kind not in self._visits:
-            sites = [self._standing_place(robot, site.position) for site in mission.sites]
-            self._visits[kind] = [Disc(site, radius) for site in sites if site]
+            points = [site.position for site in mission.sites]
+            points += [charger.position for charger in mission.chargers]
+            stops = (self._standing_place(robot, point) for point in points)
+            self._visits[kind] = [Disc(stop, radius) for stop in stops if stop]
         visits = self._visits[kind]
 
         def vacant(room: float, discs: Sequence[Disc]) -> Iterator[Place]:

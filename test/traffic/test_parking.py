@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from mrta_ros.model.grid import MapLayers
-from mrta_ros.model.mission import CostMatrix, Point
+from mrta_ros.model.mission import Charger, CostMatrix, Point
 from mrta_ros.planning.api import parked
 from support.traffic_plans import (
     HALL,
@@ -103,3 +103,10 @@ def test_a_depot_without_room_for_all_says_so():
     cupboard = floor_plan((1, 1, 2.4, 2))
     plan = planned(fleet(2, [], (1.5, 1.5)), cupboard)
     assert "no room to park r1 near (1.5, 1.5)" in plan.warnings[0]
+
+
+def test_no_robot_is_parked_on_a_charger():
+    given = fleet(2, [(18, 7)], (5, 7))
+    place = homes(parked(given, HALL))[1]
+    with_charger = replace(given, chargers=(Charger("dock", place),))
+    assert math.dist(homes(parked(with_charger, HALL))[1], place) >= 1

@@ -16,7 +16,7 @@ from mrta_ros.fleet.base.run import Run
 from mrta_ros.fleet.clock import SteadyClock
 from mrta_ros.fleet.protocol import Clearance, Progress, RobotStatus
 from mrta_ros.model.geometry import distance
-from mrta_ros.model.mission import Mission, Robot
+from mrta_ros.model.mission import Mission, Point, Robot
 from mrta_ros.model.plan import Waypoints
 from mrta_ros.traffic.measured_path import SAME_MARK
 from mrta_ros.traffic.spacing import in_traffic
@@ -49,6 +49,7 @@ class TrafficControl:
         """Whether a robot's claim may soon shrink, and so open a way that the plan lacks."""
         self._links, self._horizon = links, horizon
         self._robots: dict[str, Robot] = {}
+        self._chargers: list[Point] = []
         self._roll_call: RollCall | None = None
         self._clock, self._time, self._planned_at = SteadyClock(), 0.0, 0.0
         self._delays, self._hold_up = DelayWatch(2 * horizon), HoldUp()
@@ -92,6 +93,7 @@ class TrafficControl:
     def adopt(self, request: PlanRequest, outcome: PlanOutcome) -> None:
         """Call it once the plan's orders have been made."""
         self._robots = {robot.name: robot for robot in outcome.traffic_robots}
+        self._chargers = [charger.position for charger in request.mission.chargers]
         for name in self.claims.keys() - outcome.courses.keys():
             link = self._links[name]
             link.clearance, link.waits_for, link.unfit, link.may_be_anywhere = None, (), "", True
@@ -249,13 +251,15 @@ class TrafficControl:
                 link.waits_for = (blocker.robot.name,)
 
     def _is_too_early(self, claim: Claim) -> bool:
-        """A wait that the plan has at home would cost energy anywhere else."""
+        """A wait that the plan has at home or at a charger would cost energy anywhere else."""
         robot = claim.robot
         if not (robot.energy_per_second and robot.home and claim.is_used_up):
             return False
-        is_home = distance(claim.ahead[0], place_of(robot, robot.home)) <= SAME_PLACE
+        bases = (place_of(robot, point) for point in (robot.home, *self._chargers))
+        if all(distance(claim.ahead[0], base) > SAME_PLACE for base in bases):
+            return False
         due = claim.next_due
-        return is_home and due is not None and self._time - self._planned_at < due - _LEAD
+        return due is not None and self._time - self._planned_at < due - _LEAD
 
     def _watch_obstacles(self) -> Iterator[str]:
         """Only while the plan leaves out a task or a way home for lack of a path."""

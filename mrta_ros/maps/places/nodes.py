@@ -6,21 +6,28 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from mrta_ros.model.geometry import Place, bearing, coordinates
-from mrta_ros.model.mission import Mission, Point, Robot
+from mrta_ros.model.mission import Charger, Mission, Point, Robot
+
+
+def chargers_of(robot: Robot, mission: Mission) -> list[Charger]:
+    """Those that it may use."""
+    if robot.recharge_time is None:
+        return []
+    return [each for each in mission.chargers if robot.name in (each.robots or [robot.name])]
 
 
 class Node(NamedTuple):
     """`name` is the place's name in a user's cost matrix. With a `range`, it is a target."""
 
-    kind: Literal["site", "depot", "home", "start"]
+    kind: Literal["site", "charger", "depot", "home", "start"]
     name: str
     position: Point
     heading: float | None = None
     range: float | None = None
 
     def __str__(self) -> str:
-        if self.kind == "site":
-            return f"site '{self.name}'"
+        if self.kind in ("site", "charger"):
+            return f"{self.kind} '{self.name}'"
         robot = self.name.rpartition(".")[0]
         return "the depot" if self.kind == "depot" else f"the {self.kind} of {robot}"
 
@@ -34,13 +41,21 @@ class Node(NamedTuple):
 
 
 class Nodes(list[Node]):
-    """The sites, the depot, and then the robots' own homes and starts."""
+    """The sites, the chargers, the depot, and then the robots' own homes and starts.
+
+    `goal_count` is that of the sites and the chargers.
+    """
 
     def __init__(self, mission: Mission, moved: Mapping[str, Point]) -> None:
         super().__init__(
             Node("site", s.name, s.position, s.heading, s.range) for s in mission.sites
         )
         self.site_count = len(self)
+        self.chargers = {
+            c.name: self._add(Node("charger", c.name, c.position, c.heading))
+            for c in mission.chargers
+        }
+        self.goal_count = len(self)
         depot = self._add(Node("depot", "depot", mission.depot))
         self._ends: dict[str, tuple[int, int]] = {}
         for robot in mission.robots:

@@ -37,12 +37,12 @@ class Snapper:
         self._snaps = snaps
         self._regions_near: dict[int, int] = {}
         self._open = [None if node.range else self._on_open_cell(node.position) for node in nodes]
-        self._sites_open = all(self._open[: nodes.site_count])
+        self._goals_open = all(self._open[: nodes.goal_count])
 
     def region_for(self, robot: Robot) -> int | None:
         """Where a robot's blocked places must move to; None if it has none, 0 if nowhere."""
         start, home = self.nodes.ends_of(robot)
-        if self._sites_open and self._open[start] and self._open[home]:
+        if self._goals_open and self._open[start] and self._open[home]:
             return None
         # A robot that does not return can work on where its home is out of reach.
         if not robot.return_home and (region := self._region_around(start)):

@@ -44,3 +44,5 @@ def _positions(mission: Mission) -> Iterator[tuple[str, str, Point]]:
                 yield f"robots[{index}].{key}", f"the {key} of {robot.name}", point
     for index, site in enumerate(mission.sites):
         yield f"sites[{index}].position", f"site '{site.name}'", site.position
+    for index, charger in enumerate(mission.chargers):
+        yield f"chargers[{index}].position", f"charger '{charger.name}'", charger.position

@@ -71,10 +71,10 @@ class GridRouter:
         at_ends = {node: snapper.of(node, region) for node in ends}
         homes = self._homes(robots, at_ends) if region else []
         found = {}
-        for site in range(self._nodes.site_count):
-            if self._nodes[site].range:
+        for goal in range(self._nodes.goal_count):
+            if self._nodes[goal].range:
                 monitor.poll()  # a viewpoint takes a search
-            found[site] = snapper.of(site, region, homes)
+            found[goal] = snapper.of(goal, region, homes)
         self.points = {node: point for node, point in (found | at_ends).items() if point}
         self._widest: dict[int, WidestWays] = {}
         self._levels = np.zeros((len(self._nodes),) * 2, np.uint8)  # on which each leg is flown

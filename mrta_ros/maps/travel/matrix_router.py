@@ -176,6 +176,7 @@ def _nearest(
 
 def _positions(mission: Mission) -> dict[str, Point]:
     positions = {site.name: site.position for site in mission.sites} | {"depot": mission.depot}
+    positions |= {charger.name: charger.position for charger in mission.chargers}
     for robot in mission.robots:
         for key, point in (("home", robot.home), ("start", robot.start)):
             if point is not None:

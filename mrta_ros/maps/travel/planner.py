@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
-from mrta_ros.maps.places.nodes import Node, Nodes
+from mrta_ros.maps.places.nodes import Node, Nodes, chargers_of
 from mrta_ros.maps.places.snapping import Snapper
 from mrta_ros.maps.places.unreachable import obstruction
 from mrta_ros.maps.places.validation import mapless_faults
@@ -62,6 +62,9 @@ class Travel:
     def home_of(self, robot_name: str) -> int:
         """The node of a robot's home, even if its route does not end there."""
         return self._nodes.ends_of(self._robots[robot_name])[1]
+
+    def charger_node(self, name: str) -> int:
+        return self._nodes.chargers[name]
 
     def standing_point(self, robot_name: str, node: int) -> Point | None:
         """Where the robot stands for a node; None if it cannot use it."""
@@ -134,6 +137,7 @@ class TravelPlanner:
         routers = routers | _matrix_routers(
             mission, layers, nodes, self._matrix_legs(mission), routers, notes
         )
+        _note_useless_chargers(mission, nodes, routers, notes)
         routers |= _open_end_routers(mission, routers)
         found = {robot.name: self.terrain(robot, mission, layers) for robot in mission.robots}
         terrains = {name: terrain for name, terrain in found.items() if terrain is not None}
@@ -199,7 +203,7 @@ class _Notes:
     ) -> None:
         text = f"{node.located} is {why}, so it moved {shift:.3g} m to {coordinates(point)}"
         if node.kind != "site":
-            self.add(text, robots if node.kind == "depot" else ())
+            self.add(text, robots if node.kind in ("depot", "charger") else ())
         elif able := [r for r in robots if self._wanted[node.name].intersection(r.sensors)]:
             self.add(text, able)
 
@@ -261,7 +265,7 @@ def _straight_routers(mission: Mission, nodes: Nodes, notes: _Notes) -> dict[str
         routers |= {robot.name: router for robot in robots}
         homes = {nodes.ends_of(robot)[1] for robot in robots}
         for index in router.lowered:
-            if index < nodes.site_count or index in homes:
+            if index < nodes.goal_count or index in homes:
                 node, point = nodes[index], router.point_of(index)
                 notes.add_shift(node, "above the ceiling", node.position.z - point.z, point, robots)
     return routers
@@ -291,6 +295,21 @@ def _matrix_routers(
                 if warning := router.hurry_warning(alike):
                     notes.add(warning, alike)
     return routers
+
+
+def _note_useless_chargers(
+    mission: Mission, nodes: Nodes, routers: dict[str, Router], notes: _Notes
+) -> None:
+    for robot in mission.robots:
+        for charger in chargers_of(robot, mission):
+            router, node = routers[robot.name], nodes.chargers[charger.name]
+            mobility = router.mobility(robot)
+            time, start, home = mobility.table.time, mobility.start, mobility.end
+            if math.isfinite(time[start, home]) and math.isinf(
+                time[start, node] + time[node, home]
+            ):
+                why = router.why_unreachable(robot, node)
+                notes.add(f"{nodes[node]} cannot be used: {why}", [robot])
 
 
 def _open_end_routers(mission: Mission, closed: dict[str, Router]) -> dict[str, Router]:
