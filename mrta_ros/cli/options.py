@@ -28,15 +28,19 @@ def add_mission_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_search_options(parser: argparse.ArgumentParser, *, gap: bool = False) -> None:
-    group = parser.add_argument_group("search")
-    group.add_argument(
+def add_objective_option(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
         "--objective",
         type=str.lower,
         choices=("minsum", "minmax", "soonest"),
         help="least energy for the fleet, least time until the last robot is home, or the "
         "important readings soonest (default: the mission's)",
     )
+
+
+def add_search_options(parser: argparse.ArgumentParser, *, gap: bool = False) -> None:
+    group = parser.add_argument_group("search")
+    add_objective_option(group)
     group.add_argument(
         "--solver",
         type=str.lower,

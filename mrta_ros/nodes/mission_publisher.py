@@ -5,10 +5,11 @@ from __future__ import annotations
 import sys
 import time
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 from mrta_ros.formats.mission_file import load_mission
 from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.mission import Objective
 from mrta_ros.nodes.convert.mission import extended_mission_to_msg
 from mrta_ros.nodes.extended import MissionInput
 from mrta_ros.nodes.file_publisher import publish_once_readable
@@ -22,7 +23,7 @@ PARAMETERS = (
         "objective",
         "",
         "In place of the file's objective.",
-        choices=("", "minsum", "minmax", "soonest"),
+        choices=("", *get_args(Objective)),
     ),
     Parameter("mission_id", "", "In place of the file's id. A new id starts the work afresh."),
     SIMULATED,

@@ -9,7 +9,7 @@ import time
 from typing import TYPE_CHECKING
 
 from mrta_ros.cli.fleet import add_fleet_options, connect
-from mrta_ros.cli.options import Subparsers, add_mission_argument
+from mrta_ros.cli.options import Subparsers, add_mission_argument, add_objective_option
 from mrta_ros.cli.output import DONE, TASKS_UNDONE, warn
 
 if TYPE_CHECKING:
@@ -29,12 +29,7 @@ def add_parser(subparsers: Subparsers) -> None:
         "running mission.",
     )
     add_mission_argument(parser)
-    parser.add_argument(
-        "--objective",
-        type=str.lower,
-        choices=("minsum", "minmax", "soonest"),
-        help="in place of the mission's objective",
-    )
+    add_objective_option(parser)
     ids = parser.add_mutually_exclusive_group()
     ids.add_argument("--id", help="in place of the mission's id")
     ids.add_argument(
