@@ -74,10 +74,10 @@ endfunction()
 
 install_entry_point(mrta mrta_ros.cli.main bin 130)
 
-foreach(node allocator executor monitor)
+foreach(node allocator executor measure_server monitor)
   install_entry_point(${node} mrta_ros.nodes.${node}.node lib/${PROJECT_NAME} 0)
 endforeach()
-foreach(node example_measure_server map_publisher measure_server mission_publisher)
+foreach(node example_measure_server map_publisher mission_publisher)
   install_entry_point(${node} mrta_ros.nodes.${node} lib/${PROJECT_NAME} 0)
 endforeach()
 

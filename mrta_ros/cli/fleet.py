@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from contextlib import AbstractContextManager, closing
 from typing import TYPE_CHECKING
 
@@ -15,11 +16,25 @@ if TYPE_CHECKING:
 _LONGEST_TIMEOUT = 1e6
 
 
-def add_fleet_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("fleet")
-    group.add_argument(
+def add_namespace_option(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
         "--namespace", default="/", metavar="NAME", help="the allocator's namespace (default: /)"
     )
+
+
+def add_map_topic_option(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--map-topic",
+        type=_topic,
+        default="",
+        metavar="TOPIC",
+        help="the base station's map_topic, if it has one",
+    )
+
+
+def add_fleet_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("fleet")
+    add_namespace_option(group)
     group.add_argument(
         "--timeout",
         type=seconds,
@@ -34,3 +49,9 @@ def connect(args: argparse.Namespace, *services: str) -> AbstractContextManager[
     from mrta_ros.nodes.remote.fleet_client import FleetClient
 
     return closing(FleetClient(args.namespace, min(args.timeout, _LONGEST_TIMEOUT), services))
+
+
+def _topic(text: str) -> str:
+    if not re.fullmatch(r"((^|/)[A-Za-z_][A-Za-z0-9_]*)*", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a topic's name, such as /r1/map")
+    return text

@@ -24,9 +24,11 @@ _COMMANDS: Final = (
     "status",
     "alarms",
     "control",
+    "console",
     "export",
     "replay",
     "world",
+    "policy",
 )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import getpass
+import os
 import signal
 import sys
 import threading
@@ -83,7 +84,7 @@ def serving(
     access = Access({token: User(_own_name(), "operator"), **others})
     listening = Listening(args.host, args.port, tuple(args.allow_host), args.tls_cert, args.tls_key)
     with closing(ConsoleServer(mode, routes, access, listening)) as server:
-        if not (server.is_local or args.tls_cert):
+        if not (listening.is_local or args.tls_cert):
             warn("without --tls-cert, anyone on the network can read the tokens as they pass")
         # Anything but a terminal may be a log. Standard output is for the command's own result.
         if token_file and sys.stderr.isatty():
@@ -91,7 +92,7 @@ def serving(
         else:
             where = f"{server.url}/ (its token is in {token_file or TOKEN_VARIABLE})"
         print(f"The console is at {where}\nCtrl-C stops it.", file=sys.stderr, flush=True)
-        if not args.no_browser:
+        if not args.no_browser and _has_a_browser():
             link = f"{server.url}/#token={access.ticket_for(token)}"
             threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
         yield server
@@ -103,6 +104,12 @@ def wait_until_stopped() -> None:
     with suppress(KeyboardInterrupt):
         threading.Event().wait()
     signal.signal(signal.SIGTERM, before)
+
+
+def _has_a_browser() -> bool:
+    """Without a display, Python would start a text browser, which takes the terminal over."""
+    variables = ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
+    return sys.platform != "linux" or any(map(os.environ.get, variables))
 
 
 def _own_name() -> str:

@@ -11,17 +11,20 @@ from collections.abc import Awaitable, Collection, Mapping
 from dataclasses import asdict, dataclass, field
 from http.client import responses
 from pathlib import Path
-from typing import Any, ClassVar, Final, Literal, NamedTuple
+from typing import Any, ClassVar, Final, Literal, NamedTuple, TypeVar
 from urllib.parse import urlsplit
 
 from tornado import web
 
 from mrta_ros.console import limits
 from mrta_ros.console.access import Access, User
-from mrta_ros.model.errors import InputError
+from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.fields import Reader, record
 
 API: Final = "/api/v1"
 
+T = TypeVar("T")
+_Readers = Mapping[str, Reader[Any]]
 Mode = Literal["edit", "watch", "simulate"]
 
 _LOG: Final = logging.getLogger("mrta_ros.console")
@@ -157,6 +160,10 @@ class ApiHandler(GuardedHandler):
             raise Refusal(400, "the request must be a JSON object")
         return body
 
+    def fields(self, required: _Readers, optional: _Readers) -> dict[str, Any]:
+        """The body's keys, each through its reader from `model.fields`."""
+        return checked(record(dict, required, optional), self.json_body())
+
 
 class SessionHandler(ApiHandler):
     _redeemed: str | None = None
@@ -181,6 +188,14 @@ class NoSuchRoute(ApiHandler):
     def prepare(self) -> None:
         super().prepare()
         raise Refusal(404, f"no such route in the mode '{self.shared.mode}'")
+
+
+def checked(read: Reader[T], value: object, field: str = "") -> T:
+    faults: list[Fault] = []
+    result = read(value, field, faults)
+    if faults:
+        raise InputError(faults)
+    return result
 
 
 def to_json(body: object) -> str:

@@ -15,8 +15,13 @@ COMMAND_BYTES: Final = 16 * 1024
 DOCUMENT_BYTES: Final = 8 * 1024 * 1024
 BODY_SECONDS: Final = 30.0
 IDLE_SECONDS: Final = 60.0
+STALL_SECONDS: Final = 30.0
+USUAL_ROWS: Final = 200
+MOST_ROWS: Final = 1000
 STREAMS_PER_USER: Final = 32
 REQUESTS: Final = Rate(50.0, 200)
+# The allocator answers these, between its own steps.
+QUESTIONS: Final = Rate(10.0, 50)
 COMMANDS: Final = Rate(2.0, 30)
 
 

@@ -106,8 +106,10 @@ paths:
         - {name: sha256, in: path, required: true, schema: {type: string, pattern: "^[0-9a-f]{64}$"}}
       responses:
         "200":
-          description: The file. Only PNG and JPEG are named as such, after their first bytes.
-          content: {image/png: {}, image/jpeg: {}, application/octet-stream: {}}
+          description: The file. Its first bytes decide its type, which is never HTML or SVG.
+          content:
+            {image/png: {}, image/jpeg: {}, image/gif: {}, image/webp: {}, image/tiff: {},
+             audio/wav: {}, video/mp4: {}, application/pdf: {}, application/octet-stream: {}}
         default: {$ref: "#/components/responses/Error"}
   /api/v1/events:
     get:
@@ -302,6 +304,8 @@ components:
         detail: {type: string}
         aborted: {type: boolean}
         replanning: {type: boolean}
+        recurs: {type: boolean, description: "A patrol, whose `tasks_done` are those with a fresh reading"}
+        started: {type: number}
         tasks_total: {type: integer}
         tasks_done: {type: integer}
         replans: {type: integer}
@@ -344,6 +348,16 @@ components:
         confirmed: {type: boolean}
         acknowledged: {type: boolean}
         acknowledged_by: {type: string}
+        state: {enum: [unacknowledged, acknowledged, returned, normal]}
+        confirmation: {enum: ["", pending, confirmed, contradicted, inconclusive]}
+        confirmed_by: {type: string}
+        survey: {type: array, items: {type: string}, description: The sites that are surveyed}
+        surveyed_at: {type: [number, "null"]}
+        closed_radius: {type: number, description: Only fit robots may come this near}
+        not_done:
+          type: array
+          description: The part of the response that no robot can do
+          items: {type: object, required: [site, measurement, reason]}
     Route:
       type: object
       description: A robot's route in the latest plan. It has yet to drive the last `stops_left` stops.

@@ -41,6 +41,13 @@ class Listening:
     certificate: Path | None = None
     key: Path | None = None
 
+    @property
+    def is_local(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host == "localhost"
+
 
 class ConsoleServer:
     """Serves the page and `routes` from now until `close`. Handlers all run on its one thread."""
@@ -48,17 +55,12 @@ class ConsoleServer:
     def __init__(
         self, mode: Mode, routes: Sequence[Route], access: Access, listening: Listening
     ) -> None:
-        tls = _tls(listening)
-        sockets = _bind(listening)
-        addresses = [ipaddress.ip_address(s.getsockname()[0].partition("%")[0]) for s in sockets]
-        self.is_local = all(address.is_loopback for address in addresses)
-        if access.has_short_token and not self.is_local:
-            for each in sockets:
-                each.close()
+        if access.has_short_token and not listening.is_local:
             problem = f"a token of fewer than {SHORTEST_SAFE_TOKEN} characters could be guessed"
             raise InputError(Fault("--host", problem, "make one with 'openssl rand -hex 24'"))
+        tls, sockets = _tls(listening), _bind(listening)
         self.port: int = sockets[0].getsockname()[1]
-        host = socket.gethostname() if addresses[0].is_unspecified else listening.host
+        host = socket.gethostname() if listening.host in ("", "0.0.0.0", "::") else listening.host
         self.url = f"http{'s' * bool(tls)}://{f'[{host}]' if ':' in host else host}:{self.port}"
         names = {name.lower() for name in ("localhost", host, *listening.allowed_hosts)}
         self.routes = [
@@ -102,6 +104,7 @@ def _application(routes: Sequence[Route], shared: Shared) -> web.Application:
         [(_pattern(route.path), route.handler, dict(route.arguments)) for route in routes],
         default_handler_class=NoSuchRoute,
         log_function=lambda handler: shared.responses.update([handler.get_status()]),
+        websocket_max_message_size=limits.COMMAND_BYTES,
         shared=shared,
     )
 

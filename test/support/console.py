@@ -3,7 +3,12 @@
 import http.client
 import json
 from contextlib import closing
+from functools import cache
+from importlib.resources import files
 from typing import NamedTuple
+
+import yaml
+from jsonschema import Draft7Validator
 
 from mrta_ros.console.access import Access, User
 from mrta_ros.console.server import ConsoleServer, Listening
@@ -36,3 +41,15 @@ def request(port, method, path, body=None, token=OPERATOR, headers=()):
         connection.request(method, path, body, headers)
         response = connection.getresponse()
         return Response(response.status, response.headers, response.read())
+
+
+@cache
+def openapi():
+    return yaml.safe_load((files("mrta_ros.console") / "openapi.yaml").read_text())
+
+
+def check_schema(value, schema):
+    """`schema` is part of the OpenAPI file, or the name of one of its components."""
+    if isinstance(schema, str):
+        schema = {"$ref": f"#/components/schemas/{schema}"}
+    Draft7Validator({"allOf": [schema], "components": openapi()["components"]}).validate(value)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import get_args
 
 import yaml
 from ament_index_python.packages import get_package_share_path
@@ -18,6 +19,7 @@ from rclpy.validate_node_name import validate_node_name
 from rclpy.validate_topic_name import validate_topic_name
 
 from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.mission import Objective
 from mrta_ros.model.spelling import nearest
 from mrta_ros.nodes.drivers import DRIVERS
 from mrta_ros.solvers import SOLVERS
@@ -42,7 +44,7 @@ _ARGUMENTS = {
     "mission_id": Argument("In place of the mission's id. A new id starts the work afresh."),
     "objective": Argument(
         "The least energy, the earliest end or the soonest readings, in place of the mission's.",
-        choices=("minsum", "minmax", "soonest"),
+        choices=get_args(Objective),
     ),
     "solver": Argument("The solver, in place of the parameter files'.", choices=tuple(SOLVERS)),
     "journal": Argument(
@@ -60,6 +62,11 @@ _ARGUMENTS = {
     "record": Argument("Whether to record a bag that `mrta replay` can use.", "false", FLAG),
     "bag": Argument("The folder to record into, in place of a dated one."),
     "rviz": Argument("Whether to open RViz.", "false", FLAG),
+    "console": Argument("Whether to serve the operator's console, and open it.", "false", FLAG),
+    "console_options": Argument("Flags for `mrta console`, such as '--port 9000 --no-browser'."),
+    "measure_server": Argument(
+        "A parameter file that maps the robot's topics to measurements. It starts measure_server."
+    ),
     "use_sim_time": Argument(
         "Whether the nodes follow /clock, which something else must publish.", "false", FLAG
     ),
@@ -68,7 +75,16 @@ _ARGUMENTS = {
 # Parameters that config/mrta.yaml lacks, because the arguments of these names have defaults.
 _ALWAYS_SET = ("driver", "use_sim_time")
 
-FLEET_ARGUMENTS = ("objective", "solver", "params_file", "record", "bag", "rviz")
+FLEET_ARGUMENTS = (
+    "objective",
+    "solver",
+    "params_file",
+    "record",
+    "bag",
+    "rviz",
+    "console",
+    "console_options",
+)
 """What every launch file with a base station takes."""
 
 
@@ -130,18 +146,20 @@ def _checked(given: Arguments, declared: Mapping[str, Argument]) -> Arguments:
         except NameValidationException:
             remedy = "use letters, digits and underscores, and no digit first"
             faults.append(Fault(f"argument {name}", f"{given[name]!r} is not a ROS name", remedy))
-    if values.get("params_file"):
-        faults += _parameter_file_faults(values["params_file"])
+    for name in ("params_file", "measure_server"):
+        if values.get(name):
+            faults += _parameter_file_faults(values[name], f"argument {name}")
     if faults:
         raise InputError(faults)
     if values.get("params_file"):
+        _warn_of_misspelt_parameters(Path(values["params_file"]).expanduser())
         _warn_of_overridden_parameters(values)
     return values
 
 
-def _parameter_file_faults(file: str) -> list[Fault]:
+def _parameter_file_faults(file: str, field: str) -> list[Fault]:
     """launch_ros would start the nodes without a missing file, and all would die of a bad one."""
-    path, field = Path(file).expanduser(), "argument params_file"
+    path = Path(file).expanduser()
     if not path.is_file():
         return [Fault(field, f"there is no file {file!r}", "check the path")]
     context = Context()
@@ -153,7 +171,6 @@ def _parameter_file_faults(file: str) -> list[Fault]:
         remedy = f"save it as UTF-8, indented with spaces and laid out like {example}"
         return [Fault(field, f"ROS cannot read {file!r}: {reason}", remedy)]
     context.shutdown()
-    _warn_of_misspelt_parameters(path)
     return []
 
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import os
+import shlex
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
-from ament_index_python.packages import get_packages_with_prefixes
+from ament_index_python.packages import get_package_prefix, get_packages_with_prefixes
 from launch import Action, LaunchContext
 from launch.actions import ExecuteProcess, LogInfo
 from launch.events.process import ProcessExited
@@ -37,6 +39,7 @@ __all__ = [
     "base_station",
     "describe",
     "executor",
+    "measure_server",
     "simulated_fleet",
 ]
 
@@ -77,6 +80,7 @@ def base_station(arguments: Arguments) -> list[Action]:
         _node("mission_publisher", arguments, publishing),
         _node("monitor", arguments, {}, remappings=to_map),
         *_rviz(arguments, mission, to_map),
+        *_console(arguments),
     ]
     if not map_topic or mission.keepout_mask or mission.speed_mask:
         # Beside a map server it is there for the masks, and its map must reach nobody.
@@ -102,6 +106,11 @@ def executor(
     elif driver != "sim":
         values.setdefault("state_file", _state_file(arguments, robot))
     return _node("executor", arguments, values, namespace=robot, respawn=respawn)
+
+
+def measure_server(arguments: Arguments, robot: str) -> Action:
+    own_file = {**arguments, "params_file": arguments["measure_server"]}
+    return _node("measure_server", own_file, {}, namespace=robot, respawn=True)
 
 
 def _given(parameters: Mapping[str, Value]) -> dict[str, Value]:
@@ -165,6 +174,31 @@ def _rviz(arguments: Arguments, mission: Mission, remappings: _Remappings) -> li
     return [viewer]
 
 
+def _console(arguments: Arguments) -> list[Action]:
+    """It is no node with parameters, which anyone on the domain can read."""
+    options = arguments.get("console_options", "")
+    if arguments.get("console") != "true" and not options:
+        return []
+    try:
+        flags = shlex.split(options)
+    except ValueError as error:
+        raise InputError(Fault("argument console_options", str(error), "pair its quotes")) from None
+    command = [
+        *(str(Path(get_package_prefix(PACKAGE), "bin", "mrta")), "console"),
+        f"--namespace={arguments.get('ros_namespace') or '/'}",
+        f"--map-topic={arguments.get('map_topic', '')}",
+        *flags,
+    ]
+    on_exit = partial(_stop_all_on_bad_input, "console")
+    return [ExecuteProcess(cmd=command, name="console", output="screen", on_exit=on_exit)]
+
+
+def _stop_all_on_bad_input(name: str, event: ProcessExited, _: LaunchContext) -> None:
+    """Any other death is a fault that the rest of the fleet is made to outlive."""
+    if event.returncode == _BAD_INPUT:
+        raise InputError(Fault(name, "refused its parameters", "see its error above"))
+
+
 def _require(package: str, argument: str) -> None:
     if package not in get_packages_with_prefixes():
         remedy = f"install ros-{os.environ.get('ROS_DISTRO') or 'jazzy'}-{package}"
@@ -188,11 +222,6 @@ def _node(
     remappings: _Remappings = (),
     respawn: bool = False,
 ) -> Action:
-    def stop_all_on_bad_input(event: ProcessExited, _: LaunchContext) -> None:
-        # Any other death is a fault that the rest of the fleet is made to outlive.
-        if event.returncode == _BAD_INPUT:
-            raise InputError(Fault(name, "refused its parameters", "see its error above"))
-
     values = {**parameters, "use_sim_time": _uses_sim_time(arguments)}
     if _is_simulated(arguments) and name != "monitor":
         values["simulated"] = True
@@ -203,7 +232,7 @@ def _node(
         parameters=parameter_files("mrta.yaml", arguments["params_file"], values),
         remappings=remappings,
         output="screen",
-        on_exit=stop_all_on_bad_input,
+        on_exit=partial(_stop_all_on_bad_input, name),
         respawn=respawn,
         respawn_delay=_RESPAWN_SECONDS,
     )

@@ -8,12 +8,6 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import Any
 
-import rclpy
-from rclpy.context import Context
-from rclpy.exceptions import InvalidNamespaceException
-from rclpy.executors import SingleThreadedExecutor
-from rclpy.signals import SignalHandlerOptions
-from rclpy.validate_namespace import validate_namespace
 from std_srvs.srv import Trigger
 
 from mrta_ros import msg
@@ -23,6 +17,7 @@ from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
 from mrta_ros.nodes.extended import PairSubscription
+from mrta_ros.nodes.remote.client_node import checked_namespace, client_node
 
 _COMMANDS = ("pause", "resume", "abort")
 
@@ -35,13 +30,12 @@ class FleetClient:
     """
 
     def __init__(self, namespace: str, timeout: float, services: Iterable[str] = ()) -> None:
-        self.namespace, self.timeout = _checked(namespace), timeout
+        self.namespace, self.timeout = checked_namespace(namespace), timeout
         self.heard_at: float | None = None
         self.status = MissionStatus("", "waiting")
         self.latest: dict[str, Any] = {}
-        with ExitStack() as cleanup:
-            self._start(cleanup)
-            self._cleanup = cleanup.pop_all()
+        self._cleanup = ExitStack()
+        self.node = self._cleanup.enter_context(client_node(namespace))
         # A service drops its answer to a client that it has not yet discovered. DDS announces
         # these before the subscription, so an allocator whose status arrives knows them too.
         names = (*_COMMANDS, *services)
@@ -61,7 +55,7 @@ class FleetClient:
         while not condition():
             if time.monotonic() >= deadline:
                 return False
-            self._executor.spin_once(timeout_sec=0.05)
+            self.node.executor.spin_once(timeout_sec=0.05)
         return True
 
     def await_status(self) -> MissionStatus:
@@ -101,30 +95,6 @@ class FleetClient:
     def timed_out(self, problem: str, remedy: str = "give a longer --timeout") -> InputError:
         return InputError(Fault("", f"{problem} within {self.timeout:g} s", remedy))
 
-    def _start(self, cleanup: ExitStack) -> None:
-        context = Context()
-        try:
-            rclpy.init(
-                args=["--ros-args", "--disable-external-lib-logs"],
-                context=context,
-                signal_handler_options=SignalHandlerOptions.NO,
-            )
-            cleanup.callback(context.shutdown)
-            self.node = rclpy.create_node(
-                f"_mrta_{os.getpid()}",
-                namespace=self.namespace,
-                context=context,
-                enable_rosout=False,
-                start_parameter_services=False,
-            )
-        except RuntimeError as error:
-            remedy = "check ROS_DOMAIN_ID and RMW_IMPLEMENTATION"
-            raise InputError(Fault("", f"ROS could not start ({error})", remedy)) from None
-        cleanup.callback(self.node.destroy_node)
-        self._executor = SingleThreadedExecutor(context=context)
-        self._executor.add_node(self.node)
-        cleanup.callback(self._executor.shutdown)
-
     def _on_status(self, message: msg.ExtendedMissionStatus) -> None:
         self.status, self.heard_at = mission_status_from_msg(message), time.monotonic()
 
@@ -143,13 +113,3 @@ class FleetClient:
                 "give a longer --timeout"
             )
         return self.timed_out(f"no allocator was heard in namespace {self.namespace}", remedy)
-
-
-def _checked(namespace: str) -> str:
-    absolute = "/" + namespace.strip("/")
-    try:
-        validate_namespace(absolute)
-    except (InvalidNamespaceException, ValueError, TypeError):
-        remedy = "use letters, digits, _ and /, as in /plant/north"
-        raise InputError(Fault("--namespace", f"ROS cannot use {namespace!r}", remedy)) from None
-    return absolute
