@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Final, Literal, NamedTuple
 
 from mrta_ros.model.geometry import Pose
-from mrta_ros.model.mission import Robot
+from mrta_ros.model.mission import Charger, Robot
 from mrta_ros.model.plan import Stop, Waypoints
 from mrta_ros.model.record import TaskResult
 
@@ -29,6 +29,11 @@ Service = Literal["", "in", "out"]
 
 PROTOCOL: Final = 3
 """From 2 on an executor acknowledges results. From 3 on it waits for windows and chargers."""
+
+AT_A_CHARGER: Final = 1.5
+"""Metres from a charger's position within which a robot may be on it, or in its dock."""
+SURELY_AWAY: Final = 2.5
+"""Seconds for which a robot that stands must be farther, which outlasts a localiser's glitch."""
 
 _LEAST_TOLERANCE = 0.1
 
@@ -103,6 +108,28 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class Ticket:
+    """A robot asks for a `charger`, or `holds` it. `number` is new with each request.
+
+    `allocator` is the last one that it has heard. A robot that hears another one asks anew, so
+    that no grant of the one before counts.
+    """
+
+    charger: str = ""
+    number: int = 0
+    holds: bool = False
+    allocator: int = 0
+
+
+@dataclass(frozen=True)
+class Grant:
+    """The number of the ticket that may use its charger; 0 for none. It is never taken back."""
+
+    allocator: int
+    number: int = 0
+
+
+@dataclass(frozen=True)
 class RobotStatus:
     robot: str
     executor_id: str
@@ -129,6 +156,16 @@ class RobotStatus:
     """None from an executor that knows nothing of clearances."""
     stamp: float = field(default=0.0, compare=False)
     """When it was made, by the clock that dates the robot's results."""
+    resting_for: float | None = None
+    """The seconds left of a wait or a charge that a new route ends at once, unlike `busy_for`."""
+    ticket: Ticket = Ticket()
+    failed_chargers: frozenset[str] = frozenset()
+    """Those that it could not reach or dock at. It tries each again after a while."""
+
+    @property
+    def is_committed(self) -> bool:
+        """Whether it takes up a new route only after the work at its stop."""
+        return self.state in ("measuring", "recharging") and self.resting_for is None
 
     @property
     def can_wait(self) -> bool:
@@ -162,6 +199,7 @@ class Order:
     out_of_service: bool = False
     track: Track | None = None
     results_known: int = 0
+    chargers: tuple[Charger, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -181,3 +219,4 @@ class Reply:
     results_stored: int = 0
     clearance: Clearance | None = None
     time: MissionTime | None = field(default=None, compare=False)
+    grant: Grant | None = None

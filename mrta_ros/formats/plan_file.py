@@ -27,6 +27,7 @@ from mrta_ros.model.plan import (
     PLAN_FORMAT,
     Cause,
     Plan,
+    Refuge,
     Route,
     Search,
     Stop,
@@ -52,6 +53,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "unassigned": [asdict(task) | {"impossible": task.impossible} for task in plan.unassigned],
         "search": asdict(plan.search),
         "warnings": list(plan.warnings),
+        **({"patrol": plan.forecast.to_dict()} if plan.forecast else {}),
     }
 
 
@@ -102,8 +104,10 @@ def trajectories_from_dict(data: object) -> dict[str, Trajectory]:
 
 def later_fields(stop: Stop) -> dict[str, Any]:
     """Those of its fields that `Stop.msg` lacks, as far as they are set."""
-    plain = Stop(stop.kind, ())
-    return {key: value for key in _LATER if (value := getattr(stop, key)) != getattr(plain, key)}
+    fields = {key: value for key in _LATER if (value := getattr(stop, key)) != getattr(Stop, key)}
+    if (refuge := stop.refuge) is not None:
+        fields["refuge"] = refuge._asdict() | {"path": list(map(_waypoint_to_dict, refuge.path))}
+    return fields
 
 
 def with_later_fields(stops: Sequence[Stop], data: object, field: str) -> tuple[Stop, ...]:
@@ -230,7 +234,12 @@ _waypoints: Final = list_of(
         {"z": number, "heading": number, "speed": number, "required": flag},
     )
 )
-_LATER: Final[dict[str, Reader[Any]]] = {"not_before": number, "charger": text, "charge_to": number}
+_LATER: Final[dict[str, Reader[Any]]] = {
+    "not_before": number,
+    "charger": text,
+    "charge_to": number,
+    "refuge": _record(Refuge, {"charger": text, "path": _waypoints, "energy": number}, {}),
+}
 _LEG: Final = {
     **_LATER,
     **dict.fromkeys((*_LEG_FIGURES, "energy_home"), number),

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Final, Literal, NamedTuple
 
+from mrta_ros.model.forecast import Forecast
 from mrta_ros.model.mission import Mission, Objective, Task
 
 PLAN_FORMAT: Final = 1
@@ -50,13 +51,22 @@ Trajectory = tuple[TimedPoint, ...]
 """Points joined by straight lines, from time 0. The robot stays at the last one for ever."""
 
 
+class Refuge(NamedTuple):
+    """The way from a stop to the nearest charger, and its energy."""
+
+    charger: str
+    path: Waypoints
+    energy: float
+
+
 @dataclass(frozen=True)
 class Stop:
     """A leg and what the robot does at its end. `path` runs from the stop before to this one.
 
     `arrival` and `energy` count from the start of the plan. `dwell` is the time spent measuring or
     recharging. With `face_heading` the robot must turn to the last waypoint's heading. Routes that
-    go to robots also have `way_home` and its energy, for a robot that must turn back by itself.
+    go to robots also have `way_home` and its energy, for a robot that must turn back by itself,
+    and a `refuge` where a charger is nearer.
 
     A robot that comes early waits at its site until `not_before`, and `arrival` is when its work
     starts. In an order, `not_before` counts from the start of the mission.
@@ -80,10 +90,18 @@ class Stop:
     not_before: float = 0.0
     charger: str = ""
     charge_to: float = math.inf
+    refuge: Refuge | None = None
 
     @cached_property
     def tasks(self) -> tuple[Task, ...]:
         return tuple(Task(self.site, measurement) for measurement in self.measurements)
+
+    def revised(self, **figures: object) -> Stop:
+        """What `dataclasses.replace` does, in a tenth of the time. The work must stay the same."""
+        assert vars(self).keys() >= figures.keys() and not {"site", "measurements"} & figures.keys()
+        stop = object.__new__(Stop)
+        vars(stop).update(vars(self), **figures)
+        return stop
 
 
 @dataclass(frozen=True)
@@ -176,6 +194,7 @@ class Plan:
     unassigned: tuple[Unassigned, ...]
     search: Search
     warnings: tuple[str, ...] = ()
+    forecast: Forecast | None = None
 
     @property
     def gap(self) -> float:

@@ -13,6 +13,7 @@ from typing import Final, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from mrta_ros.model.checker import charge_after, charger_faults
 from mrta_ros.model.geometry import concatenate, duration, length
 from mrta_ros.model.mission import Mission, Point, Robot
 from mrta_ros.model.plan import Plan, Route, Waypoints, cost_of
@@ -97,6 +98,8 @@ def traffic_faults(plan: Plan, mission: Mission, situation: Situation, ground: G
                 for body in bodies
                 if _nears(body, places, radius)
             ]
+    if bodies and mission.chargers:
+        faults += charger_faults(plan, mission, situation)
     cost = cost_of(plan.routes, mission)
     if not math.isclose(plan.cost, cost, rel_tol=1e-7, abs_tol=1e-7):
         faults.append(f"it states a cost of {plan.cost}, but its routes cost {cost}")
@@ -184,7 +187,8 @@ def _energy_faults(
         needed = (energy - at_last_charge) * state.drain + robot.reserve * has_work
         if needed > charge * (1 + 1e-7) + 1e-7:
             yield f"needs {needed} energy for a trip, but has {charge}"
-        charge, at_last_charge, has_work = robot.battery, energy, False
+        charge = charge_after(stop, robot, charge - (energy - at_last_charge) * state.drain)
+        at_last_charge, has_work = energy, False
 
 
 def _pairs_that_may_meet(bodies: list[_Body]) -> Iterator[tuple[_Body, _Body]]:

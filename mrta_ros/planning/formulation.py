@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mrta_ros.maps import Travel
+from mrta_ros.maps.places.nodes import chargers_of
 from mrta_ros.model.mission import Mission, Robot, Task
 from mrta_ros.model.plan import Plan, Route
 from mrta_ros.model.problem import (
@@ -25,6 +26,7 @@ from mrta_ros.model.situation import RobotSituation, Situation
 from mrta_ros.planning.idle_energy import TravelEnergy
 from mrta_ros.planning.punctuality import Punctuality, punctuality_of
 from mrta_ros.planning.reach import Reachability, reach_of
+from mrta_ros.solvers.charging.battery import Battery, Station
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,13 @@ class AvailableRobot:
     reach: Reachability
     timed_reach: Mapping[str, Reachability]
     punctuality: Punctuality | None
+    battery: Battery
+    detours_may_save: bool
+
+    @property
+    def uses_reserve(self) -> bool:
+        """Whether its route may take the reserve, as the way home alone does."""
+        return not self.battery.stations and self.state.budget(self.robot) < self.vehicle.energy
 
     def reach_for(self, measurement: str) -> Reachability:
         return self.timed_reach.get(measurement, self.reach)
@@ -46,7 +55,8 @@ class Formulation:
     """The `problem` holds only the tasks that some robot could do.
 
     `available_robots` are in the order of the problem's vehicles. `stranded` says why each robot
-    that is in service is not among them.
+    that is in service is not among them. A formulation that `has_chargers` is for
+    `solve_with_chargers`: its problem has sites and robots that depend on them.
     """
 
     def __init__(self, mission: Mission, situation: Situation, travel: Travel) -> None:
@@ -71,6 +81,10 @@ class Formulation:
     def mobility(self, robot: str) -> Mobility:
         """Its travel costs, with the energy that it uses by the second."""
         return self._travel_energy.of(self._robots[robot], self.travel.mobility(robot))
+
+    @property
+    def has_chargers(self) -> bool:
+        return any(available.battery.stations for available in self.available_robots)
 
     def departure(self, robot: str) -> float:
         """When it can set off."""
@@ -122,28 +136,34 @@ class Formulation:
             return
         mobility = self.mobility(robot.name)
         way_home = mobility.energy(mobility.start, mobility.end)
+        battery = self._battery(robot, state, mobility)
         if not math.isfinite(way_home):
             why = self.travel.why_unreachable(robot.name, mobility.end)
             self.stranded[robot.name] = f"cannot get home: {why}"
-        elif way_home * state.drain > state.energy * (1 + ENERGY_TOLERANCE) + ENERGY_TOLERANCE:
+        elif battery is None and (
+            way_home * state.drain > state.energy * (1 + ENERGY_TOLERANCE) + ENERGY_TOLERANCE
+        ):
             self.stranded[robot.name] = (
                 f"needs {way_home * state.drain:.6g} energy to get home and has {state.energy:.6g}"
+                + ", and no charger helps it" * bool(self.mission.chargers)
             )
         else:
+            recharges = battery is not None if self.mission.chargers else robot.battery < math.inf
             vehicle = Vehicle(
                 mobility,
                 energy=max(state.budget(robot), way_home),
                 elapsed=state.elapsed,
-                recharge_time=robot.recharge_time if math.isfinite(robot.battery) else None,
+                recharge_time=robot.recharge_time if recharges else None,
                 capacity=max(state.capacity(robot), 0.0),
                 energy_per_second=robot.energy_per_second,
                 home_by=robot.home_by,
             )
             table = mobility.table
             detours = bool(self.mission.costs) or table.time is not table.energy
-            reach = reach_of(vehicle, self._dwell, detours_may_save=detours)
+            battery = battery or Battery(vehicle.energy)
+            reach = reach_of(vehicle, battery, self._dwell, detours_may_save=detours)
             timed_reach = {
-                name: reach_of(vehicle, self._dwell + seconds, detours_may_save=detours)
+                name: reach_of(vehicle, battery, self._dwell + seconds, detours_may_save=detours)
                 for name, seconds in zip(self._bits, self._durations.T, strict=False)
                 if robot.energy_per_second and seconds.any()
             }
@@ -153,8 +173,38 @@ class Formulation:
                     vehicle, self._windows, self._dwell, detours_may_save=detours
                 )
             self.available_robots.append(
-                AvailableRobot(robot, state, vehicle, reach, timed_reach, punctuality)
+                AvailableRobot(
+                    robot, state, vehicle, reach, timed_reach, punctuality, battery, detours
+                )
             )
+
+    def _battery(self, robot: Robot, state: RobotSituation, mobility: Mobility) -> Battery | None:
+        """For a robot that has a place to charge, in a mission with chargers.
+
+        Home is the barred charger without a name.
+        """
+        if (
+            not self.mission.chargers
+            or robot.recharge_time is None
+            or not 0 < robot.battery < math.inf
+        ):
+            return None
+        stations = [Station(mobility.end)] * (robot.return_home and "" not in state.barred_chargers)
+        stations += [
+            Station(self.travel.charger_node(charger.name), charger.name)
+            for charger in chargers_of(robot, self.mission)
+            if charger.name not in state.barred_chargers
+        ]
+        full = robot.battery / state.drain
+        battery = Battery(
+            state.budget(robot),
+            max(state.capacity(robot), 0.0),
+            robot.reserve / state.drain,
+            full / robot.recharge_time if robot.recharge_time else math.inf,
+            full * self.situation.charge_margin,
+        )
+        usable = battery.usable(stations, mobility)
+        return replace(battery, stations=usable) if usable else None
 
     def _problem(self) -> Problem:
         wanted = self._masks([] if self.situation.aborted else self.open_tasks)

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mrta_ros.model.problem import ENERGY_TOLERANCE, Vehicle
+from mrta_ros.solvers.charging.battery import Battery
 
 
 @dataclass(frozen=True)
 class Reachability:
-    """For each site: the least energy of a trip there and home, what the robot has for it, and
-    whether that is enough."""
+    """For each site: the least energy of a trip there and on to home or a charger, what the robot
+    has for it, and whether that is enough."""
 
     needed: NDArray[np.float64]
     available: NDArray[np.float64]
@@ -25,7 +26,7 @@ class Reachability:
 
 
 def reach_of(
-    vehicle: Vehicle, stays: NDArray[np.float64], *, detours_may_save: bool
+    vehicle: Vehicle, battery: Battery, stays: NDArray[np.float64], *, detours_may_save: bool
 ) -> Reachability:
     """`stays` has the seconds at each site.
 
@@ -33,13 +34,15 @@ def reach_of(
     That holds for slow zones and users' matrices, and must be ruled out before a task is called
     impossible.
     """
-    reach = _reach(vehicle, stays, with_detours=False)
+    reach = _reach(vehicle, battery, stays, with_detours=False)
     if detours_may_save and not reach.possible.all():
-        return _reach(vehicle, stays, with_detours=True)
+        return _reach(vehicle, battery, stays, with_detours=True)
     return reach
 
 
-def _reach(vehicle: Vehicle, stays: NDArray[np.float64], *, with_detours: bool) -> Reachability:
+def _reach(
+    vehicle: Vehicle, battery: Battery, stays: NDArray[np.float64], *, with_detours: bool
+) -> Reachability:
     mobility, sites = vehicle.mobility, len(stays)
 
     def least(table: NDArray[np.float64], node: int) -> NDArray[np.float64]:
@@ -47,12 +50,15 @@ def _reach(vehicle: Vehicle, stays: NDArray[np.float64], *, with_detours: bool) 
         return _scaled(row, mobility.energy_scale)
 
     energy = mobility.table.energy
-    back = least(energy.T, mobility.end) + stays * vehicle.energy_per_second
-    now = Reachability(least(energy, mobility.start) + back, np.full(sites, vehicle.energy))
+    stations = {station.node for station in battery.stations}
+    back = np.min([least(energy.T, node) for node in stations | {mobility.end}], axis=0)
+    back += stays * vehicle.energy_per_second
+    now = Reachability(least(energy, mobility.start) + back, np.full(sites, battery.level))
     if vehicle.recharge_time is None:
         return now
+    out = np.min([least(energy, node) for node in stations or [mobility.end]], axis=0)
     return Reachability(
-        np.where(now.possible, now.needed, least(energy, mobility.end) + back),
+        np.where(now.possible, now.needed, out + back),
         np.where(now.possible, now.available, vehicle.capacity),
     )
 

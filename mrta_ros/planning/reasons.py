@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from mrta_ros.model.mission import Robot, Task
 from mrta_ros.model.plan import Cause, Route, Unassigned
-from mrta_ros.planning.formulation import Formulation
+from mrta_ros.planning.formulation import AvailableRobot, Formulation
 from mrta_ros.planning.punctuality import Punctuality
+from mrta_ros.solvers.charging.timetable import earliest_alone
 
 _ROBOTS_NAMED = 4
 
@@ -90,13 +92,33 @@ class _Explainer:
             return "unreachable", f"cannot get there{' and back' * robot.return_home}: {why}"
         recharges = available.vehicle.recharge_time is not None
         if reach.possible[node]:
-            return _lateness(available.punctuality, node)
+            return _lateness(available.punctuality, node) or self._late_by_charging(available, task)
         reserve = f", of which {robot.reserve:.6g} is its reserve" if robot.reserve else ""
         has = robot.battery if recharges else state.energy
         stay = formulation.mission.sites[node].visit_time([task.measurement])
         errand = "get there" + " and home" * robot.return_home
+        if any(station.charger for station in available.battery.stations):
+            errand = "get there from the nearest place to charge, and on to the next"
+        elif barred := "".join(
+            f" ({n or 'home'} {why})" for n, why in state.barred_chargers.items()
+        ):
+            errand += barred
         errand += f" with {stay:.6g} s at the site" if stay and robot.energy_per_second else ""
         return "battery", f"needs {needed:.6g} energy to {errand}, has {has:.6g}{reserve}"
+
+    def _late_by_charging(self, available: AvailableRobot, task: Task) -> tuple[Cause, str] | None:
+        times, formulation = available.punctuality, self._formulation
+        if times is None or not available.battery.stations:
+            return None
+        node = formulation.nodes[task.site]
+        alone = earliest_alone(formulation.problem, available.vehicle, available.battery, node)
+        if alone is None:
+            return None
+        start = max(alone[0], times.start[node])
+        with_charges = replace(times, start=times.start.copy(), home=times.home.copy())
+        with_charges.start[node], with_charges.home[node] = start, max(alone[1], times.home[node])
+        late = _lateness(with_charges, node)
+        return late and ("late", f"must charge on the way, {late[1]}")
 
     def _no_time(self, able: list[str], task: Task) -> tuple[Cause, str]:
         node, robots = self._formulation.nodes[task.site], map(self._available.get, able)

@@ -41,14 +41,16 @@ class Restrictions:
         for robot in given.mission.robots:
             state = given.situation.of(robot)
             sites, chargers = self.sites[robot.name], self.chargers[robot.name]
+            if robot.name in self.kept_from_home and given.mission.chargers:
+                chargers = {**chargers, "": self.kept_from_home[robot.name]}
+            elif robot.name in self.kept_from_home:
+                robot = replace(robot, recharge_time=None)
             if sites or chargers:
                 states[robot.name] = replace(
                     state,
                     cut_off={**sites, **state.cut_off},
                     barred_chargers={**chargers, **state.barred_chargers},
                 )
-            if robot.name in self.kept_from_home:
-                robot = replace(robot, recharge_time=None)
             if spare := self.spare.get(robot.name):
                 robot = replace(robot, reserve=min(robot.battery, robot.reserve + spare))
             robots.append(robot)

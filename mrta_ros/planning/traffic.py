@@ -7,7 +7,7 @@ than it has, the solver is told so and mends its plan, until the routes can be d
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Final
 
@@ -19,6 +19,13 @@ from mrta_ros.planning.formulation import Formulation
 from mrta_ros.planning.restrictions import Restrictions
 from mrta_ros.planning.routes import tidy
 from mrta_ros.planning.timed_routes import as_scheduled, on_its_own, timed_claim
+from mrta_ros.planning.turns import (
+    first_clash,
+    in_their_turns,
+    lacks,
+    refitted,
+    with_charges_restated,
+)
 from mrta_ros.traffic.cut_off import Trip, cut_off
 from mrta_ros.traffic.pathfinder import Leg, Pathfinder
 from mrta_ros.traffic.roadmaps import Place, Roadmaps
@@ -29,6 +36,7 @@ from mrta_ros.traffic.way_out import with_way_out
 
 # The least that a straight line can be of a path on a grid with 4 or 8 neighbours.
 _ANY_ANGLE_SHARE: Final = {4: math.sqrt(0.5), 8: math.cos(math.pi / 8)}
+_MOST_REFITS: Final = 3
 _HOME: Final = Stop("home", ())
 
 
@@ -65,6 +73,8 @@ class Traffic:
         self._late: set[str] = set()
         self._steadfast: set[str] = set()  # too short of energy to step aside at home
         self._held: set[str] = set()  # too short of energy to move at all
+        self._refitted: dict[str, Route] = {}
+        self._refits = 0
         self._look_for_barred_ways()
 
     def formulation(self) -> Formulation:
@@ -79,7 +89,7 @@ class Traffic:
             if fits:
                 break
             if fits is not None:
-                plan = mend(self.formulation(), plan)
+                plan, self._refitted, self._refits = mend(self.formulation(), plan), {}, 0
                 if len(plan.unassigned) > len(first.unassigned):
                     bound = min(bound, plan.lower_bound)
         timed = tuple(
@@ -102,7 +112,7 @@ class Traffic:
 
     def _scheduled(self, plan: Plan) -> tuple[dict[str, Route], bool | None]:
         """The routes, and whether they can be driven. None asks for another try as they are."""
-        routes = {route.robot: route for route in plan.routes}
+        routes = {route.robot: route for route in plan.routes} | self._refitted
         travellers = [self._traveller(robot, routes[robot.name]) for robot in self._robots]
         hurried = plan.objective == "minmax" and self._detours
         schedules = schedule(travellers, self._barriers, hurried=hurried, detours=self._detours)
@@ -115,6 +125,8 @@ class Traffic:
             jammed |= self._note_jams(robot, route, planned)
         if jammed:
             return timed, False
+        if self._refit_charges(plan, timed):
+            return timed, None
         late = {r.name: missed for r in self._robots if (missed := self._missed(r, timed[r.name]))}
         if late.keys() - self._late:
             self._late.update(late)
@@ -125,7 +137,8 @@ class Traffic:
             site, why = late[name]
             self._ruled_out.sites[name][site] = why
             return timed, False
-        short = [(r, lack) for r in self._robots for lack in self._lacks(r, timed[r.name])]
+        state_of = self._given.situation.of
+        short = [(r, lack) for r in self._robots for lack in lacks(r, state_of(r), timed[r.name])]
         if wasteful := {robot.name for robot, _ in short} - self._frugal:
             self._frugal |= wasteful
             return timed, None
@@ -141,6 +154,13 @@ class Traffic:
                 spare[robot.name] = 2 * spare.get(robot.name, 0.0) + energy
             else:
                 self._hold(robot, f"needs {energy:.6g} more energy to get past the other robots")
+        if (
+            not short
+            and timed
+            and self._given.mission.chargers
+            and not self._take_turns(plan, timed)
+        ):
+            return timed, False
         if not short:
             for robot, planned in zip(self._robots, schedules, strict=True):
                 for jam in planned.jams.values():
@@ -251,19 +271,31 @@ class Traffic:
             return route.stops[-1].site, f"{delayed} miss its home_by, at {route.time:.6g} s"
         return None
 
-    def _lacks(self, robot: Robot, route: Route) -> Iterator[tuple[float, bool]]:
-        """For each trip that needs more energy than there is: how much, and whether it has work."""
-        state = self._given.situation.of(robot)
-        charge, before, has_work = state.energy, 0.0, False
-        for stop in route.itinerary:
-            if stop.kind == "site":
-                has_work = True
-                continue
-            # The reserve exists to get home on.
-            lack = (stop.energy - before) * state.drain + robot.reserve * has_work - charge
-            if lack > 1e-9 * (1 + charge):
-                yield lack, has_work
-            charge, before, has_work = robot.battery, stop.energy, False
+    def _refit_charges(self, plan: Plan, timed: Mapping[str, Route]) -> bool:
+        """Whether charges have been given the lengths that the timed routes call for."""
+        if self._refits >= _MOST_REFITS or not self._given.has_chargers:
+            return False
+        found = refitted(self._given, plan.routes, timed, may_shorten=not self._refits)
+        self._refitted |= found
+        self._refits += 1
+        return bool(found)
+
+    def _take_turns(self, plan: Plan, timed: dict[str, Route]) -> bool:
+        """Adds the routes of robots without a radius that must wait. False if one cannot."""
+        given = self._given
+        if clash := first_clash(timed.values()):
+            self._ruled_out.chargers[clash[0]][clash[1]] = "would find it taken"
+            return False
+        delayed = in_their_turns(given, plan.routes, timed)
+        for robot in (robot for robot in given.mission.robots if robot.name in delayed):
+            if missed := self._missed(robot, delayed[robot.name]):
+                self._ruled_out.sites[robot.name][missed[0]] = missed[1]
+                return False
+            timed[robot.name] = on_its_own(given, robot, delayed[robot.name])
+        for robot in (robot for robot in given.mission.robots if robot.name in timed):
+            state = given.situation.of(robot)
+            timed[robot.name] = with_charges_restated(robot, state, timed[robot.name])
+        return True
 
     def _hold(self, robot: Robot, why: str) -> None:
         self._held.add(robot.name)

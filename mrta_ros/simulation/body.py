@@ -12,14 +12,17 @@ from mrta_ros.model.plan import Stop, Waypoint
 
 _FARTHEST_FROM_PATH = 0.5
 _LEGS_KEPT = 1000
+_CHARGERS_REACH = 1.0
+_QUEUE = 5.0
 
 
 class Body:
     """It uses `drain` times the planned energy, at `speedup` times the speed.
 
-    It cannot get to the sites in `barred`, where "" stands for home. Without `brakes` it drives
-    on to the end of its leg. `legs` has the last ones that it was told to drive. It uses its
-    `energy_per_second` from setting off until it reaches the end of a leg that is not to a site.
+    It cannot get to the sites and chargers in `barred`, where "" stands for home. Without `brakes`
+    it drives on to the end of its leg. `legs` has the last ones that it was told to drive. It uses
+    its `energy_per_second` from setting off until it reaches the end of a leg that is not to a
+    site, or stops in the queue for a charger. It charges while it is `plugged_in`.
     """
 
     def __init__(self, drain: float = 1.0, speedup: float = 1.0) -> None:
@@ -34,6 +37,8 @@ class Body:
         self._used = self._energy_per_meter = self._time_in_hand = 0.0
         self._energy_per_second, self._is_out = 0.0, False
         self._ahead: list[Waypoint] = []
+        self.plugged_in: Stop | None = None
+        self._recharge_time: float | None = None
 
     @property
     def charge(self) -> float | None:
@@ -53,26 +58,41 @@ class Body:
         elif math.isinf(self._battery):
             self._used = 0.0
         self._battery, self._energy_per_second = robot.battery, robot.energy_per_second
+        self._recharge_time = robot.recharge_time
 
     def follow(self, leg: Stop) -> None:
         self.legs.append(leg)
+        self.plugged_in = None
         self._energy_per_meter, self._is_out = energy_per_meter(leg, self._energy_per_second), True
         self.off_path = self.pose is None or distance(self.pose, leg.path[0]) > _FARTHEST_FROM_PATH
-        self._ahead = [] if self.off_path or leg.site in self.barred else list(leg.path)
+        self._ahead = [] if self.off_path or self.is_barred(leg) else list(leg.path)
 
     def extend(self, part: Stop) -> None:
         """Drive on from the end of the last part, which is on this one."""
         beyond = split(part.path, min(projections(part.path, self.legs[-1].path[-1]))[1])[1]
         self.legs.append(part)
-        if not self.off_path and part.site not in self.barred:
+        if not self.off_path and not self.is_barred(part):
             self._ahead += beyond
+
+    def is_barred(self, leg: Stop) -> bool:
+        return (leg.site or leg.charger) in self.barred
+
+    def plug_in(self, stop: Stop) -> bool:
+        """Returns whether it is near enough to the stop's charger for that."""
+        if self.pose is None or distance(self.pose, stop.path[-1]) > _CHARGERS_REACH:
+            return False
+        self.plugged_in, self._is_out = stop, False
+        return True
 
     def halt(self) -> None:
         if self.brakes:
+            if self._ahead and self.pose and self.legs[-1].charger:
+                self._is_out &= distance(self.pose, self.legs[-1].path[-1]) > _QUEUE
             self._ahead, self._time_in_hand = [], 0.0
 
     def carry_to(self, pose: Pose) -> None:
         self.pose, self.off_path, self._ahead = pose, True, []
+        self.plugged_in = None
 
     def recharged(self) -> None:
         self._used, self.flat = 0.0, False
@@ -96,6 +116,12 @@ class Body:
         return corners
 
     def _run_for(self, seconds: float) -> None:
+        # A recharge without a level is over all at once, as a change of batteries is.
+        if self.plugged_in and self.plugged_in.charge_to < math.inf and self._used:
+            gain = (
+                seconds * self._battery / self._recharge_time if self._recharge_time else math.inf
+            )
+            self._used, self.flat = max(0.0, self._used - gain), False
         if self._is_out and self._energy_per_second and not self.flat:
             self._used += seconds * self._energy_per_second * self.drain
             if self._used > self._battery * (1 + 1e-6) + 1e-9:

@@ -7,7 +7,9 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from mrta_ros.fleet.clock import SteadyClock
-from mrta_ros.fleet.robot.hardware import DriveStatus, Telemetry
+from mrta_ros.fleet.robot.docking import NOT_DETECTED
+from mrta_ros.fleet.robot.hardware import Berth, DriveStatus, Telemetry
+from mrta_ros.fleet.robot.nav2.goal import Goal
 from mrta_ros.fleet.robot.sensing.battery import BatteryMonitor
 from mrta_ros.fleet.robot.sensing.estimator import SensingSettings, StateEstimator
 from mrta_ros.fleet.robot.sensing.odometer import Odometer
@@ -23,7 +25,7 @@ _ARRIVAL_TOLERANCE = 0.25
 
 
 class SimulatedRobot:
-    """A `Driver` and a `PathFollower`. `flaws` are among `FLAWS`, and one `seed` repeats them."""
+    """A `Driver`, a `PathFollower` and a `Dock`. `flaws` are among `FLAWS`, as `seed` has it."""
 
     follows_path = True
 
@@ -91,7 +93,7 @@ class SimulatedRobot:
         leg, pose = self._leg, self._telemetry.pose
         if leg is None:
             return DriveStatus("robot_failed", "its base refused the goal")
-        if leg.site in self.body.barred and not self.body.under_way:
+        if self.body.is_barred(leg) and not self.body.under_way:
             return DriveStatus("failed", "the way is barred")
         if self.body.off_path:
             return DriveStatus("off_path", "it is off its path")
@@ -113,6 +115,24 @@ class SimulatedRobot:
 
     def recharged(self) -> None:
         self.body.recharged()
+
+    def serves(self, berth: Berth) -> bool:
+        return berth.stop.kind == "recharge"
+
+    def obstacle(self, now: float) -> str:
+        return ""
+
+    def dock(self, berth: Berth) -> Goal:
+        if self.body.plug_in(berth.stop):
+            return Goal("succeeded")
+        return Goal("aborted", error_code=NOT_DETECTED)
+
+    def undock(self, berth: Berth) -> Goal:
+        self.body.plugged_in = None
+        return Goal("succeeded")
+
+    def cancel(self) -> None:
+        """Its docking takes no time."""
 
     def _expect(self, leg: Stop) -> None:
         planned = max(point.speed or math.inf for point in leg.path)

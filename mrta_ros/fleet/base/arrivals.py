@@ -25,6 +25,8 @@ def earliest_starts(order: Order, status: RobotStatus, now: float) -> Iterator[t
     """
     at_a_stop = status.state in ("measuring", "recharging")
     time, ahead = now + status.busy_for, status.ahead
+    if at_a_stop:
+        time += status.resting_for or 0.0
     for stop in order.stops[max(0, len(order.stops) - status.stops_left + at_a_stop) :]:
         time = max(time + duration(ahead or stop.path), stop.not_before)
         yield stop, time

@@ -9,7 +9,7 @@ from itertools import accumulate
 
 from mrta_ros.fleet.protocol import Clearance, Order, Progress
 from mrta_ros.fleet.robot.gauge import EnergyGauge
-from mrta_ros.fleet.robot.hardware import Driver, DriveStatus, PathFollower
+from mrta_ros.fleet.robot.hardware import Dock, Driver, DriveStatus, PathFollower
 from mrta_ros.fleet.robot.itinerary import along
 from mrta_ros.fleet.robot.route_runner import LegEnd, RouteRunner
 from mrta_ros.fleet.robot.settings import ExecutorSettings
@@ -32,8 +32,10 @@ class ClearedRunner(RouteRunner):
     track, stands still and asks for a new route.
     """
 
-    def __init__(self, driver: Driver, gauge: EnergyGauge, settings: ExecutorSettings) -> None:
-        super().__init__(driver, gauge, settings)
+    def __init__(
+        self, driver: Driver, dock: Dock | None, gauge: EnergyGauge, settings: ExecutorSettings
+    ) -> None:
+        super().__init__(driver, dock, gauge, settings)
         self.keeper: TrackKeeper | None = None
         self._follower = driver if isinstance(driver, PathFollower) else None
         self._clearance, self._journalled = Clearance(), True
@@ -170,9 +172,13 @@ class ClearedRunner(RouteRunner):
             self._retries.rest(fault, self._home_waits.next_wait())
             self.stand_down(self._remark)
 
-    def _is_home_already(self, leg: Stop) -> bool:
+    def _is_there_already(self, leg: Stop) -> bool:
         has_way_left = self.keeper is not None and self._leg_end > self.keeper.metres + SAME_MARK
-        return not has_way_left and super()._is_home_already(leg)
+        return not has_way_left and super()._is_there_already(leg)
+
+    def _queues(self, leg: Stop) -> bool:
+        """Clearances bring robots to a charger one by one, in an order that a queue might block."""
+        return self.keeper is None and super()._queues(leg)
 
     def _arrive(self, leg: Stop) -> LegEnd | None:
         if self.keeper is not None and self.pose is not None:

@@ -16,11 +16,11 @@ from mrta_ros.fleet.protocol import (
     RobotStatus,
     Service,
 )
-from mrta_ros.fleet.robot.activity import Measuring, Recharging
+from mrta_ros.fleet.robot.activity import Measuring, PartialCharging, Recharging
 from mrta_ros.fleet.robot.cleared_runner import ClearedRunner
 from mrta_ros.fleet.robot.gauge import EnergyGauge
-from mrta_ros.fleet.robot.hardware import Driver, Instrument
-from mrta_ros.fleet.robot.itinerary import fits
+from mrta_ros.fleet.robot.hardware import Dock, Driver, Instrument
+from mrta_ros.fleet.robot.itinerary import fits, trip_energy
 from mrta_ros.fleet.robot.outbox import Outbox
 from mrta_ros.fleet.robot.route_runner import LegEnd
 from mrta_ros.fleet.robot.settings import ExecutorSettings
@@ -45,6 +45,7 @@ class Executor:
         driver: Driver,
         instrument: Instrument,
         settings: ExecutorSettings,
+        dock: Dock | None = None,
     ) -> None:
         self.name, self.executor_id = name, executor_id
         self.reported_fault = ""
@@ -53,7 +54,8 @@ class Executor:
         self.failed_sensors: set[str] = set()
         self._driver, self._instrument, self._settings = driver, instrument, settings
         self._gauge = EnergyGauge()
-        self._route = ClearedRunner(driver, self._gauge, settings)
+        dock = dock or (driver if isinstance(driver, Dock) else None)
+        self._route = ClearedRunner(driver, dock, self._gauge, settings)
         self._clock = SteadyClock()
         self._stamp = 0.0
         self._sequence = 0
@@ -78,6 +80,7 @@ class Executor:
                 self.set_out_of_service(True)
             self._driver.configure(order.robot, order.last_pose, order.last_energy)
             self._gauge.configure(order.robot.battery, order.last_energy)
+            self._route.access.chargers = {charger.name: charger for charger in order.chargers}
             self._route.on_order(order)
 
     def on_reply(self, reply: Reply) -> None:
@@ -85,6 +88,8 @@ class Executor:
             self.outbox.on_reply(reply)
             if reply.clearance is not None:
                 self._route.on_clearance(reply.clearance)
+            if reply.grant is not None:
+                self._route.access.on_grant(reply.grant)
             if reply.time is not None:
                 self._route.mission_clock.hear(reply.time)
 
@@ -94,6 +99,7 @@ class Executor:
         self.reported_fault = TAKEN_OUT_OF_SERVICE if out else ""
         if not out:
             self.failed_sensors.clear()
+            self._route.access.forgive()
 
     def on_allocator_heard(self, now: float) -> None:
         self._allocator_heard = self._clock.read(now)
@@ -114,6 +120,8 @@ class Executor:
             self._stand_down()
         left_site = self._interrupt_if_moved(route.pose)
         self._continue_activity(time)
+        if isinstance(self._activity, PartialCharging) and self._has_new_stops():
+            self._activity = None
         if self._activity is None and self._newest is not self._order:
             self._adopt(self._newest)
         # A route that was planned while the robot measured takes that work for done.
@@ -130,6 +138,11 @@ class Executor:
         route, time = self._route, self._clock.read(now)
         state, detail = self._state(time)
         stop = self._activity.stop if self._activity else route.leg
+        busy_for = self._activity.seconds_left(time) if self._activity else 0.0
+        resting_for, progress = route.resting_for, route.progress
+        if isinstance(self._activity, PartialCharging):
+            # Ground that it is cleared for would bind its next route.
+            busy_for, resting_for, progress = 0.0, busy_for, replace(progress, wanted=0.0)
         return RobotStatus(
             self.name,
             self.executor_id,
@@ -145,14 +158,17 @@ class Executor:
             failed_sensors=frozenset(self.failed_sensors),
             site=stop.site if stop else "",
             measurements=stop.measurements if stop and state == "measuring" else (),
-            busy_for=self._activity.seconds_left(time) if self._activity else 0.0,
+            busy_for=busy_for,
             ahead=route.ahead,
             stops_left=len(route.stops) + (stop is not None),
             needs_route=route.needs_route,
             page=self.outbox.page(),
             service=self.service,
-            progress=route.progress,
+            progress=progress,
             stamp=self._stamp,
+            resting_for=resting_for,
+            ticket=route.access.ticket,
+            failed_chargers=route.access.failed,
         )
 
     def _fault(self) -> str:
@@ -172,6 +188,12 @@ class Executor:
         if self._activity is not None:
             return "measuring", ""
         return self._route.state(self._holding)
+
+    def _has_new_stops(self) -> bool:
+        """A robot that is given nothing to do may as well charge on."""
+        new, old = self._newest, self._order
+        assert new is not None and old is not None
+        return bool(new.stops) and not new.dismissed and new.stops_revision != old.stops_revision
 
     def _adopt(self, order: Order) -> None:
         before, self._order = self._order, order
@@ -206,6 +228,8 @@ class Executor:
 
     def _still_wanted(self, stop: Stop) -> Stop | None:
         if stop.kind == "recharge":
+            if stop.charge_to < math.inf:
+                return stop
             arrives_full = fits(self._route.robot.battery, self._gauge.energy - stop.travel_energy)
             return None if arrives_full else stop
         known = self._order.results_known if self._order else 0
@@ -231,7 +255,16 @@ class Executor:
         elif stop.kind == "recharge":
             # Sent to charge again with nothing done between: the next trip needs all of it.
             level = _FULL if self._just_recharged else self._settings.full_charge
-            self._activity = Recharging(stop, time, level)
+            self._activity = self._charging(stop, time, level)
+
+    def _charging(self, stop: Stop, time: float, level: float) -> Recharging:
+        robot, gauge = self._route.robot, self._gauge
+        if stop.charge_to == math.inf or not 0 < robot.battery < math.inf:
+            return Recharging(stop, time, level, gauge)
+        # The robot may have learnt since the plan that it uses more.
+        need = trip_energy(self._route.stops, robot.energy_per_second) * gauge.drain + robot.reserve
+        stop = replace(stop, charge_to=min(robot.battery, max(stop.charge_to, need)))
+        return PartialCharging(stop, time, level, gauge, robot)
 
     def _interrupt_if_moved(self, pose: Pose) -> str:
         """No reading counts if the robot leaves its site meanwhile. Returns what happened."""
@@ -262,25 +295,11 @@ class Executor:
                 self._activity = None
                 self._route.turn_back(shortage)
         elif isinstance(activity, Recharging):
-            self._continue_recharging(activity, time)
-
-    def _continue_recharging(self, recharging: Recharging, time: float) -> None:
-        gauge, charge = self._gauge, self._route.telemetry.charge
-        gauge.on_charging()
-        if recharging.seconds_left(time) > 0:
-            return
-        if not recharging.had_its_time:
-            recharging.had_its_time = True
-            self._driver.recharged()
-            # A battery that tells its charge is not full because it has stopped telling.
-            if not gauge.is_measured:
-                gauge.refill()
-        elif (
-            fits(recharging.level * self._route.robot.battery, gauge.energy)
-            if charge is None
-            else charge >= recharging.level
-        ):
-            self._activity, self._just_recharged = None, True
+            if self._route.access.is_away and isinstance(activity, PartialCharging):
+                self._activity = None
+                self._route.stand_down(f"it was moved off {activity.stop.charger or 'its charger'}")
+            elif activity.is_over(time, telemetry.charge, self._driver):
+                self._activity, self._just_recharged = None, True
 
     def _record(self, stop: Stop, readings: list[Reading]) -> None:
         assert self._route.pose is not None and self._order is not None

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, Protocol, runtime_checkable
+from typing import Literal, NamedTuple, Protocol, runtime_checkable
 
+from mrta_ros.fleet.robot.nav2.goal import Goal
 from mrta_ros.model.geometry import Pose
-from mrta_ros.model.mission import Robot
+from mrta_ros.model.mission import Charger, Robot
 from mrta_ros.model.plan import Stop
 from mrta_ros.model.record import Reading
 
@@ -94,6 +95,31 @@ class PathFollower(Protocol):
 
     def extend(self, part: Stop, now: float) -> None:
         """Take `part` in place of the one being followed, which it begins with. Do not stop."""
+
+
+class Berth(NamedTuple):
+    """A place to charge: the `charger`, or else home. The robot is at `stop` before it docks."""
+
+    stop: Stop
+    charger: Charger | None = None
+
+
+@runtime_checkable
+class Dock(Protocol):
+    """Takes a robot onto its charger and off again, as Nav2's docking server does."""
+
+    def serves(self, berth: Berth) -> bool:
+        """False where the robot charges by standing there, or docks by itself."""
+
+    def obstacle(self, now: float) -> str:
+        """Why it cannot take a goal now. Called in each cycle."""
+
+    def dock(self, berth: Berth) -> Goal:
+        """The goal is kept up to date until it has ended, with the error codes of DockRobot."""
+
+    def undock(self, berth: Berth) -> Goal: ...
+
+    def cancel(self) -> None: ...
 
 
 class Instrument(Protocol):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from mrta_ros.model.geometry import concatenate, duration, length
 from mrta_ros.model.mission import Robot
-from mrta_ros.model.plan import Stop, Waypoints
+from mrta_ros.model.plan import Refuge, Stop, Waypoints
 
 
 def next_leg(
@@ -55,18 +55,32 @@ def energy_per_meter(leg: Stop, energy_per_second: float) -> float:
     return driving / metres if metres > 0 else 0.0
 
 
-def turning_back(leg: Stop) -> Stop:
-    """On to the end of the leg, and from there home."""
-    return Stop(
-        "home",
-        concatenate(leg.path, leg.way_home),
-        travel_time=leg.travel_time + duration(leg.way_home),
-        travel_energy=leg.travel_energy + leg.energy_home,
-    )
+def ways_back(leg: Stop, robot: Robot) -> Iterator[Stop]:
+    """On to the end of the leg, and from there home or, failing that, to the nearest charger."""
+
+    def on_by(way: Waypoints, energy: float) -> Stop:
+        path, time = concatenate(leg.path, way), leg.travel_time + duration(way)
+        return Stop("home", path, travel_time=time, travel_energy=leg.travel_energy + energy)
+
+    if leg.way_home or not leg.charger:
+        yield on_by(leg.way_home, leg.energy_home)
+    if (refuge := leg.refuge) is not None:
+        stop = on_by(refuge.path, refuge.energy)
+        here = Refuge(refuge.charger, stop.path[-1:], 0.0)
+        yield replace(
+            stop, kind="recharge", charger=here.charger, charge_to=robot.battery, refuge=here
+        )
+
+
+def energy_to_safety(stop: Stop) -> float:
+    """The planned energy from a stop to the nearest place to charge."""
+    if stop.kind != "site":
+        return 0.0
+    return min(stop.energy_home, stop.refuge.energy) if stop.refuge else stop.energy_home
 
 
 def trip_energy(stops: Sequence[Stop], energy_per_second: float) -> float:
-    """The planned energy until the robot is next at home."""
+    """The planned energy until the robot is next at home or at a charger."""
     energy = 0.0
     for stop in stops:
         energy += stop.travel_energy

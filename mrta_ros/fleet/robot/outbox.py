@@ -14,6 +14,7 @@ PAGE_BYTES: Final = 16_000
 """A page is larger only where a single result is."""
 
 _FIXED_BYTES: Final = 80
+_ATTACHMENT_BYTES: Final = 150
 _KEPT_OF_A_TASK: Final = 4
 
 
@@ -97,6 +98,7 @@ def _within_a_page(items: Iterable[tuple[int, MissionResult]]) -> list[tuple[int
         reading = result.reading
         words = (mission_id, result.robot, *result.task, reading.unit, reading.detail)
         size += _FIXED_BYTES + 8 * len(reading.values) + len("".join(words).encode())
+        size += sum(_ATTACHMENT_BYTES + len(file.name.encode()) for file in reading.attachments)
         if taken and size > PAGE_BYTES:
             break
         taken.append(item)

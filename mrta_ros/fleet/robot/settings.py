@@ -19,4 +19,6 @@ class ExecutorSettings:
     allocator_timeout: float = 5.0
     on_allocator_lost: Literal["continue", "hold", "return_home"] = "continue"
     full_charge: float = 0.95
+    queue_distance: float = 2.0
+    docking_timeout: float = 180.0
     simulated: bool = False

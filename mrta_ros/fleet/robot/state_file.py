@@ -11,7 +11,7 @@ from typing import Any, Final, NamedTuple, get_args
 from mrta_ros.fleet.protocol import MissionResult, Service
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.mission import Point
-from mrta_ros.model.record import Reading, TaskResult
+from mrta_ros.model.record import Attachment, Reading, TaskResult
 
 STATE_FORMAT: Final = 1
 
@@ -50,6 +50,9 @@ def write_state(path: Path, state: SavedState) -> None:
 
 def _result(data: dict[str, Any]) -> MissionResult:
     mission_id, reading = data.pop("mission"), data["reading"]
-    data["reading"] = Reading(**{**reading, "values": tuple(reading["values"])})
+    files = tuple(Attachment(**each) for each in reading.get("attachments", ()))
+    data["reading"] = Reading(
+        **{**reading, "values": tuple(reading["values"]), "attachments": files}
+    )
     data["position"] = Point(*data["position"])
     return MissionResult(mission_id, TaskResult(**data))

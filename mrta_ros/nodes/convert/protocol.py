@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import json
 import math
+import re
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, TypeVar, get_args
+from typing import get_args
 
 from mrta_ros import msg
 from mrta_ros.fleet.protocol import (
     Clearance,
+    Grant,
     MissionResult,
     MissionTime,
     Order,
@@ -21,12 +22,15 @@ from mrta_ros.fleet.protocol import (
     RobotState,
     RobotStatus,
     Service,
+    Ticket,
     Track,
 )
 from mrta_ros.formats.plan_file import with_later_fields
 from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.fields import integer, list_of, number, record, text
+from mrta_ros.model.mission import Charger, Point
 from mrta_ros.model.plan import StopKind, Waypoints
-from mrta_ros.model.record import Outcome, Reading, TaskResult
+from mrta_ros.model.record import Attachment, Outcome, Reading, TaskResult
 from mrta_ros.nodes.convert.common import (
     header,
     json_object,
@@ -37,6 +41,7 @@ from mrta_ros.nodes.convert.common import (
     stamp_from_msg,
     stamp_to_msg,
 )
+from mrta_ros.nodes.convert.extension import extension_of, part_of, require, value_of
 from mrta_ros.nodes.convert.mission import robot_from_msg, robot_to_msg
 from mrta_ros.nodes.convert.plan import (
     stop_from_msg,
@@ -58,9 +63,6 @@ class _RobotKeys:
 @dataclass(frozen=True)
 class _Basis:
     results_known: int = 0
-
-
-_Part = TypeVar("_Part", Clearance, MissionTime, Progress, Track, _Basis, _RobotKeys)
 
 
 def reading_from_msg(message: msg.Reading) -> Reading:
@@ -99,6 +101,30 @@ def result_from_msg(message: msg.TaskResult, simulated: bool = False) -> TaskRes
     )
 
 
+def extended_result_to_msg(entry: MissionResult) -> msg.ExtendedResult:
+    mission_id, result = entry
+    return msg.ExtendedResult(
+        result=result_to_msg(result),
+        mission_id=mission_id,
+        simulated=result.simulated,
+        extension=extension_of(attachments=result.reading.attachments or None),
+    )
+
+
+def extended_result_from_msg(message: msg.ExtendedResult) -> MissionResult:
+    """A malformed list of attachments costs those, and not the reading."""
+    result = result_from_msg(message.result, message.simulated)
+    if not message.extension:
+        return MissionResult(message.mission_id, result)
+    try:
+        files = value_of(json_object(message.extension), "attachments", list_of(_attachment))
+        reading = replace(result.reading, attachments=files or ())
+    except InputError as error:
+        notes = (result.reading.detail, f"its attachments were refused: {error!s:.200}")
+        reading = replace(result.reading, detail="; ".join(filter(None, notes)))
+    return MissionResult(message.mission_id, replace(result, reading=reading))
+
+
 def status_to_msg(status: RobotStatus, stamp: float, frame: str) -> msg.ExtendedRobotStatus:
     message = msg.RobotStatus(
         header=header(stamp, frame),
@@ -126,22 +152,22 @@ def status_to_msg(status: RobotStatus, stamp: float, frame: str) -> msg.Extended
         status=message,
         protocol=status.protocol,
         service=status.service,
-        results=[
-            msg.ExtendedResult(
-                result=result_to_msg(result), mission_id=mission_id, simulated=result.simulated
-            )
-            for mission_id, result in page.results
-        ],
+        results=list(map(extended_result_to_msg, page.results)),
         results_after=page.after,
         results_through=page.through,
         results_total=page.total,
-        extension=_extension(progress=status.progress),
+        extension=extension_of(
+            progress=status.progress,
+            ticket=status.ticket if status.ticket != Ticket() else None,
+            resting_for=status.resting_for,
+            failed_chargers=sorted(status.failed_chargers) or None,
+        ),
     )
 
 
 def status_from_msg(wrapper: msg.ExtendedRobotStatus) -> RobotStatus:
     """Raises `InputError` for a status that cannot be planned from."""
-    message = wrapper.status
+    message, added = wrapper.status, json_object(wrapper.extension)
     status = RobotStatus(
         message.robot,
         message.executor_id,
@@ -164,30 +190,35 @@ def status_from_msg(wrapper: msg.ExtendedRobotStatus) -> RobotStatus:
         page=_page_from_msg(wrapper),
         service=wrapper.service,
         protocol=max(1, wrapper.protocol),
-        progress=_part(json_object(wrapper.extension), "progress", Progress),
+        progress=part_of(added, "progress", Progress),
+        ticket=part_of(added, "ticket", Ticket) or Ticket(),
+        resting_for=value_of(added, "resting_for", number),
+        failed_chargers=frozenset(value_of(added, "failed_chargers", list_of(text)) or ()),
         stamp=stamp_from_msg(message.header.stamp),
     )
+    if others := {entry.result.robot for entry in status.page.results} - {status.robot}:
+        problem = f"has a reading of {min(others)!r:.60}"
+        raise InputError(Fault("results", problem, "a robot may report only its own"))
     states = get_args(RobotState)
-    _require(status.state in states, "state", status.state, "one of " + ", ".join(states))
-    _require(status.service in get_args(Service), "service", status.service, "in, out or nothing")
-    _require(bool(status.executor_id), "executor_id", "", "an id")
-    _require(status.revision < 2**63, "revision", status.revision, "that of its route")
-    _require(_finite(status.pose or ()), "pose", status.pose, "finite numbers")
-    _require(_drivable(status.ahead), "ahead", status.ahead, "finite numbers")
-    _require(status.energy >= 0, "energy", status.energy, "0 or more")
-    _require(status.battery >= 0, "battery", status.battery, "0 or more")
-    _require(0 < status.drain < math.inf, "drain", status.drain, "a number above 0")
-    _require(0 <= status.busy_for < math.inf, "busy_for", status.busy_for, "0 or more")
+    require(status.state in states, "state", status.state, "one of " + ", ".join(states))
+    require(status.service in get_args(Service), "service", status.service, "in, out or nothing")
+    require(bool(status.executor_id), "executor_id", "", "an id")
+    require(status.revision < 2**63, "revision", status.revision, "that of its route")
+    require(_finite(status.pose or ()), "pose", status.pose, "finite numbers")
+    require(_drivable(status.ahead), "ahead", status.ahead, "finite numbers")
+    require(status.energy >= 0, "energy", status.energy, "0 or more")
+    require(status.battery >= 0, "battery", status.battery, "0 or more")
+    require(0 < status.drain < math.inf, "drain", status.drain, "a number above 0")
+    require(0 <= status.busy_for < math.inf, "busy_for", status.busy_for, "0 or more")
+    resting_for = status.resting_for or 0.0
+    require(0 <= resting_for < math.inf, "extension.resting_for", resting_for, "0 or more")
     return status
 
 
 def _page_from_msg(wrapper: msg.ExtendedRobotStatus) -> ResultPage:
     status = wrapper.status
     results = [MissionResult(status.mission_id, result_from_msg(each)) for each in status.results]
-    results += [
-        MissionResult(each.mission_id, result_from_msg(each.result, each.simulated))
-        for each in wrapper.results
-    ]
+    results += map(extended_result_from_msg, wrapper.results)
     numbers = wrapper.results_after, wrapper.results_through, wrapper.results_total
     return ResultPage(tuple(results), *numbers)
 
@@ -198,7 +229,7 @@ def reply_to_msg(reply: Reply, stamp: float) -> msg.AllocatorReply:
         executor_id=reply.executor_id,
         results_received=reply.results_received,
         results_stored=reply.results_stored,
-        extension=_extension(clearance=reply.clearance, time=reply.time),
+        extension=extension_of(clearance=reply.clearance, time=reply.time, grant=reply.grant),
     )
 
 
@@ -209,8 +240,9 @@ def reply_from_msg(message: msg.AllocatorReply) -> Reply:
         message.executor_id,
         message.results_received,
         message.results_stored,
-        _part(added, "clearance", Clearance),
-        _part(added, "time", MissionTime),
+        part_of(added, "clearance", Clearance),
+        part_of(added, "time", MissionTime),
+        part_of(added, "grant", Grant),
     )
 
 
@@ -229,9 +261,10 @@ def order_to_msg(order: Order, stamp: float, frame: str) -> msg.ExtendedRoute:
         last_energy=float(order.last_energy),
     )
     keys = _RobotKeys(order.robot.energy_per_second, order.robot.return_home)
-    extension = _extension(
+    extension = extension_of(
         robot=None if keys == _RobotKeys() else keys,
         track=order.track,
+        chargers=list(map(_charger_to_dict, order.chargers)) or None,
         basis=_Basis(order.results_known) if order.results_known else None,
         stops=stops_extension(order.stops),
     )
@@ -241,7 +274,7 @@ def order_to_msg(order: Order, stamp: float, frame: str) -> msg.ExtendedRoute:
 def order_from_msg(wrapper: msg.ExtendedRoute) -> Order:
     """Raises `InputError` for a route that cannot be followed."""
     message, added = wrapper.route, json_object(wrapper.extension)
-    keys = _part(added, "robot", _RobotKeys) or _RobotKeys()
+    keys = part_of(added, "robot", _RobotKeys) or _RobotKeys()
     released = [stop_from_msg(stop) for stop in message.stops]
     order = Order(
         message.mission_id,
@@ -255,40 +288,54 @@ def order_from_msg(wrapper: msg.ExtendedRoute) -> Order:
         paused=message.paused,
         dismissed=message.dismissed,
         out_of_service=wrapper.out_of_service,
-        track=_part(added, "track", Track),
-        results_known=(_part(added, "basis", _Basis) or _Basis()).results_known,
+        track=part_of(added, "track", Track),
+        chargers=value_of(added, "chargers", list_of(_charger)) or (),
+        results_known=(part_of(added, "basis", _Basis) or _Basis()).results_known,
     )
-    _require(_finite(order.last_pose), "last_pose", order.last_pose, "finite numbers")
+    require(_finite(order.last_pose), "last_pose", order.last_pose, "finite numbers")
     for index, stop in enumerate(order.stops):
         field = f"stops[{index}]"
-        _require(stop.kind in get_args(StopKind), f"{field}.kind", stop.kind, "one of Stop.msg")
+        require(stop.kind in get_args(StopKind), f"{field}.kind", stop.kind, "one of Stop.msg")
         sound = bool(stop.path) and _drivable(stop.path) and _drivable(stop.way_home)
-        _require(sound, f"{field}.path", stop.path, "at least one waypoint, all finite")
+        require(sound, f"{field}.path", stop.path, "at least one waypoint, all finite")
+        if (refuge := stop.refuge) is not None:
+            sound = bool(refuge.path) and _drivable(refuge.path) and refuge.energy >= 0
+            require(sound, f"{field}.refuge", refuge, "a finite path and its energy")
+        require(stop.charge_to > -math.inf, f"{field}.charge_to", stop.charge_to, "an energy")
         figures = (stop.dwell, stop.travel_energy, stop.not_before)
-        _require(_finite(figures), f"{field} dwell and energy", figures, "finite numbers")
+        require(_finite(figures), f"{field} dwell and energy", figures, "finite numbers")
     return order
 
 
-def _extension(**parts: object) -> str:
-    given = {key: part for key, part in parts.items() if part is not None}
-    return json.dumps(given, default=vars) if given else ""
+def _charger_to_dict(charger: Charger) -> dict[str, object]:
+    return {key: value for key, value in vars(charger).items() if value is not None}
 
 
-def _part(extension: dict[str, Any], key: str, kind: type[_Part]) -> _Part | None:
-    """Each of its fields must be there. Those that a later release may add are passed over."""
-    if (data := extension.get(key)) is None:
-        return None
-    _require(isinstance(data, dict), f"extension.{key}", data, "a JSON object")
-    for field in fields(kind):
-        value, item = data.get(field.name), f"extension.{key}.{field.name}"
-        if field.type == "bool":
-            _require(isinstance(value, bool), item, value, "true or false")
-        elif field.type == "str":
-            _require(isinstance(value, str), item, value, "text")
-        else:
-            is_number = type(value) is int or (type(value) is float and field.type == "float")
-            _require(is_number and 0 <= value < 2**63, item, value, "a number, 0 or more")
-    return kind(**{field.name: data[field.name] for field in fields(kind)})
+def _position(value: object, field: str, faults: list[Fault]) -> Point:
+    figures = list_of(number)(value, field, faults)
+    require(len(figures) == 3 and _finite(figures), field, value, "x, y and z")
+    return Point(*figures)
+
+
+def _checked_attachment(sha256: str, size: int, **names: str) -> Attachment:
+    """The hash names a file in the store."""
+    require(bool(re.fullmatch("[0-9a-f]{64}", sha256)), "sha256", sha256, "64 hexadecimal digits")
+    require(0 <= size < 2**63, "size", size, "a number of bytes")
+    return Attachment(sha256, size, **names)
+
+
+_attachment = record(
+    _checked_attachment,
+    {"sha256": text, "size": integer},
+    {"name": text, "media_type": text},
+    ignore_unknown=True,
+)
+_charger = record(
+    Charger,
+    {"name": text, "position": _position},
+    {"heading": number, "robots": list_of(text), "dock_id": text, "dock_type": text},
+    ignore_unknown=True,
+)
 
 
 def _finite(values: Iterable[float]) -> bool:
@@ -297,8 +344,3 @@ def _finite(values: Iterable[float]) -> bool:
 
 def _drivable(path: Waypoints) -> bool:
     return all(_finite(point[:4]) and point.speed >= 0 for point in path)
-
-
-def _require(holds: bool, field: str, value: object, wanted: str) -> None:
-    if not holds:
-        raise InputError(Fault(field, f"is {value!r:.80}", f"send {wanted}"))

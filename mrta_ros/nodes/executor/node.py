@@ -13,6 +13,7 @@ from std_srvs.srv import SetBool, Trigger
 from mrta_ros import msg
 from mrta_ros.fleet.protocol import Clearance, RobotStatus
 from mrta_ros.fleet.robot.executor import Executor
+from mrta_ros.fleet.robot.hardware import Instrument
 from mrta_ros.fleet.robot.settings import ExecutorSettings
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.nodes import topics
@@ -27,6 +28,7 @@ from mrta_ros.nodes.executor.measure_client import MeasureClient
 from mrta_ros.nodes.executor.parameters import PARAMETERS
 from mrta_ros.nodes.executor.state_keeper import StateKeeper
 from mrta_ros.nodes.extended import PairPublisher, PairSubscription
+from mrta_ros.nodes.files.sender import FileSender
 from mrta_ros.nodes.parameters import declare
 from mrta_ros.nodes.running import FleetNode, run_node
 
@@ -35,7 +37,8 @@ _LEAST_NEWS = 0.25
 
 
 class ExecutorNode(FleetNode):
-    def __init__(self, **node_options: Any) -> None:
+    def __init__(self, instrument: Instrument | None = None, **node_options: Any) -> None:
+        """An `instrument` takes the measurements in place of a Measure server."""
         super().__init__("executor", **node_options)
         fleet_namespace, _, name = self.get_namespace().rpartition("/")
         if not name:
@@ -47,7 +50,8 @@ class ExecutorNode(FleetNode):
         settings = replace(settings, simulated=self._in_simulation or values["driver"] == "sim")
         self._driver = create_driver(values["driver"], self)
         self._instrument = MeasureClient(self, values["require_measure_server"])
-        self.robot = Executor(name, uuid.uuid4().hex[:12], self._driver, self._instrument, settings)
+        self.files = FileSender(self, instrument or self._instrument, values)
+        self.robot = Executor(name, uuid.uuid4().hex[:12], self._driver, self.files, settings)
         self._state_keeper = None
         if values["state_file"]:
             path = Path(values["state_file"]).expanduser()
@@ -77,7 +81,8 @@ class ExecutorNode(FleetNode):
     def wind_down(self) -> None:
         self._stopped = True
         self._driver.halt()
-        self._instrument.cancel()
+        self.files.cancel()
+        self.files.close()
 
     def wound_down(self) -> bool:
         return self._driver.halted()
@@ -178,6 +183,8 @@ def _news(status: RobotStatus) -> tuple[object, ...]:
         status.service,
         status.needs_route,
         status.failed_sensors,
+        status.ticket,
+        status.failed_chargers,
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mrta_ros.fleet.robot.settings import ExecutorSettings
 from mrta_ros.nodes.drivers import DRIVERS
+from mrta_ros.nodes.files.parameters import SENDER_PARAMETERS
 from mrta_ros.nodes.parameters import Parameter
 from mrta_ros.nodes.simulation_guard import SIMULATED
 
@@ -70,11 +71,24 @@ PARAMETERS = (
         (0.1, 1),
     ),
     Parameter(
+        "queue_distance",
+        ExecutorSettings.queue_distance,
+        "Metres before a charger at which a robot without clearances waits for its turn.",
+        (0, 1000),
+    ),
+    Parameter(
+        "docking_timeout",
+        ExecutorSettings.docking_timeout,
+        "Seconds after which docking or undocking has failed.",
+        (0.1, _DAY),
+    ),
+    Parameter(
         "state_file",
         "",
         "A file that keeps `set_fault` and undelivered readings across a restart. Empty: none.",
     ),
     Parameter("status_period", 0.5, "Seconds between two heartbeats.", (0.01, _DAY)),
     Parameter("cycle_time", 0.05, "Seconds between two control cycles.", (0.005, 10)),
+    *SENDER_PARAMETERS,
     SIMULATED,
 )
