@@ -36,10 +36,10 @@ def solve_with_chargers(
         on_progress=on_progress,
     )
     pairs = zip(robots, timetable.itineraries, strict=True)
-    return result, routes_from(formulation, (list(_steps(formulation, *pair)) for pair in pairs))
+    return result, routes_from(formulation, (list(steps_of(formulation, *pair)) for pair in pairs))
 
 
-def _steps(
+def steps_of(
     formulation: Formulation, available: AvailableRobot, itinerary: Itinerary
 ) -> Iterator[Step]:
     for step in itinerary.steps:

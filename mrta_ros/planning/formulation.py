@@ -121,7 +121,7 @@ class Formulation:
                     durations[node, self._bits[name].bit_length() - 1] = seconds
         return dwell, durations if durations.any() else durations[:, :0]
 
-    def _mask(self, measurements: Iterable[str]) -> int:
+    def mask(self, measurements: Iterable[str]) -> int:
         return sum(self._bits.get(name, 0) for name in set(measurements))
 
     def _masks(self, tasks: Iterable[Task]) -> NDArray[np.uint64]:
@@ -210,7 +210,7 @@ class Formulation:
         wanted = self._masks([] if self.situation.aborted else self.open_tasks)
         able = np.zeros((len(self.available_robots), len(self.nodes)), np.uint64)
         for row, available in zip(able, self.available_robots, strict=True):
-            sensors = self._mask(set(available.robot.sensors) - available.state.failed_sensors)
+            sensors = self.mask(set(available.robot.sensors) - available.state.failed_sensors)
             row[:] = wanted & np.uint64(sensors)
             if available.state.failures:
                 row &= ~self._masks(available.state.failures)
@@ -239,7 +239,7 @@ class Formulation:
             if stop.kind == "recharge" and available.vehicle.recharge_time is not None:
                 trips.append([])
             elif (node := self.nodes.get(stop.site)) is not None and (
-                mask := self._mask(stop.measurements) & int(able[node])
+                mask := self.mask(stop.measurements) & int(able[node])
             ):
                 trips[-1].append(Visit(node, mask))
         # A first trip with nothing left to do may be behind the robot; the solvers put it back

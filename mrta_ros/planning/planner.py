@@ -17,6 +17,7 @@ from mrta_ros.model.problem import Problem, Solution
 from mrta_ros.model.progress import OnProgress
 from mrta_ros.model.situation import Situation
 from mrta_ros.model.traffic_checker import traffic_faults
+from mrta_ros.planning.charging import solve_with_chargers
 from mrta_ros.planning.formulation import Formulation
 from mrta_ros.planning.idle_energy import free_stay_warnings
 from mrta_ros.planning.reasons import unassigned_tasks
@@ -123,12 +124,17 @@ def search(
 ) -> Plan:
     """Solve a formulation, and return the plan only if it passes the checker."""
     problem = formulation.problem
-    mended = repair(problem, formulation.solution_of(warm_start.plan)) if warm_start else None
-    result = solve(problem, options, initial=mended, cancel=cancel, on_progress=on_progress)
-    if warm_start and warm_start.min_gain > 0 and mended is not None:
-        result = _unless_trivial(result, mended, problem, warm_start.min_gain)
-
-    routes = routes_of(formulation, result.solution)
+    if formulation.has_chargers:
+        earlier, min_gain = (warm_start.plan, warm_start.min_gain) if warm_start else (None, 0.0)
+        result, routes = solve_with_chargers(
+            formulation, options, earlier, min_gain, cancel=cancel, on_progress=on_progress
+        )
+    else:
+        mended = repair(problem, formulation.solution_of(warm_start.plan)) if warm_start else None
+        result = solve(problem, options, initial=mended, cancel=cancel, on_progress=on_progress)
+        if warm_start and warm_start.min_gain > 0 and mended is not None:
+            result = _unless_trivial(result, mended, problem, warm_start.min_gain)
+        routes = routes_of(formulation, result.solution)
     stranded = (f"{name} {why}" for name, why in formulation.stranded.items())
     plan = Plan(
         objective=problem.objective,
@@ -144,8 +150,9 @@ def search(
             *free_stay_warnings(formulation.mission, routes),
         ),
     )
+    travel = formulation.travel
     faults = plan_faults(
-        plan, formulation.mission, formulation.situation, formulation.travel.mobility
+        plan, formulation.mission, formulation.situation, travel.mobility, travel.charger_node
     )
     if faults:
         raise InvalidPlan(

@@ -35,13 +35,15 @@ def _listed(parts: list[str]) -> str:
     return "; ".join(parts[:_ROBOTS_NAMED]) + (f"; and {more} more robots" if more > 0 else "")
 
 
-def _lateness(times: Punctuality | None, node: int) -> tuple[Cause, str] | None:
+def _lateness(times: Punctuality | None, node: int, now: float) -> tuple[Cause, str] | None:
+    """The times count from `now`, and are told from the mission's start."""
     if times is None or times.possible[node]:
         return None
-    earliest = f"could start there at {times.start[node]:.6g} s at the earliest"
+    earliest = f"could start there at {now + times.start[node]:.6g} s at the earliest"
     if not times.in_window[node]:
-        return "late", f"{earliest}, and the window closes at {times.closes[node]:.6g} s"
-    home = f"be home at {times.home[node]:.6g} s, after its home_by of {times.home_by:.6g} s"
+        return "late", f"{earliest}, and the window closes at {now + times.closes[node]:.6g} s"
+    home_at, home_by = now + times.home[node], now + times.home_by
+    home = f"be home at {home_at:.6g} s, after its home_by of {home_by:.6g} s"
     return "late", f"{earliest}, and would then {home}"
 
 
@@ -92,7 +94,8 @@ class _Explainer:
             return "unreachable", f"cannot get there{' and back' * robot.return_home}: {why}"
         recharges = available.vehicle.recharge_time is not None
         if reach.possible[node]:
-            return _lateness(available.punctuality, node) or self._late_by_charging(available, task)
+            late = _lateness(available.punctuality, node, formulation.situation.now)
+            return late or self._late_by_charging(available, task)
         reserve = f", of which {robot.reserve:.6g} is its reserve" if robot.reserve else ""
         has = robot.battery if recharges else state.energy
         stay = formulation.mission.sites[node].visit_time([task.measurement])
@@ -117,12 +120,13 @@ class _Explainer:
         start = max(alone[0], times.start[node])
         with_charges = replace(times, start=times.start.copy(), home=times.home.copy())
         with_charges.start[node], with_charges.home[node] = start, max(alone[1], times.home[node])
-        late = _lateness(with_charges, node)
+        late = _lateness(with_charges, node, formulation.situation.now)
         return late and ("late", f"must charge on the way, {late[1]}")
 
     def _no_time(self, able: list[str], task: Task) -> tuple[Cause, str]:
         node, robots = self._formulation.nodes[task.site], map(self._available.get, able)
         earliest = min(r.punctuality.start[node] for r in robots if r and r.punctuality)
+        earliest += self._formulation.situation.now
         return "not_found", (
             f"possible alone, from {earliest:.6g} s on, but no plan was found that has time and "
             "energy for it beside the other work; search longer, raise its priority, widen its "
