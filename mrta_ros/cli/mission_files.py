@@ -1,9 +1,10 @@
-"""--report and --export: the files that a simulated or a recorded mission leaves."""
+"""--report, --export and --readings: the files that a simulated or a recorded mission leaves."""
 
 from __future__ import annotations
 
 import argparse
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mrta_ros.cli.options import add_report_option, output_file
@@ -21,10 +22,26 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write the record of every task into a CSV or JSON file",
     )
+    parser.add_argument(
+        "--readings",
+        type=output_file(".csv", ".json"),
+        metavar="FILE",
+        help="write every reading, one a row, into a CSV or JSON file",
+    )
+    add_attachments_option(parser)
+
+
+def add_attachments_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--attachments",
+        type=lambda text: Path(text).expanduser(),
+        metavar="FOLDER",
+        help="the folder in which the allocator stores pictures and other attached files",
+    )
 
 
 def wants_files(args: argparse.Namespace) -> bool:
-    return bool(args.report or args.export)
+    return bool(args.report or args.export or args.readings)
 
 
 def write_files(args: argparse.Namespace, history: History) -> None:
@@ -34,14 +51,14 @@ def write_files(args: argparse.Namespace, history: History) -> None:
         warn("the mission never got under way, so there is nothing to report or export")
         return
     told = sys.stderr if args.json else sys.stdout
+    if args.readings:
+        history.findings().write_readings(args.readings)
+        print(f"Readings: {args.readings.resolve()}", file=told)
     if args.export:
-        from mrta_ros.formats.record_file import write_record
-
-        datum = history.mission.datum if history.mission else None
-        write_record(history.status.mission_id, history.record, args.export, datum)
+        history.findings().write_record(args.export)
         print(f"Record of the tasks: {args.export.resolve()}", file=told)
     if args.report:
         from mrta_ros.views.report import write_mission_report
 
-        write_mission_report(history, args.report)
+        write_mission_report(history, args.report, args.attachments)
         print(f"Report: {args.report.resolve()}", file=told)

@@ -1,4 +1,4 @@
-"""What a mission has shown over time, kept in bounded memory, for reports and exports."""
+"""What a mission has shown over time, kept for reports and exports."""
 
 from __future__ import annotations
 
@@ -8,13 +8,15 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Final, NamedTuple
 
+from mrta_ros.fleet.findings import Findings
 from mrta_ros.fleet.protocol import RobotStatus
 from mrta_ros.fleet.status import MissionStatus
 from mrta_ros.fleet.trace import Sample, Trace
+from mrta_ros.model.alarm import Alarm
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import Mission, Site, Task
 from mrta_ros.model.plan import Plan
-from mrta_ros.model.record import TaskRecord
+from mrta_ros.model.record import TaskRecord, TaskResult
 
 _MOST_EDITS: Final = 16
 _MOST_PLANS: Final = 1000
@@ -31,7 +33,7 @@ class History:
     """Tell it what is heard, in any order. Each `time` is that of hearing, all on one clock.
 
     A long mission loses detail: tracks are thinned, and plans other than the first and the latest
-    lose their routes and at last their place. It never loses a task or a reading.
+    lose their routes and at last their place. It never loses a task, a reading or an alarm.
     """
 
     def __init__(self) -> None:
@@ -45,6 +47,11 @@ class History:
         self.done_at: defaultdict[str, dict[Task, float]] = defaultdict(dict)
         self.sites: defaultdict[str, dict[str, Site]] = defaultdict(dict)
         """For each mission id, every site that an edit has named."""
+        self._readings: defaultdict[str, dict[tuple[float, str, Task], TaskResult]] = defaultdict(
+            dict
+        )
+        self._alarms: dict[tuple[str, int, float], Alarm] = {}
+        self._clock_offsets: dict[str, float] = {}
         self._edits: deque[tuple[float, Mission]] = deque(maxlen=_MOST_EDITS)
         self._planned: tuple[str, float] | None = None
         self._sequences: dict[str, tuple[str, int]] = {}
@@ -60,13 +67,16 @@ class History:
 
     @property
     def mission(self) -> Mission | None:
+        return self._mission_named(self.mission_id)
+
+    def _mission_named(self, mission_id: str) -> Mission | None:
         """The edit that the fleet ran on last. A later one may have been refused."""
 
         def rank(edit: tuple[float, Mission]) -> tuple[bool, float]:
             stamp, mission = edit
             return (mission.id, stamp) == self._planned, stamp
 
-        edits = [edit for edit in reversed(self._edits) if edit[1].id == self.mission_id]
+        edits = [edit for edit in reversed(self._edits) if edit[1].id == mission_id]
         return max(edits, key=rank)[1] if edits else None
 
     @property
@@ -76,6 +86,36 @@ class History:
             return self.records[self.mission_id]
         mission = self.mission
         return [TaskRecord(*task, "waiting") for task in mission.tasks] if mission else []
+
+    def findings(self, mission_id: str = "") -> Findings:
+        """By default those of the last mission, which also has the alarms that others left open."""
+        name = mission_id or self.mission_id
+        is_last = name == self.mission_id
+        alarms = [
+            alarm
+            for alarm in self._alarms.values()
+            if alarm.mission_id in ("", name) or (is_last and alarm.state != "normal")
+        ]
+        record = self.record if is_last else self.records[name]
+        readings = list(self._readings[name].values())
+        return Findings(name, self._mission_named(name), record, readings, alarms)
+
+    def time_of(self, stamp: float, robot: str = "") -> float:
+        """A stamp of that robot's clock, or else of the allocator's, on the history's clock."""
+        return stamp + self._clock_offsets.get(robot, self._clock_offsets.get("", 0.0))
+
+    def compare_clocks(self, stamp: float, time: float, robot: str = "") -> None:
+        """A message with that stamp was heard. The quickest one shows best how clocks differ."""
+        self._clock_offsets[robot] = min(self._clock_offsets.get(robot, math.inf), time - stamp)
+
+    def add_reading(self, mission_id: str, result: TaskResult) -> None:
+        readings, key = self._readings[mission_id], (result.stamp, result.robot, result.task)
+        # A copy in a released message has lost what only a wrapper can carry.
+        if key not in readings or result.reading.attachments:
+            readings[key] = result
+
+    def add_alarms(self, alarms: Iterable[Alarm]) -> None:
+        self._alarms.update({alarm.occurrence: alarm for alarm in alarms})
 
     def add_mission(self, mission: Mission, stamp: float) -> None:
         """`stamp` is that of its message, by which plans refer to it."""
@@ -108,6 +148,7 @@ class History:
         note = status.detail if status.state in ("waiting", "fault") else status.site
         trace.enter(time, status.state, note)
         for mission_id, result in status.page.results:
+            self.add_reading(mission_id, result)
             if result.reading.done:
                 self._note_done(mission_id, [result.task], time)
 
@@ -127,6 +168,9 @@ class History:
 
     def add_record(self, mission_id: str, record: list[TaskRecord], time: float) -> None:
         self.records[mission_id] = record
+        for entry in record:
+            if entry.result is not None:
+                self.add_reading(mission_id, entry.result)
         done = (Task(entry.site, entry.measurement) for entry in record if entry.state == "done")
         self._note_done(mission_id, done, self._advance(time))
 

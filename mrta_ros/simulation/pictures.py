@@ -43,7 +43,7 @@ class SimulatedCamera:
     def _with_picture(self, reading: Reading) -> Reading:
         if reading.measurement not in self._measurements or not reading.done:
             return reading
-        name = f"picture_{self._measurements.index(reading.measurement) + 1}.png"
+        name = f"{self._robot}_{self._measurements.index(reading.measurement) + 1}.png"
         caption = f"{reading.measurement} at {self._site}\n{self._robot}, visit {self._visits}"
         try:
             self._folder.mkdir(parents=True, exist_ok=True)

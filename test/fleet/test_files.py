@@ -39,7 +39,7 @@ class Link:
         self.restart_base()
 
     def restart_robot(self):
-        self.spool = Spool(self.robot, self.robot_limits)
+        self.spool = Spool(self.robot, "r1", self.robot_limits)
         self.upload = Upload(self.spool, self.warnings.append)
 
     def restart_base(self):
@@ -193,7 +193,7 @@ def test_a_robot_attaches_only_regular_files_of_its_folder(tmp_path):
         "../private": "not in the executor's attachment_folder",
         tmp_path / "private": "not in the executor's attachment_folder",
         "link": "not in the executor's attachment_folder",
-        f"outbox/{waiting}": "own outbox",
+        f"outbox/r1/{waiting}": "own outbox",
         "pipe": "not a regular file",
         "empty": "empty",
         "absent": "No such file",
@@ -223,4 +223,4 @@ def test_two_readings_may_share_a_file_and_keep_their_remarks(tmp_path):
     a, b = link.spool.attach(named)
     assert a.attachments == b.attachments != () and (a.detail, b.outcome) == ("fog", "measured")
     assert not (link.robot / "both.png").exists()
-    assert not Spool(link.robot, AMPLE, simulated=True).sizes
+    assert not Spool(link.robot, "r1", AMPLE, simulated=True).sizes

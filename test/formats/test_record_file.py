@@ -3,12 +3,14 @@
 import csv
 import json
 import math
+from dataclasses import replace
 
 import pytest
 
-from mrta_ros.formats.record_file import write_record
+from mrta_ros.formats.record_file import write_readings, write_record
+from mrta_ros.model.alarm import Alarm
 from mrta_ros.model.mission import Point
-from mrta_ros.model.record import Reading, TaskRecord, TaskResult
+from mrta_ros.model.record import Attachment, Reading, TaskRecord, TaskResult
 
 
 def done(site, *values, outcome="measured", stamp=1_700_000_000.25):
@@ -25,8 +27,8 @@ RECORD = [
 ]
 
 
-def rows_of(record, folder):
-    write_record("patrol", record, folder / "record.CSV")
+def rows_of(record, folder, *more):
+    write_record("patrol", record, folder / "record.CSV", *more)
     assert (folder / "record.CSV").read_bytes().startswith(b"\xef\xbb\xbf")
     with (folder / "record.CSV").open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
@@ -66,3 +68,41 @@ def test_names_that_a_spreadsheet_would_convert_get_an_apostrophe(tmp_path):
 def test_other_names_stay_as_they_are(tmp_path):
     names = ["tank_7", "Écluse François", "罐区", 'a "b", c;d\ne', "Marina", "junction_a2"]
     assert [row["site"] for row in rows_of([done(name) for name in names], tmp_path)] == names
+
+
+def test_a_patrols_record_has_every_reading_once_and_what_is_overdue_or_alarming(tmp_path):
+    first, second = (done("a", value, stamp=1.7e9 + value).result for value in (1.0, 80.0))
+    picture = Attachment("ab" * 32, 9, "../../tank.exe", "image/png")
+    second = replace(second, reading=replace(second.reading, attachments=(picture,)))
+    failed = done("b", outcome="failed", stamp=1.7e9 + 90).result
+    record = [TaskRecord("a", "gas", "overdue", reason="r1 is lost", result=second)]
+    seen = {"acknowledged_by": "=night shift", "acknowledged_at": 1.7e9 + 100}
+    alarm = Alarm(
+        "a1", "gas", "a", "gas", "high", "above", "too high", 80, "ppm", "r1", 1.7e9, **seen
+    )
+    everything = None, [failed, second, first], [alarm]
+
+    rows = rows_of(record, tmp_path, *everything)
+    assert [(row["state"], row["outcome"], row["value"], row["reason"]) for row in rows] == [
+        ("done", "measured", "1.0", ""),
+        ("done", "measured", "80.0", ""),
+        ("not_done", "failed", "", ""),
+        ("overdue", "", "", "r1 is lost"),
+        ("alarm", "", "", "too high"),
+    ]
+    assert rows[1]["attachments"] == f"ab/{picture.sha256}.png"
+    assert (rows[4]["acknowledged_by"], rows[4]["acknowledged_at"]) == (
+        "'=night shift",
+        "2023-11-14T22:15:00Z",
+    )
+
+    write_record("patrol", record, tmp_path / "record.json", *everything)
+    write_readings("patrol", everything[1], tmp_path / "readings.json")
+    data, alone = (
+        json.loads((tmp_path / f"{n}.json").read_bytes()) for n in ("record", "readings")
+    )
+    assert data["readings"] == alone["readings"] and len(alone["readings"]) == 3
+    assert (data["tasks"][0]["state"], data["alarms"][0]["acknowledged_by"]) == (
+        "overdue",
+        "=night shift",
+    )

@@ -1,18 +1,14 @@
 """Real processes that are killed, and robots that are cut off."""
 
-import os
-import shutil
-import subprocess
-import sys
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from std_srvs.srv import SetBool, Trigger
 
 from mrta_ros import msg
 from mrta_ros.fleet.base.journal_file import read_record
+from support import partition
 from support.missions import TWO_ROWS
 
 PATIENT = {"startup_timeout": 300, "heartbeat_timeout": 60}
@@ -84,21 +80,6 @@ def test_the_operator_takes_a_robot_out_and_aborts(graph):
 
 @pytest.mark.timeout(300)
 def test_a_robot_that_is_cut_off_loses_its_work_and_rejoins(tmp_path):
-    isolated = ["unshare", "--user", "--map-root-user", "--net"]
-    if missing := [tool for tool in ("unshare", "nsenter", "ip") if not shutil.which(tool)]:
-        pytest.skip(f"network namespaces need {' and '.join(missing)}")
-    trial = [*isolated, "ip", "link", "add", "type", "veth"]
-    if (refusal := subprocess.run(trial, capture_output=True, text=True)).returncode:
-        pytest.skip(f"network namespaces cannot be made here: {refusal.stderr.strip()}")
-
-    test_folder = Path(__file__).parents[1]
-    paths = [str(test_folder), os.environ.get("PYTHONPATH", "")]
-    done = subprocess.run(
-        [*isolated, sys.executable, "-m", "support.partition", str(tmp_path)],
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, paths))},
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-        timeout=280,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
+    if reason := partition.obstacle():
+        pytest.skip(reason)
+    partition.run_isolated("support.partition", tmp_path, timeout=280)

@@ -4,6 +4,7 @@ It runs inside a new network namespace, which has no way out, and makes one more
 """
 
 import os
+import shutil
 import subprocess
 import sys
 from contextlib import ExitStack, closing
@@ -13,6 +14,8 @@ from pathlib import Path
 from mrta_ros import Point, Site
 from support.missions import TWO_ROWS
 from support.ros_graph import Graph
+
+ISOLATED = ("unshare", "--user", "--map-root-user", "--net")
 
 
 def ip(command, host=()):
@@ -68,7 +71,8 @@ def run(graph, hosts):
     assert len(record) == len(mission.sites) + 1
 
 
-def main(folder):
+def site_with(names, cleanup):
+    """Makes the network, and returns the prefix for each of these hosts."""
     # Shared memory would reach across the cut.
     os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="SUBNET", FASTDDS_BUILTIN_TRANSPORTS="UDPv4")
     os.environ.pop("ROS_LOCALHOST_ONLY", None)
@@ -77,8 +81,37 @@ def main(folder):
     ip("link set lo up")
     ip("link add site up type bridge mcast_snooping 0")
     ip("addr add 192.0.2.1/24 dev site")
+    return {name: make_host(name, n, cleanup) for n, name in enumerate(names, 2)}
+
+
+def obstacle():
+    """Why network namespaces cannot be used here, if they cannot."""
+    if missing := [tool for tool in ("unshare", "nsenter", "ip") if not shutil.which(tool)]:
+        return f"network namespaces need {' and '.join(missing)}"
+    trial = [*ISOLATED, "ip", "link", "add", "type", "veth"]
+    refusal = subprocess.run(trial, capture_output=True, text=True)
+    return f"network namespaces cannot be made here: {refusal.stderr}" if refusal.returncode else ""
+
+
+def run_isolated(module, folder, *arguments, timeout):
+    """Runs a module in a new network namespace, and returns what it prints."""
+    root = Path(__file__).parents[1]
+    paths = [str(root), os.environ.get("PYTHONPATH", "")]
+    done = subprocess.run(
+        [*ISOLATED, sys.executable, "-m", module, *map(str, (folder, *arguments))],
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, paths))},
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def main(folder):
     with ExitStack() as cleanup:
-        hosts = {name: make_host(name, n, cleanup) for n, name in enumerate(("r1", "r2"), 2)}
+        hosts = site_with(("r1", "r2"), cleanup)
         run(cleanup.enter_context(closing(Graph(folder))), hosts)
 
 

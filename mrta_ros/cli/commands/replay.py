@@ -15,8 +15,6 @@ from mrta_ros.cli.ros import require_ros
 from mrta_ros.model.errors import Fault, InputError
 
 if TYPE_CHECKING:
-    from mrta_ros.fleet.history import History
-    from mrta_ros.nodes.bags.bag import Bag
     from mrta_ros.views.plan_comparison import Finding
 
 _DIFFERENT = 1
@@ -66,10 +64,11 @@ def run(args: argparse.Namespace) -> int:
     from mrta_ros.nodes.bags.bag import Bag
     from mrta_ros.nodes.bags.recording import Recording
     from mrta_ros.nodes.bags.replay import Replay
+    from mrta_ros.nodes.offline.history_feed import history_of_bag
 
     bag = Bag(Path(args.bag).expanduser(), dict(args.remap), warn)
     if wants_files(args):  # They show the recorded run, whatever becomes of the replay.
-        write_files(args, _history(bag))
+        write_files(args, history_of_bag(bag))
     replay = Replay(Recording(bag), dict(args.param), warn)
     findings = replay.run()
     differences = sum(finding.differs for finding in findings)
@@ -112,16 +111,3 @@ def _print(finding: Finding) -> None:
     print(f"{finding.seconds:7.1f} s  {what}{causes}: {_VERDICTS[finding.verdict]}")
     for line in finding.details:
         print(f"{'':13}{line}")
-
-
-def _history(bag: Bag) -> History:
-    from mrta_ros.fleet.history import History
-    from mrta_ros.nodes import topics
-    from mrta_ros.nodes.offline.history_feed import HistoryFeed
-
-    history = History()
-    feed = HistoryFeed(history)
-    messages = [(e, name) for name in bag.topics.keys() - {topics.TRACE} for e in bag.topics[name]]
-    for entry, topic in sorted(messages, key=lambda message: message[0].place):
-        feed.receive(topic, entry.decode_whole(), entry.time / 1e9)
-    return history

@@ -47,8 +47,9 @@ def named_files(reading: Reading) -> list[str]:
 class Spool:
     """Its methods wait for the disk. `sizes` has the files in the outbox, the oldest first."""
 
-    def __init__(self, folder: Path, limits: Limits, simulated: bool = False) -> None:
-        self.folder, self.outbox, self._limits = folder, folder / _OUTBOXES[simulated], limits
+    def __init__(self, folder: Path, robot: str, limits: Limits, simulated: bool = False) -> None:
+        self.folder, self._limits = folder, limits
+        self.outbox = folder / _OUTBOXES[simulated] / robot  # Robots may share a computer.
         self.sizes: dict[str, int] = {}
         with suppress(OSError):  # Whatever is wrong with the folder shows with the first file.
             found = [(p.stat(), p.name) for p in self.outbox.iterdir() if is_sha256(p.name)]

@@ -39,15 +39,15 @@ class FileSender:
 
     def __init__(self, node: FleetNode, instrument: Instrument, values: Mapping[str, Any]) -> None:
         self._node, self._instrument, self._simulated = node, instrument, values["simulated"]
+        robot = node.get_namespace().rpartition("/")[2]
         folder = spool_folder(values["attachment_folder"], node.get_namespace())
-        self.spool = Spool(folder, limits(values), self._simulated)
+        self.spool = Spool(folder, robot, limits(values), self._simulated)
         self._has_camera = bool(values["simulated_pictures"])
         if self._has_camera:
             if values["driver"] != "sim":
                 problem, remedy = "a real robot makes no pictures up", "leave it empty"
                 raise InputError(Fault("parameter simulated_pictures", problem, remedy))
             pictured = [name.strip() for name in values["simulated_pictures"].split(",")]
-            robot = node.get_namespace().rpartition("/")[2]
             self._instrument = SimulatedCamera(instrument, folder, robot, pictured)
         self._upload = Upload(self.spool, self._warn)
         self._attached: Future[list[Reading]] | None = None

@@ -78,7 +78,7 @@ class MeasureServerNode(FleetNode):
         except (RuntimeError, ValueError):
             problem, remedy = f"{values['topic']!r} is no topic", "give one, such as gas_sensor/ppm"
             raise InputError(Fault(f"parameter {name}.topic", problem, remedy)) from None
-        sensor = Sensor(name, **values)
+        sensor = Sensor(self.get_namespace().rpartition("/")[2], name, **values)
         if sensor.type:
             try:
                 sensor.checked(sensor.type)

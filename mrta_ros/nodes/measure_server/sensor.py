@@ -29,6 +29,7 @@ _MOST_SECONDS_AHEAD: Final = 1.0
 class Sensor:
     """Its parameters, with the topic's full name. Its methods raise `InputError`."""
 
+    robot: str
     measurement: str
     topic: str
     type: str
@@ -71,7 +72,7 @@ class Sensor:
         stem = "".join(c for c in self.measurement[:50] if c.isalnum() or c in "_-")
         if stem != self.measurement:
             stem += f"_{zlib.crc32(self.measurement.encode()):x}"
-        name = stem + file_type(content[:HEAD_BYTES]).suffix
+        name = f"{self.robot}_{stem}{file_type(content[:HEAD_BYTES]).suffix}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content)

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
+from mrta_ros.fleet.findings import Findings
 from mrta_ros.fleet.history import History, PlanEvent
 from mrta_ros.fleet.trace import Trace
+from mrta_ros.model.alarm import Alarm
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.grid_validation import with_threshold
 from mrta_ros.model.mission import Mission, Site, Task
 from mrta_ros.model.plan import Plan, Route
-from mrta_ros.model.record import TaskRecord
+from mrta_ros.model.record import Reading, TaskRecord, TaskResult
 from mrta_ros.views.planned_traffic import planned_waits, with_parking_places
 from mrta_ros.views.report.forecast import forecast
 
@@ -24,11 +28,20 @@ class ReportedRobot(NamedTuple):
     trace: Trace
 
 
+class Visit(NamedTuple):
+    """When a task was done. A forecast has no `reading`."""
+
+    time: float
+    robot: str
+    reading: Reading | None = None
+
+
 @dataclass(frozen=True)
 class ReportContent:
     """Times are on the clock on which it began at `start`. A forecast has only waiting tasks.
 
-    `earlier` has the records of the missions that this one took over from.
+    `earlier` has the records of the missions that this one took over from. `visits` has each
+    task's in the order of time, and `attachments` is the folder with their files.
     """
 
     title: str
@@ -47,6 +60,9 @@ class ReportContent:
     warnings: Sequence[str] = ()
     plans_forgotten: int = 0
     earlier: Mapping[str, Sequence[TaskRecord]] = field(default_factory=dict)
+    visits: Mapping[Task, Sequence[Visit]] = field(default_factory=dict)
+    alarms: Sequence[Alarm] = ()
+    attachments: Path | None = None
 
     @property
     def seconds(self) -> float:
@@ -56,7 +72,8 @@ class ReportContent:
         return round(time - self.start, 3)
 
 
-def story_of_history(history: History) -> ReportContent:
+def story_of_history(history: History, attachments: Path | None = None) -> ReportContent:
+    findings = history.findings()
     mission, status, name = history.mission, history.status, history.mission_id
     batteries = {robot.name: robot.battery for robot in mission.robots} if mission else {}
     batteries |= {robot.robot: robot.battery for robot in status.robots}
@@ -81,7 +98,60 @@ def story_of_history(history: History) -> ReportContent:
         warnings=status.warnings,
         plans_forgotten=history.plans_forgotten,
         earlier={other: record for other, record in history.records.items() if other != name},
+        visits=_visits(findings.readings, history.time_of),
+        alarms=[_on_clock(alarm, history.time_of) for alarm in findings.alarms],
+        attachments=attachments,
     )
+
+
+def story_of_findings(findings: Findings, attachments: Path | None) -> ReportContent:
+    """A journal has no tracks, and its stamps are the only clock."""
+    mission, visits = findings.mission, _visits(findings.readings, lambda stamp, _: stamp)
+    stamps = [result.stamp for result in findings.readings]
+    start = min(stamps, default=0.0)
+    stamps += [stamp for a in findings.alarms for stamp in _stamps(a).values()]
+    robots = dict.fromkeys(result.robot for result in findings.readings)
+    return ReportContent(
+        title=findings.mission_id,
+        is_forecast=False,
+        state="readings",
+        start=start or min(stamps, default=0.0),
+        end=max(stamps, default=0.0),
+        mission=mission,
+        layers=MapLayers(),
+        sites={site.name: site for site in mission.sites} if mission else {},
+        robots=[ReportedRobot(name, math.inf, Trace()) for name in sorted(robots)],
+        plans=(),
+        record=findings.record,
+        done_at={task: own[0].time for task, own in visits.items()},
+        visits=visits,
+        alarms=findings.alarms,
+        attachments=attachments,
+    )
+
+
+def _visits(
+    results: Iterable[TaskResult], time_of: Callable[[float, str], float]
+) -> dict[Task, list[Visit]]:
+    done = (result for result in results if result.reading.done)
+    return _by_task((r.task, Visit(time_of(r.stamp, r.robot), r.robot, r.reading)) for r in done)
+
+
+def _by_task(visits: Iterable[tuple[Task, Visit]]) -> dict[Task, list[Visit]]:
+    found = defaultdict(list)
+    for task, visit in sorted(visits, key=lambda entry: entry[1].time):
+        found[task].append(visit)
+    return dict(found)
+
+
+def _stamps(alarm: Alarm) -> dict[str, float]:
+    names = ("raised", "confirmed_at", "surveyed_at", "cleared_at", "acknowledged_at")
+    return {name: stamp for name in names if (stamp := getattr(alarm, name)) is not None}
+
+
+def _on_clock(alarm: Alarm, time_of: Callable[[float], float]) -> Alarm:
+    times: dict[str, Any] = {name: time_of(stamp) for name, stamp in _stamps(alarm).items()}
+    return replace(alarm, **times)
 
 
 def _as_used(layers: MapLayers, mission: Mission) -> MapLayers:
@@ -94,12 +164,12 @@ def _as_used(layers: MapLayers, mission: Mission) -> MapLayers:
 def story_of_plan(mission: Mission, layers: MapLayers, plan: Plan) -> ReportContent:
     mission, waits = with_parking_places(mission, plan), planned_waits(mission, plan)
     routes = {route.robot: route for route in plan.routes}
-    visits = {
-        task: (route.robot, stop.arrival + stop.dwell)
+    visits = _by_task(
+        (task, Visit(stop.arrival + stop.dwell, route.robot))
         for route in plan.routes
         for stop in route.stops
         for task in stop.tasks
-    }
+    )
     reasons = {entry.task: entry.reason for entry in plan.unassigned}
     return ReportContent(
         title=mission.id,
@@ -120,10 +190,11 @@ def story_of_plan(mission: Mission, layers: MapLayers, plan: Plan) -> ReportCont
         ],
         plans=[PlanEvent(0.0, (), plan)],
         record=[
-            TaskRecord(*task, "waiting", visits[task][0])
+            TaskRecord(*task, "waiting", visits[task][0].robot)
             if task in visits
             else TaskRecord(*task, "not_done", reason=reasons.get(task, "it is not in the plan"))
             for task in mission.tasks
         ],
-        done_at={task: time for task, (_, time) in visits.items()},
+        done_at={task: own[0].time for task, own in visits.items()},
+        visits=visits,
     )

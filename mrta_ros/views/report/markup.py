@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 
 
@@ -18,7 +18,8 @@ def tag(name: str, *children: str, **attributes: str | float) -> Markup:
     written = "".join(
         f' {key.replace("_", "-")}="{escape(str(value))}"' for key, value in attributes.items()
     )
-    return Markup(f"<{name}{written}>{joined(children)}</{name}>")
+    end = "" if name == "img" else f"</{name}>"
+    return Markup(f"<{name}{written}>{joined(children)}{end}")
 
 
 def joined(parts: Iterable[str]) -> Markup:
@@ -28,6 +29,15 @@ def joined(parts: Iterable[str]) -> Markup:
 def table(kind: str, columns: Iterable[str], rows: Iterable[Markup]) -> Markup:
     head = tag("thead", tag("tr", *(tag("th", column, scope="col") for column in columns)))
     return tag(f"table.{kind}", head, tag("tbody", *rows))
+
+
+def notice(kind: str, headline: str, *body: Markup) -> Markup:
+    role = "alert" if kind == "bad" else "status"
+    return tag(f"div.notice.{kind}", tag("h2", headline), *body, role=role)
+
+
+def folded(summary: str, parts: Sequence[Markup]) -> Markup:
+    return tag("details", tag("summary", summary), *parts) if parts else Markup()
 
 
 def clock(seconds: float) -> str:

@@ -9,11 +9,12 @@ from importlib.resources import files
 from typing import Final
 
 from mrta_ros.formats.record_file import utc_time
-from mrta_ros.views.report import charts, tables
+from mrta_ros.views.report import ages, alarms, charts, pictures, tables, trends
 from mrta_ros.views.report.content import ReportContent
 from mrta_ros.views.report.markup import Markup, clock, joined, tag
 from mrta_ros.views.report.scene import scene
 from mrta_ros.views.report.script import report_script
+from mrta_ros.views.report.time_axis import key
 from mrta_ros.views.task_status import STATUS_COLOURS, task_status
 from mrta_ros.views.wording import cost_phrase
 
@@ -21,6 +22,7 @@ _STATES: Final = {
     "plan": "Plan",
     "finished": "Finished mission",
     "aborted": "Aborted mission",
+    "readings": "Readings",
 }
 _ZONE_NAMES: Final = {"keepout": "keep out", "slow": "slow", "one_way": "one way"}
 
@@ -47,13 +49,33 @@ def page(content: ReportContent) -> str:
     )
     body = tag(
         "body",
-        tag(
-            "main", _header(content), tables.verdict(content), _playback(content), _tables(content)
-        ),
+        _main(content),
         tag("script", Markup(data), type="application/json", id="scene"),
         tag("script", Markup(script)),
     )
     return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
+
+
+def _main(content: ReportContent) -> Markup:
+    recurring, files = ages.freshness(content), pictures.files_of(content)
+    parts = [
+        _header(content),
+        alarms.verdict(content),
+        tables.verdict(content),
+        ages.verdict(content, recurring),
+        pictures.verdict(content, files),
+    ]
+    if content.alarms:
+        parts.append(_section("Alarms", alarms.alarms_table(content), id="alarms"))
+    parts.append(_playback(content))
+    if found := trends.trends_of(content):
+        parts.append(_section("Trends", trends.charts(content, found), id="trends"))
+    if recurring:
+        title = "Rounds and the age of the readings"
+        parts.append(_section(title, ages.rounds(content, recurring), id="rounds"))
+    if files:
+        parts.append(_section("Pictures and files", pictures.gallery(content, files), id="files"))
+    return tag("main", *parts, _tables(content))
 
 
 def _asset(name: str) -> str:
@@ -61,7 +83,8 @@ def _asset(name: str) -> str:
 
 
 def _kind(content: ReportContent) -> str:
-    return _STATES.get(content.state, "Unfinished mission")
+    recurs = content.mission is not None and content.mission.recurs
+    return _STATES.get(content.state, "Patrol" if recurs else "Unfinished mission")
 
 
 def _header(content: ReportContent) -> Markup:
@@ -77,7 +100,9 @@ def _header(content: ReportContent) -> Markup:
         "sites": str(len({entry.site for entry in content.record})),
         "robots": str(len(content.robots)),
     }
-    if not content.is_forecast:
+    if any(len(own) > 1 for own in content.visits.values()):
+        figures["readings"] = str(sum(map(len, content.visits.values())))
+    if content.plans and not content.is_forecast:
         figures["replans"] = str(max(0, len(content.plans) + content.plans_forgotten - 1))
     return tag(
         "header",
@@ -103,7 +128,7 @@ def _playback(content: ReportContent) -> Markup:
         player,
         tag("section", _map(content)),
         _section("Timeline", charts.timelines(content)),
-        _section("Batteries", charts.batteries(content)),
+        _section("Batteries", charts.batteries(content)) if content.plans else "",
     )
 
 
@@ -121,6 +146,7 @@ def _map(content: ReportContent) -> Markup:
     if content.is_forecast or "measured" in statuses:
         keys["measured"] = "visited" if content.is_forecast else "measured"
     names = {"no_reading": "no reading taken", "not_done": "left undone", "removed": "removed"}
+    names["overdue"] = "overdue"
     keys |= {state: name for state, name in names.items() if state in statuses}
     kinds = {zone.kind for zone in content.mission.zones} if content.mission else set()
     masks = {"keepout": content.layers.keepout, "slow": content.layers.speed}
@@ -129,17 +155,16 @@ def _map(content: ReportContent) -> Markup:
     return joined(
         [
             tag("div.map", canvas, zoom, tag("div", id="hint", hidden=""), without_script),
-            tag("p.legend", *(charts.key(*entry) for entry in keys.items())),
+            tag("p.legend", *(key(*entry) for entry in keys.items())),
         ]
     )
 
 
 def _tables(content: ReportContent) -> Markup:
     tasks = tables.task_filters(content), tables.tasks_table(content, content.record)
+    plans = "Plan" if content.is_forecast else "Plans and replans"
     sections = [
-        _section(
-            "Plan" if content.is_forecast else "Plans and replans", tables.plans_table(content)
-        ),
+        _section(plans, tables.plans_table(content)) if content.plans else "",
         _section("Tasks" if content.is_forecast else "Tasks and readings", *tasks, id="tasks"),
     ]
     for name, record in content.earlier.items():

@@ -10,12 +10,14 @@ from mrta_ros.formats.record_file import utc_time
 from mrta_ros.model.mission import Task
 from mrta_ros.model.record import TaskRecord
 from mrta_ros.views.report.content import ReportContent
-from mrta_ros.views.report.markup import Markup, clock, joined, table, tag
+from mrta_ros.views.report.markup import Markup, folded, joined, notice, table, tag
+from mrta_ros.views.report.time_axis import time_button
 from mrta_ros.views.task_status import STATUS_COLOURS, TaskStatus, by_reason, task_status
 from mrta_ros.views.wording import cost_phrase, counted
 
 _LABELS: Final[dict[TaskStatus, str]] = {
     "not_done": "Not done",
+    "overdue": "Overdue",
     "waiting": "Not done yet",
     "removed": "Removed",
     "no_reading": "No reading taken",
@@ -25,37 +27,46 @@ _FORECAST_LABELS: Final = {**_LABELS, "not_done": "Left undone", "waiting": "Pla
 
 _MOST_REASONS: Final = 6
 _MOST_VALUES: Final = 12
+_PLANS_UNFOLDED: Final = 20
 
 
 def verdict(content: ReportContent) -> Markup:
     """What must not be overlooked, the worst first."""
     counts = Counter(map(task_status, content.record))
     total = len(content.record) - counts["removed"]
-    open_states = ("not_done",) if content.is_forecast else ("not_done", "waiting")
+    periods = content.mission.periods if content.mission else {}
+
+    def is_undone(entry: TaskRecord) -> bool:
+        is_in_time = content.is_forecast or Task(entry.site, entry.measurement) in periods
+        return entry.state == "not_done" or (entry.state == "waiting" and not is_in_time)
+
     notices = []
-    if undone := [entry for entry in content.record if entry.state in open_states]:
+    if overdue := [entry for entry in content.record if entry.state == "overdue"]:
+        headline = f"{len(overdue)} of {counted(total, 'task')} overdue at the end"
+        notices.append(notice("bad", headline, _by_reason(overdue)))
+    if undone := list(filter(is_undone, content.record)):
         fate = "left undone" if content.is_forecast else "not done"
         headline = f"{len(undone)} of {counted(total, 'task')} {fate}"
-        notices.append(_notice("bad", headline, _by_reason(undone)))
+        notices.append(notice("bad", headline, _by_reason(undone)))
     elif not content.is_forecast and not content.record and content.mission is None:
-        notices.append(_notice("bad", "No mission and no record were heard"))
+        notices.append(notice("bad", "No mission and no record were heard"))
     elif content.is_forecast:
-        notices.append(_notice("good", f"Every task is planned: {total} of {total}"))
-    elif not counts["no_reading"]:
-        notices.append(_notice("good", f"Every task is measured: {total} of {total}"))
+        notices.append(notice("good", f"Every task is planned: {total} of {total}"))
+    elif counts["measured"] == total:
+        notices.append(notice("good", f"Every task is measured: {total} of {total}"))
     if counts["no_reading"]:
         headline = f"No reading was taken for {counts['no_reading']} of {counted(total, 'task')}"
         why = "A robot was at the site, but nothing served its Measure action."
-        notices.append(_notice("doubtful", headline, tag("p", why)))
+        notices.append(notice("doubtful", headline, tag("p", why)))
     if removed := [entry for entry in content.record if entry.state == "removed"]:
         headline = f"{counted(len(removed), 'task')} removed before being done"
-        notices.append(_notice("doubtful", headline, _by_reason(removed)))
+        notices.append(notice("doubtful", headline, _by_reason(removed)))
     for name, record in content.earlier.items():
         if left := [entry for entry in record if entry.state != "done"]:
             headline = f"The earlier mission {name} left {counted(len(left), 'task')} undone"
-            notices.append(_notice("bad", headline, _by_reason(left)))
-    notices += [_notice("doubtful", "The allocator reports", tag("p", e)) for e in content.errors]
-    notices += [_notice("doubtful", "The allocator warns", tag("p", w)) for w in content.warnings]
+            notices.append(notice("bad", headline, _by_reason(left)))
+    notices += [notice("doubtful", "The allocator reports", tag("p", e)) for e in content.errors]
+    notices += [notice("doubtful", "The allocator warns", tag("p", w)) for w in content.warnings]
     return joined(notices)
 
 
@@ -67,7 +78,7 @@ def plans_table(content: ReportContent) -> Markup:
         warnings = [tag("div.quiet", warning) for warning in plan.warnings[:_MOST_REASONS]]
         cells = (
             tag("td.name", f"Plan {number}"),
-            tag("td", _time_button(content.elapsed(time))),
+            tag("td", time_button(content, time)),
             tag("td.wide", "; ".join(causes) or "as asked for", *warnings),
             tag("td.wide", cost_phrase(plan), " ", tag("b.undone", undone)),
             tag("td.quiet", f"{plan.search.solver}, {plan.search.seconds:.2f} s"),
@@ -75,8 +86,9 @@ def plans_table(content: ReportContent) -> Markup:
         rows.append(tag("tr", *cells))
     gap = f"{counted(content.plans_forgotten, 'plan')} after the first are left out."
     columns = ("Plan", "Time", "Cause", "Cost", "Search")
-    return joined(
-        [table("plans", columns, rows), tag("p.quiet", gap * bool(content.plans_forgotten))]
+    plans = [table("plans", columns, rows), tag("p.quiet", gap * bool(content.plans_forgotten))]
+    return (
+        folded(counted(len(rows), "plan"), plans) if len(rows) > _PLANS_UNFOLDED else joined(plans)
     )
 
 
@@ -104,11 +116,6 @@ def _labels(content: ReportContent) -> Mapping[TaskStatus, str]:
     return _FORECAST_LABELS if content.is_forecast else _LABELS
 
 
-def _notice(kind: str, headline: str, *body: Markup) -> Markup:
-    role = "alert" if kind == "bad" else "status"
-    return tag(f"div.notice.{kind}", tag("h2", headline), *body, role=role)
-
-
 def _by_reason(entries: Sequence[TaskRecord]) -> Markup:
     lines, more = by_reason([(e.site, e.measurement, _reason(e)) for e in entries], _MOST_REASONS)
     items = [tag("li", tag("b", tasks), f": {reason}") for tasks, reason in lines]
@@ -122,9 +129,12 @@ def _reason(entry: TaskRecord) -> str:
 
 
 def _task_row(content: ReportContent, entry: TaskRecord, done_at: Mapping[Task, float]) -> Markup:
-    state, time = task_status(entry), done_at.get(Task(entry.site, entry.measurement))
+    state, task = task_status(entry), Task(entry.site, entry.measurement)
+    time = done_at.get(task)
+    if time is not None and not content.is_forecast and task in content.visits:
+        time = content.visits[task][-1].time  # The record has the latest reading.
     is_planned = content.is_forecast and state == "waiting"
-    when = "" if time is None else _time_button(content.elapsed(time))
+    when = "" if time is None else time_button(content, time)
     return tag(
         "tr",
         tag(
@@ -150,10 +160,7 @@ def _reading(entry: TaskRecord) -> list[str]:
         if more := len(reading.values) - len(values):
             values.append(f"and {more} more")
         parts += [tag("b.value", f"{', '.join(values)} {reading.unit}".rstrip()), " "]
-    if remarks := [text for text in (reading.detail, utc_time(entry.result.stamp)) if text]:
+    files = ", ".join(attachment.name for attachment in reading.attachments)
+    if remarks := [text for text in (reading.detail, files, utc_time(entry.result.stamp)) if text]:
         parts.append(tag("span.quiet", " · ".join(remarks)))
     return parts
-
-
-def _time_button(seconds: float) -> Markup:
-    return tag("button.time", clock(seconds), data_time=seconds)
