@@ -31,7 +31,7 @@ class ChargerTurns:
 
     def __init__(self, links: Mapping[str, RobotLink]) -> None:
         self._links = links
-        self._id = 0
+        self.changes = self._id = 0
         self._chargers: dict[str, Charger] = {}
         self._turns: dict[str, _Turn] = {}
         self._queue: dict[str, None] = {}
@@ -41,8 +41,8 @@ class ChargerTurns:
     def saved(self) -> dict[str, str]:
         return {name: turn.charger for name, turn in self._turns.items()}
 
-    def restore(self, saved: Any) -> None:
-        self._turns = {name: _Turn(charger) for name, charger in dict(saved).items()}
+    def restore(self, data: Any) -> None:
+        self._turns = {name: _Turn(charger) for name, charger in dict(data).items()}
 
     def grant(self, robot: str) -> Grant | None:
         """For the robot's reply."""
@@ -60,7 +60,9 @@ class ChargerTurns:
 
     def remove(self, robot: str) -> bool:
         """Take an operator's word that a silent robot is gone. Returns whether it had a charger."""
-        return self._links[robot].lost and self._turns.pop(robot, None) is not None
+        had_one = self._links[robot].lost and self._turns.pop(robot, None) is not None
+        self.changes += had_one
+        return had_one
 
     def errors(self) -> list[str]:
         return [
@@ -76,6 +78,7 @@ class ChargerTurns:
             return
         self._id = self._id or max(1, int(now * 1000))
         self._chargers = {charger.name: charger for charger in mission.chargers}
+        holders = self.saved()
         for name, link in self._links.items():
             status = link.status
             if status and not link.lost and status.ticket.allocator == self._id:
@@ -83,6 +86,7 @@ class ChargerTurns:
                 self._hear(link, status)
         if all(self._is_accounted_for(link) for link in self._links.values()):
             self._serve()
+        self.changes += self.saved() != holders
         for name, before in list(self._planned_with.items()):
             if changed := before.keys() ^ (barred := self._barred(name)).keys():
                 self._planned_with.clear()
