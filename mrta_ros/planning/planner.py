@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Final, NamedTuple
@@ -19,7 +20,9 @@ from mrta_ros.model.situation import Situation
 from mrta_ros.model.traffic_checker import traffic_faults
 from mrta_ros.planning.charging import solve_with_chargers
 from mrta_ros.planning.formulation import Formulation
+from mrta_ros.planning.from_now import from_now, later_openings
 from mrta_ros.planning.idle_energy import free_stay_warnings
+from mrta_ros.planning.patrol.rounds import Rounds
 from mrta_ros.planning.reasons import unassigned_tasks
 from mrta_ros.planning.routes import routes_of, tidy
 from mrta_ros.planning.traffic import Traffic
@@ -29,6 +32,7 @@ from mrta_ros.traffic.roadmaps import Roadmaps
 
 # A plan that traffic rules out is mended by a count of iterations, so that a replay repeats it.
 _MENDING: Final = SearchOptions(solver="ga", iterations=4, threads=1)
+_MOST_OPENINGS_TRIED: Final = 14
 
 
 @dataclass(frozen=True)
@@ -40,11 +44,26 @@ class WarmStart:
 
 
 class Planned(NamedTuple):
-    """A plan and what it was made from. `kept_from_home` says why a route ends elsewhere."""
+    """A plan and what it was made from. `kept_from_home` says why a route ends elsewhere.
+
+    A patrol must be planned again at the mission time `replan_at`, and with this `memory`.
+    """
 
     plan: Plan
     formulation: Formulation
     kept_from_home: Mapping[str, str]
+    replan_at: float = math.inf
+    memory: object = None
+
+
+class Draft(NamedTuple):
+    """A plan that takes no account of its `traffic` yet. `mend` is for `Traffic.applied`."""
+
+    formulation: Formulation
+    traffic: Traffic
+    plan: Plan
+    mend: Callable[[Formulation, Plan], Plan]
+    rounds: Rounds | None = None
 
 
 class Planner:
@@ -69,24 +88,56 @@ class Planner:
         """A checked plan with trajectories, which keep the robots that have a radius apart."""
         self._roadmaps.begin_plan()
         mission, of_parking = self._with_parking(mission, layers)
-        formulation = self.formulate(
-            mission, layers, situation, cancel=cancel, on_progress=on_progress
-        )
-        traffic = Traffic(formulation, self._roadmaps)
-        first = search(
-            traffic.formulation(), options, warm_start, cancel=cancel, on_progress=on_progress
-        )
-        mending = replace(_MENDING, seed=options.seed)
-        plan = traffic.applied(
-            first, lambda narrower, old: search(narrower, mending, WarmStart(old))
-        )
+        draft = self._draft(mission, layers, situation, options, warm_start, cancel, on_progress)
+        formulation, traffic = draft.formulation, draft.traffic
+        plan = traffic.applied(draft.plan, draft.mend)
         if faults := traffic_faults(plan, mission, situation, formulation.travel):
             raise InvalidPlan(
                 "the traffic planner made an invalid plan, which was not used: "
                 + "; ".join(faults[:5])
             )
-        warnings = (*of_parking, *plan.warnings)
-        return Planned(replace(plan, warnings=warnings), formulation, traffic.kept_from_home)
+        plan = replace(plan, warnings=(*of_parking, *plan.warnings))
+        if draft.rounds is None:
+            return Planned(plan, formulation, traffic.kept_from_home)
+        memory = draft.rounds.memory
+        return Planned(plan, formulation, traffic.kept_from_home, memory.replan_at, memory)
+
+    def _draft(
+        self,
+        mission: Mission,
+        layers: MapLayers,
+        situation: Situation,
+        options: SearchOptions,
+        warm_start: WarmStart | None,
+        cancel: threading.Event | None,
+        on_progress: OnProgress | None,
+    ) -> Draft:
+        def attempt(after: Mapping[str, float]) -> Draft:
+            shifted = from_now(mission, situation, after)
+            formulation = self.formulate(
+                shifted, layers, situation, cancel=cancel, on_progress=on_progress
+            )
+            traffic = Traffic(formulation, self._roadmaps)
+            if mission.recurs and not situation.aborted:
+                rounds = Rounds(formulation, cancel)
+                plan = rounds.plan(traffic.formulation())
+                return Draft(formulation, traffic, plan, lambda new, _: rounds.plan(new), rounds)
+            plan = search(
+                traffic.formulation(), options, warm_start, cancel=cancel, on_progress=on_progress
+            )
+            return Draft(formulation, traffic, plan, partial(_mended, options.seed))
+
+        # What does not fit into one opening of its site may fit into the next.
+        best, after = attempt({}), dict[str, float]()
+        for _ in range(0 if mission.recurs else _MOST_OPENINGS_TRIED):
+            if not (later := later_openings(mission, best.formulation, best.plan)):
+                break
+            if len((draft := attempt(after := after | later)).plan.unassigned) >= len(
+                best.plan.unassigned
+            ):
+                break
+            best = draft
+        return best
 
     def parked(self, mission: Mission, layers: MapLayers) -> Mission:
         """The mission with a home for each robot at which it is clear of the others."""
@@ -160,6 +211,10 @@ def search(
             + "; ".join(faults[:5])
         )
     return plan
+
+
+def _mended(seed: int, narrower: Formulation, old: Plan) -> Plan:
+    return search(narrower, replace(_MENDING, seed=seed), WarmStart(old))
 
 
 def _unless_trivial(result: Result, mended: Solution, problem: Problem, min_gain: float) -> Result:

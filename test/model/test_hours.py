@@ -4,50 +4,18 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from mrta_ros.model.hours import Calendar, Span, hours, time_zone
+from mrta_ros.model.hours import Calendar
+from mrta_ros.model.time_fields import read_hours
 
 HOUR = 3600
 
 
 def calendar(written, start, zone="Europe/Paris"):
     faults = []
-    spans = hours(written, "hours", faults)
+    spans = read_hours(written, "hours", faults)
     assert not faults
     epoch = datetime.fromisoformat(start).replace(tzinfo=ZoneInfo(zone)).timestamp()
     return Calendar(spans, zone, epoch)
-
-
-@pytest.mark.parametrize(
-    ("written", "span"),
-    [
-        ("Mon-Fri 08:00-17:30", Span((0, 1, 2, 3, 4), 8 * HOUR, 17 * HOUR + 1800)),
-        ("22:00 - 6:00", Span(tuple(range(7)), 22 * HOUR, 6 * HOUR)),
-        ("saturday, Sun", Span((5, 6), 0, 24 * HOUR)),
-        ("Fri - Mon,Wed 00:00:30-24:00", Span((0, 2, 4, 5, 6), 30, 24 * HOUR)),
-    ],
-)
-def test_a_span_is_read_and_written(written, span):
-    faults = []
-    assert hours(written, "hours", faults) == hours([str(span)], "hours", faults) == (span,)
-    assert hours((span,), "hours", faults) == (span,)
-    assert not faults
-
-
-@pytest.mark.parametrize(
-    "written", ["", "8-17", "Mon-Fry", "25:00-26:00", "s", "mon-", ",", 480, Span((), 0, 1)]
-)
-def test_a_bad_span_is_refused_with_examples(written):
-    faults = []
-    assert hours([written], "hours", faults) == ()
-    assert [fault.field for fault in faults] == ["hours[0]"]
-    assert "Mon-Fri 08:00-17:00" in faults[0].remedy
-
-
-@pytest.mark.parametrize("name", ["Europe/Pariss", "Europe", "", "/x", 1])
-def test_an_unknown_time_zone_is_refused(name):
-    faults = []
-    time_zone(name, "timezone", faults)
-    assert "no known time zone" in faults[0].problem
 
 
 def test_a_night_shift_is_shorter_in_spring_and_longer_in_autumn():
@@ -81,3 +49,10 @@ def test_closed_hours_make_no_reading_overdue():
     assert site.overdue_from(None, 8.5 * HOUR) == 16.5 * HOUR
     assert Calendar(()).overdue_from(None, 60) == 60
     assert Calendar(()).overdue_from(5, 60) == 65
+
+
+def test_a_visit_ends_before_the_site_closes():
+    site = calendar("08:00-09:00", "2026-06-05T08:00")
+    assert site.opening_for(600, 0) == (0, 3000)
+    assert site.opening_for(600, 3001) == (24 * HOUR, 24 * HOUR + 3000)
+    assert site.opening_for(2 * HOUR, 3001) == (0, HOUR)

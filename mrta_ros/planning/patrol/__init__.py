@@ -1,0 +1,1 @@
+"""Plans for a mission that recurs. docs/patrols.md describes the method."""
