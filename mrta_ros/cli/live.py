@@ -44,20 +44,21 @@ class MissionProgress(Progress):
             redirect_stdout=False,
         )
         self._bar = self.add_task("planning", total=1)
-        self._plans_told, self._share_told = 1, 0
+        self._replans_told = self._share_told = 0
 
     def show(self, outcome: Outcome) -> None:
         status = outcome.status
-        for time, causes, _ in outcome.plans[self._plans_told :]:
+        for time, causes in outcome.replans[self._replans_told :]:
             self.console.print(f"{time:7.1f} s  replanned: {'; '.join(causes)}")
-            self._plans_told += 1
-        if not outcome.plans:
+            self._replans_told += 1
+        if outcome.first_plan is None:
             return
         text = f"{outcome.seconds:7.1f} s  {status.tasks_done} of {status.tasks_total} tasks"
-        self.update(
-            self._bar, description=text, completed=status.tasks_done, total=status.tasks_total
-        )
-        share = _LINES_IN_A_PIPE * status.tasks_done // max(1, status.tasks_total)
+        done: float = status.tasks_done / max(1, status.tasks_total)
+        if status.recurs:
+            text, done = f"{text} up to date", outcome.seconds / (outcome.until or 1.0)
+        self.update(self._bar, description=text, completed=done)
+        share = int(_LINES_IN_A_PIPE * done + 1e-9)
         if self.disable and share > self._share_told:
             self._share_told = share
             self.console.print(text)

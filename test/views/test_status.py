@@ -5,7 +5,7 @@ import math
 
 from rich.console import Console
 
-from mrta_ros.fleet.status import MissionStatus, RobotSummary
+from mrta_ros.fleet.status import MissionStatus, Overdue, RobotSummary
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.plan import Unassigned
 from mrta_ros.views.status import status_view, undone_lines
@@ -36,3 +36,18 @@ def test_a_shortened_list_of_undone_tasks_counts_what_it_leaves_out():
     assert (short[0], len(short)) == ("90 tasks will not be done:", 4)
     assert "and 66 more" in short[-1]
     assert "".join(undone_lines(status)).count(", s") == 87
+
+
+def test_a_patrol_shows_its_stalest_overdue_tasks_first():
+    overdue = tuple(Overdue(f"s{n}", "gas", 100.0 * n, 60.0) for n in range(1, 5))
+    status = MissionStatus(
+        "m", "running", tasks_total=9, tasks_done=5, recurs=True, overdue=overdue
+    )
+    console = Console(file=io.StringIO(), width=100)
+    console.print(status_view(status, 1))
+    assert console.file.getvalue().splitlines() == [
+        "Mission 'm' is running: 5 of 9 tasks up to date, 4 overdue",
+        "4 tasks overdue:",
+        "  gas at s4: 400 s old, and due every 60 s",
+        "  and 3 more; 'mrta status --once' lists all",
+    ]

@@ -21,7 +21,7 @@ from mrta_ros.cli.options import (
 )
 from mrta_ros.cli.output import DONE, INTERRUPTED, TASKS_UNDONE, warn
 from mrta_ros.cli.ros import require_ros
-from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.cli.scenario import add_scenario_options, end_of, failures_of, plant_of
 
 if TYPE_CHECKING:
     from mrta_ros.fleet.history import History
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from mrta_ros.nodes.bags.recorder import Recorder
     from mrta_ros.nodes.offline.sandbox import Sandbox
     from mrta_ros.nodes.offline.simulation import Outcome
+    from mrta_ros.simulation.plant import Plant
 
 
 def add_parser(subparsers: Subparsers) -> None:
@@ -40,14 +41,7 @@ def add_parser(subparsers: Subparsers) -> None:
     )
     add_mission_argument(parser)
     add_search_options(parser)
-    parser.add_argument(
-        "--fail",
-        type=_failure,
-        action="append",
-        default=[],
-        metavar="ROBOT:SECONDS",
-        help="make a robot stop dead and fall silent at this simulated time; may be repeated",
-    )
+    add_scenario_options(parser)
     parser.add_argument(
         "--flaws",
         type=_seed,
@@ -81,32 +75,32 @@ def run(args: argparse.Namespace) -> int:
 
     file, layers = load_inputs(args.mission)
     mission = replace(file.mission, objective=args.objective or file.mission.objective)
-    failures = _failures(args.fail, mission)
+    failures, plant = failures_of(args, mission), plant_of(args, mission)
     require_ros("simulate")
     history = History()
-    outcome = _simulate(args, mission, failures, history)
+    outcome = _simulate(args, plant, failures, history)
 
-    status, interrupted = outcome.status, not outcome.finished
+    status, interrupted = outcome.status, not outcome.ended
     for name, time in failures.items():
         if time > outcome.seconds and not interrupted:
             warn(f"the mission ended at {outcome.seconds:.1f} s, before {name} was to fail")
-    if args.plot and outcome.plans:
+    if args.plot and outcome.first_plan:
         from mrta_ros.views.plot import plot_plan
 
-        plot_plan(mission, layers, outcome.plans[0][2], args.plot)
+        plot_plan(mission, layers, outcome.first_plan, args.plot)
     if args.json:
         print(json.dumps(_as_dict(outcome), indent=2))
     else:
         _print(mission, outcome)
-        if args.plot and outcome.plans:
+        if args.plot and outcome.first_plan:
             print(f"Picture of the routes: {args.plot.resolve()}")
         if args.record is not None:
             print(f"Bag: {Path(args.record).expanduser().resolve()}")
     write_files(args, history)
     if interrupted:
         return INTERRUPTED
-    went_well = status.tasks_done == status.tasks_total and not status.errors
-    return DONE if went_well else TASKS_UNDONE
+    is_behind = status.overdue if status.recurs else status.tasks_done < status.tasks_total
+    return TASKS_UNDONE if is_behind or status.not_done or status.errors else DONE
 
 
 def _seed(text: str) -> int:
@@ -122,31 +116,15 @@ def _drain(text: str) -> float:
     return factor
 
 
-def _failure(text: str) -> tuple[str, float]:
-    name, _, time = text.rpartition(":")
-    seconds = number_or_nan(time)
-    if not name or not 0 <= seconds < math.inf:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a robot and a time, such as r2:10")
-    return name, seconds
-
-
-def _failures(given: list[tuple[str, float]], mission: Mission) -> dict[str, float]:
-    names = [robot.name for robot in mission.robots]
-    for name, _ in given:
-        if name not in names:
-            remedy = "name one of " + ", ".join(names)
-            raise InputError(Fault("--fail", f"the mission has no robot '{name}'", remedy))
-    return dict(sorted(given, key=lambda failure: -failure[1]))  # A robot's earliest one counts.
-
-
 def _simulate(
-    args: argparse.Namespace, mission: Mission, failures: dict[str, float], history: History
+    args: argparse.Namespace, plant: Plant, failures: dict[str, float], history: History
 ) -> Outcome:
     from mrta_ros.cli.live import MissionProgress, ctrl_c_sets
     from mrta_ros.nodes.offline.history_feed import HistoryFeed
     from mrta_ros.nodes.offline.sandbox import Sandbox
     from mrta_ros.nodes.offline.simulation import Simulation
 
+    mission, until = plant.mission, end_of(args, plant.mission)
     search = {name: value for name, value in search_options(args).items() if value is not None}
     search.pop("objective", None)
     robots: dict[str, Any] = {"sim.drain": args.drain}
@@ -155,13 +133,13 @@ def _simulate(
     if args.delays is not None:
         robots["sim.delays"] = args.delays
     with ctrl_c_sets() as stopping, closing(Sandbox("simulation")) as sandbox, ExitStack() as stack:
-        simulation = Simulation(sandbox, args.mission, mission, search)
+        simulation = Simulation(sandbox, args.mission, plant, search)
         if args.record is not None:
             stack.enter_context(closing(_recorder(args.record, sandbox, mission)))
         if wants_files(args):
             HistoryFeed(history).subscribe(sandbox.observer)
         with MissionProgress() as progress:
-            outcome = simulation.run(failures, progress.show, stopping, robots)
+            outcome = simulation.run(failures, progress.show, stopping, robots, until=until)
     if stopping.is_set():
         print("Interrupted.", file=sys.stderr)
     return outcome
@@ -179,6 +157,7 @@ def _recorder(bag: str, sandbox: Sandbox, mission: Mission) -> Recorder:
 
 def _as_dict(outcome: Outcome) -> dict[str, Any]:
     from mrta_ros.formats.plan_file import plan_to_dict
+    from mrta_ros.model.alarm import alarm_to_dict
 
     status = outcome.status
     return {
@@ -190,6 +169,8 @@ def _as_dict(outcome: Outcome) -> dict[str, Any]:
         "seconds": round(outcome.seconds, 3),
         "errors": list(status.errors),
         "not_done": [vars(entry) for entry in status.not_done],
+        "overdue": [vars(entry) for entry in status.overdue],
+        "alarms": [alarm_to_dict(alarm) for alarm in outcome.alarms.values()],
         "robots": [
             {
                 "robot": robot.robot,
@@ -199,29 +180,34 @@ def _as_dict(outcome: Outcome) -> dict[str, Any]:
             }
             for robot in status.robots
         ],
-        "plan": plan_to_dict(outcome.plans[0][2]) if outcome.plans else None,
+        "plan": plan_to_dict(outcome.first_plan) if outcome.first_plan else None,
     }
 
 
 def _print(mission: Mission, outcome: Outcome) -> None:
     from rich.console import Console
 
+    from mrta_ros.views.alarms import alarm_lines
+    from mrta_ros.views.status import overdue_lines
     from mrta_ros.views.table import print_plan
     from mrta_ros.views.wording import counted
 
     status, console = outcome.status, Console()
-    if outcome.plans:
+    if outcome.first_plan:
         with console.capture() as table:
-            print_plan(mission, outcome.plans[0][2], console)
+            print_plan(mission, outcome.first_plan, console)
         print(table.get())
     by_reason: dict[str, list[str]] = {}
     for entry in status.not_done:
         by_reason.setdefault(entry.reason, []).append(f"{entry.measurement} at {entry.site}")
     for reason, tasks in by_reason.items():
         print(f"Not done: {', '.join(tasks)}\n  {reason}")
+    for line in (*overdue_lines(status), *alarm_lines(outcome.alarms.values())):
+        print(line[:1].upper() + line[1:])
     for error in status.errors:
         print(f"Error: {error}")
+    done = "up to date after" if status.recurs else "done in"
     print(
-        f"{status.tasks_done} of {status.tasks_total} tasks done in {outcome.seconds:.1f} "
+        f"{status.tasks_done} of {status.tasks_total} tasks {done} {outcome.seconds:.1f} "
         f"simulated seconds, with {counted(status.replans, 'replan')}."
     )

@@ -10,16 +10,18 @@ import math
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from mrta_ros import msg
 from mrta_ros.fleet.status import MissionStatus
+from mrta_ros.model.alarm import Alarm
 from mrta_ros.model.errors import Fault, InputError
-from mrta_ros.model.geometry import distance
-from mrta_ros.model.mission import Mission
+from mrta_ros.model.mission import Task
 from mrta_ros.model.plan import Plan
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.allocator.node import AllocatorNode
+from mrta_ros.nodes.convert.alarm import alarms_from_msg
 from mrta_ros.nodes.convert.common import stamp_from_msg
 from mrta_ros.nodes.convert.plan import extended_plan_from_msg
 from mrta_ros.nodes.convert.record import mission_status_from_msg
@@ -27,51 +29,64 @@ from mrta_ros.nodes.executor.node import ExecutorNode
 from mrta_ros.nodes.extended import SUFFIX
 from mrta_ros.nodes.map_publisher import MapPublisherNode
 from mrta_ros.nodes.mission_publisher import MissionPublisherNode
+from mrta_ros.nodes.offline.pace import Pace, rest_ahead
 from mrta_ros.nodes.offline.sandbox import Sandbox
+from mrta_ros.simulation.plant import Injection, Plant, PlantInstrument
 from mrta_ros.views.status import robot_errors
-
-_STEPS_FOR_A_ROUND_TRIP = 200
-_SHORTEST_STEP, _LONGEST_STEP = 0.05, 3600.0
 
 
 @dataclass
 class Outcome:
-    """What the simulation has shown so far. Each plan comes with its time and its causes."""
+    """What the simulation has shown so far. It has `ended` unless it was interrupted.
+
+    `replans` has the time and the causes of each, and `alarms` the last state of each occurrence.
+    """
 
     seconds: float = 0.0
     status: MissionStatus = field(default_factory=lambda: MissionStatus("", "waiting"))
-    plans: list[tuple[float, tuple[str, ...], Plan]] = field(default_factory=list)
-
-    @property
-    def finished(self) -> bool:
-        return self.status.state == "finished"
+    first_plan: Plan | None = None
+    replans: list[tuple[float, tuple[str, ...]]] = field(default_factory=list)
+    alarms: dict[object, Alarm] = field(default_factory=dict)
+    until: float = math.inf
+    ended: bool = False
 
 
 class Simulation:
-    """`source` is the file that `mission` was read from, and `search` has allocator parameters.
+    """`source` is the file of the plant's mission, and `search` has allocator parameters.
 
     The allocator starts at once, so that a bad parameter is refused before anything is written.
     """
 
     def __init__(
-        self, sandbox: Sandbox, source: str, mission: Mission, search: Mapping[str, Any]
+        self, sandbox: Sandbox, source: str, plant: Plant, search: Mapping[str, Any]
     ) -> None:
-        self._sandbox, self._source = sandbox, source
-        self._mission, self._step = mission, _clock_step(mission)
+        self._sandbox, self._source, self.plant = sandbox, source, plant
+        self._mission, self._pace = plant.mission, Pace(plant.mission)
+        self._failures: dict[str, float] = {}
+        self._failed: set[str] = set()
         self.outcome = Outcome()
-        # Many sites make a mission of many steps.
-        period = max(0.5, self._step * max(1, round(math.sqrt(len(mission.sites)) / 4)))
-        self._period = period * 0.999  # Just under it, so that rounding skips no heartbeat.
-        self._silence = max(3.0, 2 * period + 4 * self._step)
-        timing = dict.fromkeys(("heartbeat_timeout", "startup_timeout"), self._silence)
-        self._allocator = sandbox.add(
+        self.step = self._pace.step
+        self._period = self._pace.period * 0.999  # So that rounding skips no heartbeat.
+        timing = dict.fromkeys(("heartbeat_timeout", "startup_timeout"), self._pace.silence)
+        self.allocator = sandbox.add(
             AllocatorNode, {**search, **timing, "status_period": self._period}
         )
         for kind, topic, callback in (
             (msg.ExtendedMissionStatus, topics.MISSION_STATUS + SUFFIX, self._on_status),
             (msg.ExtendedPlan, topics.PLAN + SUFFIX, self._on_plan),
+            (msg.Alarms, topics.ALARMS, self._on_alarms),
         ):
             sandbox.observer.create_subscription(kind, topic, callback, topics.LATCHED)
+
+    def fail(self, robot: str) -> None:
+        """It stops dead and falls silent from the next step on."""
+        self._failures[robot] = self.outcome.seconds
+
+    def inject(self, site: str, measurement: str, value: float) -> None:
+        """From now on, that reading has this value."""
+        self.plant.injections.append(
+            Injection(Task(site, measurement), value, self.outcome.seconds)
+        )
 
     def run(
         self,
@@ -79,39 +94,60 @@ class Simulation:
         on_step: Callable[[Outcome], None],
         stopping: threading.Event,
         robot_parameters: Mapping[str, Any] | None = None,
+        *,
+        until: float = math.inf,
+        endless: bool = False,
     ) -> Outcome:
-        """Run to the end. Each robot in `failures` stops dead and falls silent at its time."""
-        allocator, robots = self._allocator, self._start_others(robot_parameters or {})
-        sandbox, outcome, pending = self._sandbox, self.outcome, dict(failures)
-        while not outcome.finished and not stopping.is_set():
-            for name in [name for name, time in pending.items() if time <= outcome.seconds]:
-                del pending[name]
+        """Run to the mission's end, or `until` then. Each robot in `failures` fails at its time.
+
+        An `endless` run is for an operator to watch and to command: it outlasts its mission and
+        a refused edit, and all its steps are equal.
+        """
+        allocator, robots = self.allocator, self._start_others(robot_parameters or {})
+        sandbox, outcome = self._sandbox, self.outcome
+        self._failures |= failures
+        outcome.until = until
+        while not outcome.ended and not stopping.is_set():
+            for name in [name for name, time in self._failures.items() if time <= outcome.seconds]:
+                del self._failures[name]
+                self._failed.add(name)
                 sandbox.wind_down(robots[name])
             sandbox.settle()
             while allocator.searching and not stopping.is_set():
                 sandbox.spin_once(0.05)
                 on_step(outcome)
                 sandbox.settle()
-            # A robot's trouble is part of the outcome. Any other error is one of the input.
-            robots_own = robot_errors(outcome.status)
-            if errors := [error for error in outcome.status.errors if error not in robots_own]:
-                raise InputError(Fault("", error) for error in errors)
+            if not (endless and outcome.first_plan):
+                _refuse_bad_input(outcome.status)
             on_step(outcome)
-            if not outcome.finished:
-                outcome.seconds = round(outcome.seconds + self._step, 6)
+            is_over = outcome.status.state == "finished" and not endless
+            outcome.ended = is_over or outcome.seconds >= until
+            if not outcome.ended:
+                step = self._pace.next_step(0.0 if endless else self._rest_ahead())
+                outcome.seconds = min(until, round(outcome.seconds + step, 6))
                 # A timer whose period divides the time exactly would fire twice.
                 sandbox.set_time(round(outcome.seconds * 1e9) + 1)
         sandbox.wind_down(allocator)  # Its trace then has its last steps.
         sandbox.settle()
         return outcome
 
+    def _rest_ahead(self) -> float:
+        coordinator, now = self.allocator.coordinator, self.outcome.seconds
+        links = coordinator.dispatcher.links
+        # The allocator counts no silence during a long step.
+        if any(name in links and not links[name].lost for name in self._failed):
+            return 0.0
+        next_change = min([self.outcome.until, *self._failures.values()])
+        return min(rest_ahead(coordinator, now), next_change - now)
+
     def _start_others(self, robot_parameters: Mapping[str, Any]) -> dict[str, ExecutorNode]:
         add, mission = self._sandbox.add, self._mission
-        timing = {"allocator_timeout": 2 * self._silence, "status_period": self._period}
-        robots = {
-            r.name: add(ExecutorNode, {**timing, **robot_parameters}, r.name)
-            for r in mission.robots
-        }
+        timing = {"allocator_timeout": 2 * self._pace.silence, "status_period": self._period}
+        robots = {}
+        for robot in mission.robots:
+            instrument = PlantInstrument(self.plant, lambda: self.outcome.seconds)
+            make = partial(ExecutorNode, instrument=instrument)
+            robots[robot.name] = add(make, {**timing, **robot_parameters}, robot.name)
         add(MapPublisherNode, {"mission": self._source})
         add(MissionPublisherNode, {"mission": self._source, "objective": mission.objective})
         return robots
@@ -120,17 +156,18 @@ class Simulation:
         self.outcome.status = mission_status_from_msg(message)
 
     def _on_plan(self, wrapper: msg.ExtendedPlan) -> None:
-        stamp, causes = stamp_from_msg(wrapper.plan.header.stamp), tuple(wrapper.plan.causes)
-        self.outcome.plans.append((stamp, causes, extended_plan_from_msg(wrapper)))
+        if self.outcome.first_plan is None:
+            self.outcome.first_plan = extended_plan_from_msg(wrapper)
+        else:
+            plan = wrapper.plan
+            self.outcome.replans.append((stamp_from_msg(plan.header.stamp), tuple(plan.causes)))
+
+    def _on_alarms(self, message: msg.Alarms) -> None:
+        self.outcome.alarms |= {a.occurrence: a for a in alarms_from_msg(message, ended=True)}
 
 
-def _clock_step(mission: Mission) -> float:
-    """Seconds in a step: a mission of hours takes as many steps as one of minutes."""
-    fastest = max((robot.speed for robot in mission.robots), default=1.0)
-    farthest = max((distance(mission.depot, site.position) for site in mission.sites), default=0.0)
-    trip = 2 * farthest / fastest + max((site.dwell for site in mission.sites), default=0.0)
-    trip += max((robot.recharge_time or 0.0 for robot in mission.robots), default=0.0)
-    for matrix in mission.costs:
-        trip = max(trip, 2 * float(matrix.time[matrix.time < float("inf")].max(initial=0.0)))
-    step = min(max(_SHORTEST_STEP, trip / _STEPS_FOR_A_ROUND_TRIP), _LONGEST_STEP)
-    return _SHORTEST_STEP * round(step / _SHORTEST_STEP)
+def _refuse_bad_input(status: MissionStatus) -> None:
+    """A robot's trouble is part of the outcome. Any other error is one of the input."""
+    robots_own = robot_errors(status)
+    if errors := [error for error in status.errors if error not in robots_own]:
+        raise InputError(Fault("", error) for error in errors)
