@@ -50,7 +50,7 @@ def rest_ahead(coordinator: Coordinator, now: float) -> float:
         if status is None or not link.up_to_date or link.owes_results:
             return 0.0
         if status.stops_left or status.state != "idle":
-            until = min(until, link.status_at + status.busy_for)
+            until = min(until, link.status_at + (status.resting_for or status.busy_for))
     return max(0.0, until - now)
 
 
