@@ -20,6 +20,7 @@ from mrta_ros.cli.options import (
     search_options,
 )
 from mrta_ros.cli.output import DONE, INTERRUPTED, TASKS_UNDONE, warn
+from mrta_ros.cli.pictures import add_pictures_option, picture_parameters
 from mrta_ros.cli.ros import require_ros
 from mrta_ros.cli.scenario import add_scenario_options, end_of, failures_of, plant_of
 
@@ -65,6 +66,7 @@ def add_parser(subparsers: Subparsers) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
     add_plot_option(parser)
     add_file_options(parser)
+    add_pictures_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -127,7 +129,9 @@ def _simulate(
     mission, until = plant.mission, end_of(args, plant.mission)
     search = {name: value for name, value in search_options(args).items() if value is not None}
     search.pop("objective", None)
-    robots: dict[str, Any] = {"sim.drain": args.drain}
+    base_station, cameras = picture_parameters(args, mission)
+    search |= base_station
+    robots: dict[str, Any] = {"sim.drain": args.drain, **cameras}
     if args.flaws is not None:
         robots |= {"sim.flaws": "all", "sim.seed": args.flaws}
     if args.delays is not None:

@@ -29,6 +29,7 @@ from mrta_ros.nodes.executor.node import ExecutorNode
 from mrta_ros.nodes.extended import SUFFIX
 from mrta_ros.nodes.map_publisher import MapPublisherNode
 from mrta_ros.nodes.mission_publisher import MissionPublisherNode
+from mrta_ros.nodes.offline.deliveries import await_files
 from mrta_ros.nodes.offline.pace import Pace, rest_ahead
 from mrta_ros.nodes.offline.sandbox import Sandbox
 from mrta_ros.simulation.plant import Injection, Plant, PlantInstrument
@@ -127,6 +128,7 @@ class Simulation:
                 outcome.seconds = min(until, round(outcome.seconds + step, 6))
                 # A timer whose period divides the time exactly would fire twice.
                 sandbox.set_time(round(outcome.seconds * 1e9) + 1)
+        await_files(sandbox, [robots[name] for name in robots.keys() - self._failed], stopping)
         sandbox.wind_down(allocator)  # Its trace then has its last steps.
         sandbox.settle()
         return outcome
