@@ -76,8 +76,7 @@ def as_scheduled(
         away = sum(seconds for seconds, metres, place in steps if metres or place not in free)
         energy += driving + rate * away
         stops.append(
-            replace(
-                stop,
+            stop.revised(
                 path=_path(way, stop, robot, travel.terrain(robot.name)),
                 travel_time=tidy(sum(seconds for seconds, metres, _ in steps if metres)),
                 travel_energy=tidy(driving + rate * away),

@@ -27,6 +27,8 @@ _LEAST_REACH = 1.5
 _AMPLE = 2 / 3
 # Seconds that it takes a clearance to set a robot going.
 _LEAD = 0.5
+# After this many metres a robot gets a new track, as rounding would in the end exceed SAME_MARK.
+_LONGEST_TRACK = 1e6
 
 _OLDER_EXECUTOR = (
     "runs an executor that knows no clearances, so it cannot be kept apart from other robots and "
@@ -193,6 +195,8 @@ class TrafficControl:
         snapshot = ClaimSnapshot(claim.paths, claim.gone, self._hold_up.delays.get(name, 0.0))
         order, status = link.order, link.status
         if claim.passage is None or name in self._hold_up.restart or order is None or not status:
+            return snapshot
+        if claim.progress > _LONGEST_TRACK:
             return snapshot
         is_its_own = bool(order.stops) and order.executor_id == status.executor_id
         pose = status.pose and place_of(claim.robot, status.pose)

@@ -54,7 +54,7 @@ def with_waits(route: Route, formulation: Formulation) -> Route:
         if rate := robot.energy_per_second:  # A wait at home costs nothing.
             paid_for = (stop.travel_energy - length(stop.path) * robot.energy_per_meter) / rate
             travel_time = max(stop.travel_time, min(travel_time, paid_for))
-        stops.append(replace(stop, travel_time=travel_time, energy_home=energy_home))
+        stops.append(stop.revised(travel_time=travel_time, energy_home=energy_home))
         departure = stop.arrival + stop.dwell
     return replace(route, itinerary=tuple(stops))
 
