@@ -19,6 +19,12 @@
     status_period: 0.5
     simulated: false
     traffic: true
+    charge_margin: 0.05
+    webhook: ""
+    attachment_folder: ""
+    max_attachment_size: 100.0
+    attachment_disk_limit: 50000.0
+    attachment_rate: 5.0
 
 /**/monitor:
   ros__parameters:
@@ -43,6 +49,12 @@
     stop_timeout: 3.0
     state_file: ""
     simulated: false
+    queue_distance: 2.0
+    docking_timeout: 180.0
+    attachment_folder: ""
+    max_attachment_size: 100.0
+    attachment_disk_limit: 2000.0
+    simulated_pictures: ""
     sim:
       drain: 1.0
       speedup: 1.0

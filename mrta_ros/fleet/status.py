@@ -11,6 +11,9 @@ from mrta_ros.model.plan import Unassigned
 EDIT_STEP = 0.001
 """Seconds by which an edit's stamp is at least later than that of the mission that it edits."""
 
+PATROL_GOES_ON = "the patrol goes on"
+"""The cause of a plan that was due although nothing went wrong."""
+
 MissionState = Literal["waiting", "planning", "running", "paused", "finished"]
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from mrta_ros.model.mission import Point, Task
 
@@ -59,3 +61,29 @@ class TaskRecord:
     robot: str = ""
     reason: str = ""
     result: TaskResult | None = None
+
+
+def result_to_dict(result: TaskResult) -> dict[str, Any]:
+    """Fit for strict JSON, in which what is not a finite number is null."""
+    reading = result.reading
+    return {
+        **{key: getattr(result, key) for key in ("stamp", "robot", "site", "simulated")},
+        **vars(reading),
+        "position": [each if math.isfinite(each) else None for each in result.position],
+        "values": [each if math.isfinite(each) else None for each in reading.values],
+        "attachments": [vars(file) for file in reading.attachments],
+    }
+
+
+def result_from_dict(data: Mapping[str, Any]) -> TaskResult:
+    values, position = (
+        tuple(math.nan if each is None else each for each in data[key])
+        for key in ("values", "position")
+    )
+    files = tuple(Attachment(**file) for file in data["attachments"])
+    reading = Reading(
+        data["measurement"], data["outcome"], values, data["unit"], data["detail"], files
+    )
+    return TaskResult(
+        data["stamp"], data["robot"], data["site"], Point(*position), reading, data["simulated"]
+    )

@@ -15,6 +15,9 @@ HEARTBEAT = QoSProfile(depth=5)
 BACKLOG = QoSProfile(depth=30, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """For publishers whose every message a replay needs, although a recorder finds them late."""
 
+STREAM = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""For readings, of which a robot that was out of reach delivers many at once."""
+
 MISSION = "mission"
 ACTIVE_MISSION = "active_mission"
 PLAN = "plan"

@@ -210,10 +210,10 @@ class Schedule:
         for name, stood_at in self.taken_out.items():
             self.taken_out[name] = pose = world.robots[name].body.pose
             assert stood_at in (None, pose), f"{name} has moved while out of service"
-        self.filed.update((e.mission_id, e.result.task) for e in world.coordinator.unfiled)
+        self.filed.update((e.mission_id, e.result.task) for e in world.coordinator.runs.unfiled)
         if (run := world.coordinator.run) is None:
             return
-        for each in (run, *world.coordinator.ended):
+        for each in (run, *world.coordinator.runs.ended):
             self.filed.update((each.mission.id, task) for task in each.ledger.done)
         recorded = self.recorded.setdefault(run.mission.id, {})
         for task, result in run.ledger.done.items():
@@ -247,10 +247,9 @@ class Schedule:
         assert status.tasks_done + len(status.not_done) == len(world.mission.tasks)
         assert record.keys() >= set(world.mission.tasks)
         assert record.keys() <= self.ever_wanted
-        done = [
-            result.task for result in world.coordinator.run.ledger.entries if result.reading.done
-        ]
-        assert len(done) == len(set(done)), "a task was recorded twice"
+        results = world.coordinator.runs.results.after(0)
+        keys = [(mission_id, each.stamp, each.robot, each.task) for mission_id, each in results]
+        assert len(keys) == len(set(keys)), "a result was recorded twice"
         for task, entry in record.items():
             if entry.state == "done":
                 self.check_reading(task, entry.result)
@@ -274,7 +273,7 @@ class Schedule:
         coordinator = self.world.coordinator
         for answer in member.sensors.answers[self.answers_before_restart[member.name] :]:
             is_present = answer.mission_id == coordinator.run.mission.id
-            run = coordinator.run if is_present else coordinator.recall(answer.mission_id)
+            run = coordinator.run if is_present else coordinator.runs.recall(answer.mission_id)
             for task, reading in zip(answer.stop.tasks, answer.readings, strict=True):
                 was_filed = not is_present and (answer.mission_id, task) in self.filed
                 is_kept = run is not None and task in run.ledger.done

@@ -128,7 +128,7 @@ def test_lasting_trouble_is_a_fault_of_the_robot_from_which_it_comes_back(resume
     world.run_for(100)
     status = world.finish()
     assert "refused the goal" in status.errors[0]
-    assert world.coordinator.run.ledger.entries == []
+    assert world.coordinator.runs.results.total == 0
     robot.driver.refusals.forced = False
     if resumes:
         world.coordinator.resume(world.now)

@@ -55,10 +55,10 @@ def test_without_a_journal_they_are_in_the_earlier_missions_record():
     robot = cut_off_until_done(world, 4)
     world.send_mission(line(1, "tuesday"))
     world.run_for(5)
-    world.coordinator.ended.clear()
+    world.coordinator.runs.ended.clear()
     robot.connected = True
-    world.run_until(lambda: world.coordinator.ended)
-    (monday,) = world.coordinator.ended
+    world.run_until(lambda: world.coordinator.runs.ended)
+    (monday,) = world.coordinator.runs.ended
     assert [entry.state for entry in task_records(monday)] == ["done"] * 4
 
 

@@ -5,20 +5,29 @@ Its rule is that every task ends either done, or reported as not done with a rea
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Collection, Iterable, Mapping
+import math
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
 
+from mrta_ros.fleet.alarms.manager import AlarmManager
+from mrta_ros.fleet.base.backlog import Backlog
+from mrta_ros.fleet.base.charger_turns import ChargerTurns
 from mrta_ros.fleet.base.dispatcher import Dispatcher
 from mrta_ros.fleet.base.inputs import LAYER_NAMES, Inputs, Layer, MessageId, PlanningInput
+from mrta_ros.fleet.base.lateness import LatenessWatch
 from mrta_ros.fleet.base.link import LastKnownState
+from mrta_ros.fleet.base.notices import Notices
 from mrta_ros.fleet.base.replan_queue import Effort, ReplanQueue
 from mrta_ros.fleet.base.request import PlanOutcome, PlanRequest, RobotSnapshot
 from mrta_ros.fleet.base.run import Run
+from mrta_ros.fleet.base.runs import Filed, Runs
 from mrta_ros.fleet.base.snapshots import change_of, snapshot_of
 from mrta_ros.fleet.base.traffic_control import TrafficControl
-from mrta_ros.fleet.protocol import MissionResult, Reply, RobotStatus
+from mrta_ros.fleet.protocol import MissionTime, Reply, RobotStatus
+from mrta_ros.fleet.status import PATROL_GOES_ON
 from mrta_ros.model.errors import InputError
+from mrta_ros.model.events import Event
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.record import TaskResult
@@ -28,7 +37,6 @@ from mrta_ros.solvers import SearchOptions
 # A costmap changes all the time, and each change costs a search for every site.
 _MAP_REPLAN_PERIOD = 1.0
 _RETRY_SECONDS = 2.0
-_PAST_RUNS_KEPT = 8
 
 
 @dataclass(frozen=True)
@@ -43,15 +51,25 @@ class FleetSettings:
     heartbeat_timeout: float = 3.0
     startup_timeout: float = 30.0
     traffic: bool = True
+    charge_margin: float = 0.05
+
+
+class Part(Protocol):
+    """State that outlasts a restart. `changes` rises when it must be written at once."""
+
+    @property
+    def changes(self) -> int: ...
+
+    def saved(self) -> Any: ...
+
+    def restore(self, data: Any) -> None: ...
 
 
 class Coordinator:
     """Feed it events, call `tick` often, and answer each `next_request` with one `on_plan...`.
 
     `errors` has each standing trouble by its subject. `record_changes` rises when a task's record
-    changes, and `ended` collects the runs that a new mission has replaced, again when a late result
-    comes for one. `unfiled` collects the results of missions that are not known at all. A journal
-    sets `recall`, which finds the run of an earlier mission by its id.
+    changes. A journal keeps the `events`, and what each of the `parts` has `saved`, by its name.
     """
 
     def __init__(self, settings: FleetSettings) -> None:
@@ -60,18 +78,28 @@ class Coordinator:
         self.dispatcher = Dispatcher()
         self.traffic = TrafficControl(self.dispatcher.links, horizon=settings.heartbeat_timeout)
         self.replan_queue = ReplanQueue()
-        self.run: Run | None = None
+        self.runs = Runs()
+        self.events: Backlog[Event] = Backlog()
+        self.alarms = AlarmManager(self.events.append)
+        self.chargers = ChargerTurns(self.dispatcher.links)
+        self.parts: dict[str, Part] = {"chargers": self.chargers, "alarms": self.alarms}
         self.errors: dict[str, str] = {}
         self.record_changes = 0
-        self.ended: list[Run] = []
-        self.unfiled: list[MissionResult] = []
-        self.recall: Callable[[str], Run | None] = lambda mission_id: None
-        self._runs: dict[str, Run] = {}
-        self._past_runs: deque[Run] = deque(maxlen=_PAST_RUNS_KEPT)
+        self.clock_error = 0.0
+        self._notices = Notices(self.events)
+        self._lateness: LatenessWatch | None = None
         self._planned_with: dict[str, RobotSnapshot] = {}
         self._last_tick: float | None = None
         self._last_plan_at = float("-inf")
         self._had_second_look = False
+
+    @property
+    def run(self) -> Run | None:
+        return self.runs.current
+
+    @property
+    def now(self) -> float:
+        return self._last_tick or 0.0
 
     def restore(
         self,
@@ -84,7 +112,8 @@ class Coordinator:
         now: float,
     ) -> None:
         """Carry on with what a journal held."""
-        self._runs = {run.mission.id: run}
+        self.runs.live = {run.mission.id: run}
+        self._notices.given_up = {entry.task for entry in run.not_done()}
         self.inputs.restore(PlanningInput(run.mission, run.mission_stamp, layers), message_ids)
         self.dispatcher.revision = revision
         # A robot that has left the mission may still have readings to deliver.
@@ -107,12 +136,9 @@ class Coordinator:
                 self.errors.pop("mission", None)
             return
         self.errors.pop("mission", None)
-        if mission.id not in self._runs:
+        if mission.id not in self.runs.live:
             self.dispatcher.ask_for_all_results()  # Some may have come before their mission.
-        run = self._runs.get(mission.id) or self._earlier_run(mission.id) or Run(mission, stamp)
-        # A pause is the fleet's: somebody may be standing among the robots.
-        run.paused = any(known.paused for known in self._runs.values())
-        self._runs = {r.mission.id: r for r in (self.run, run) if r is not None}
+        run = self.runs.offer(mission, stamp, now)
         self.dispatcher.expect(mission, now)
         is_edit = run.plan is not None
         self._replan("the mission was edited" if is_edit else "a new mission", now, Effort.THOROUGH)
@@ -138,10 +164,16 @@ class Coordinator:
         self._follow_clock(now)
         self.dispatcher.hear(status, now, self.settings.heartbeat_timeout)
         for entry in status.page.results:
-            if (run := self._runs.get(entry.mission_id)) is None:
-                self._file_late(entry)
-            elif run.ledger.enter([entry.result]):
-                self._on_result(run, entry.result, now)
+            # A robot's clock may be far from ours, but it can tell how long ago something was.
+            taken = now - max(0.0, status.stamp - entry.result.stamp)
+            if filed := self.runs.file(entry, taken, now):
+                self._on_result(filed, entry.result, taken, now)
+
+    def on_date(self, clock_error: float, now: float) -> None:
+        """The date has turned out to be that many seconds ahead of our clock, which never steps."""
+        self.clock_error = clock_error
+        if self.run is not None and any(site.hours for site in self.run.mission.sites):
+            self._replan("the date was set", now)
 
     def pause(self, now: float) -> str:
         """This, `resume` and `abort` need a mission, and return what they did."""
@@ -173,7 +205,8 @@ class Coordinator:
 
     def declare_gone(self, robot: str, now: float) -> str:
         """Free the ground of a silent robot. Returns why not, if it is refused."""
-        if not (refusal := self.traffic.remove(robot)):
+        refusal = self.traffic.remove(robot)
+        if not (refusal := "" if self.chargers.remove(robot) else refusal):
             self._replan(f"{robot} is gone", now)
         return refusal
 
@@ -193,21 +226,39 @@ class Coordinator:
         if self.run is not None:
             for complaint in self.dispatcher.serve(self.run, now):
                 self._replan(complaint, now)
+            for cause in self.chargers.tick(self.run.mission, now):
+                self._replan(cause, now)
+            self._keep_time(self.run, now)
+        for cause in self.alarms.tick(self.dispatcher.links, now):
+            self.replan_queue.add(cause, now)
+        self._notices.of_robots(self.dispatcher.links.values(), now)
+
+    def next_wake(self) -> float:
+        """When it will plan again if nothing goes wrong."""
+        return self.run.started + self.run.replan_at if self.run else math.inf
 
     def next_request(self, now: float) -> PlanRequest | None:
         if not self.replan_queue.is_due(now) or (given := self.inputs.best()) is None:
             return None
         causes = self.replan_queue.take()
-        run = self._runs.setdefault(given.mission.id, Run(given.mission, given.stamp))
+        mission = given.mission
+        run = self.runs.live.get(mission.id) or Run(mission, given.stamp, now)
+        self.runs.live[mission.id] = run
+        run.set_clock(now, self.clock_error)
         if self.inputs.running is not None and given.layers != self.inputs.running.layers:
             run.ledger.forgive_unreachable()
         links = self.dispatcher.links
+        self.dispatcher.require_waiting(mission)
         claims = self.traffic.snapshots(given.mission) if self.settings.traffic else {}
         leaving = self.traffic.leaving(given.mission) if claims else ()
         self._planned_with = {
-            robot.name: snapshot_of(links[robot.name], robot, run, given.mission)
+            robot.name: replace(
+                snapshot_of(links[robot.name], robot, run, given.mission),
+                barred_chargers=self.chargers.barred(robot.name),
+            )
             for robot in (*given.mission.robots, *leaving)
         }
+        periods, closed = mission.periods, self.alarms.closed(mission)
         return PlanRequest(
             stamp=now,
             causes=tuple(causes),
@@ -215,31 +266,38 @@ class Coordinator:
             mission_stamp=given.stamp,
             layers=given.layers,
             robots=dict(self._planned_with),
-            done=frozenset(run.ledger.done),
+            done=frozenset(run.ledger.done.keys() - periods),
             aborted=run.aborted,
             options=self._options(run, min(causes.values())),
             warm_start=WarmStart(run.plan, self.settings.min_gain) if run.plan else None,
             traffic=self.settings.traffic,
             claims=claims,
             leaving=leaving,
-            inputs_changed=given != self.inputs.running,
+            inputs_changed=given != self.inputs.running or bool(closed),
+            now=run.time(now),
+            epoch=run.epoch,
+            read_at={task: time for task, time in run.ledger.read_at.items() if task in periods},
+            memory=run.memory,
+            urgent=dict.fromkeys(run.urgent_tasks(mission), frozenset()) | self.alarms.urgent(),
+            closed=closed,
+            charge_margin=self.settings.charge_margin,
         )
 
     def on_plan(self, request: PlanRequest, outcome: PlanOutcome, now: float) -> bool:
         """Returns whether the plan was adopted: its mission may have been replaced meanwhile."""
-        run = self._runs.get(request.mission.id)
+        run = self.runs.live.get(request.mission.id)
         if run is None:
             self.on_plan_cancelled(now)
             return False
         self.replan_queue.settle()
         self.errors.pop("plan", None)
-        if self.run is not None and self.run is not run:
-            self.ended.append(self.run)
-            self._past_runs.appendleft(self._runs.pop(self.run.mission.id, self.run))
-        self.run, self._last_plan_at = run, now
+        self.runs.switch_to(run)
+        self._last_plan_at = now
         self.inputs.running = PlanningInput(request.mission, request.mission_stamp, request.layers)
         given_up_before = {entry.task for entry in run.not_done()}
-        run.adopt(request, outcome.plan)
+        run.adopt(request, outcome)
+        self.alarms.on_plan(request, outcome.plan, now)
+        self._lateness = LatenessWatch(run, request.now)
         self.record_changes += 1
         self.dispatcher.dispatch(run, request, outcome, now)
         self.traffic.adopt(request, outcome)
@@ -251,12 +309,17 @@ class Coordinator:
         )
         if self._had_second_look:
             self._replan("a longer search for tasks left out", now, Effort.THOROUGH)
+        else:
+            self._notices.of_plan(run, now)
         return True
 
     def take_replies(self, *, stored: bool) -> dict[str, Reply]:
         """Call it after a journal's `save`. `stored` says that none lags behind the results."""
         self.traffic.release()
-        return self.dispatcher.take_replies(stored=stored)
+        for name, link in self.dispatcher.links.items():
+            link.grant = self.chargers.grant(name)
+        time = MissionTime(self.run.mission.id, self.run.time(self.now)) if self.run else None
+        return self.dispatcher.take_replies(time, stored=stored)
 
     def on_plan_cancelled(self, now: float) -> None:
         self.replan_queue.put_back(now)
@@ -277,11 +340,11 @@ class Coordinator:
     def _running(self) -> Run:
         """Before its first plan, a mission can already be paused or aborted."""
         assert self.inputs.mission is not None
-        return self.run or self._runs[self.inputs.mission.id]
+        return self.run or self.runs.live[self.inputs.mission.id]
 
     def _command(self, *, paused: bool, aborted: bool | None = None) -> None:
         """It also holds for a new mission that is still being planned."""
-        for run in self._runs.values():
+        for run in self.runs.live.values():
             run.paused, run.aborted = paused, run.aborted if aborted is None else aborted
 
     def _replan(self, cause: str, now: float, effort: Effort = Effort.QUICK) -> None:
@@ -289,27 +352,36 @@ class Coordinator:
             cause, now + (self.settings.replan_delay if self.run else 0.0), effort
         )
 
-    def _on_result(self, run: Run, result: TaskResult, now: float) -> None:
+    def _keep_time(self, run: Run, now: float) -> None:
+        if overdue := run.freshness.newly_overdue(run.time(now)):
+            self.record_changes += 1
+            self._notices.of_overdue(run, overdue, now)
+        if run.paused or run.aborted or self.replan_queue.busy:
+            return
+        forgiven = run.ledger.forgive_old(run.time(now))
+        if run.time(now) >= run.replan_at:
+            self.replan_queue.add(PATROL_GOES_ON, now)
+        elif forgiven and any(entry.task in forgiven for entry in run.not_done()):
+            self._replan("tasks that failed a period ago are tried again", now)
+        elif self._lateness and (cause := self._lateness.cause(self.dispatcher.links, now)):
+            self._replan(cause, now)
+
+    def _on_result(self, filed: Filed, result: TaskResult, taken: float, now: float) -> None:
+        run = filed.run
+        # A leak is a leak, whichever mission the robot was on.
+        self.alarms.on_result(self._running().mission, result, taken, now)
+        if self.runs.live.get(run.mission.id) is not run:
+            return
         self.record_changes += 1
-        run.note(result)
         link = self.dispatcher.links.get(result.robot)
-        if result.reading.done and (link is None or link.tells_of_the_past):
+        is_first = run.ledger.done.get(result.task) is result and not run.ledger.periods
+        if is_first and (link is None or link.tells_of_the_past):
             run.inherited += 1
         if not result.reading.done:
-            self._replan(f"{result.robot} could not do its work at {result.site}", now)
-        elif run.assigned.get(result.task, result.robot) != result.robot:
+            if not run.ledger.is_finished(result.task) or result.task in self.alarms.urgent():
+                self._replan(f"{result.robot} could not do its work at {result.site}", now)
+        elif filed.assigned not in ("", result.robot):
             self._replan(f"{result.robot} did work at {result.site} that another robot had", now)
-
-    def _earlier_run(self, mission_id: str) -> Run | None:
-        past = (run for run in self._past_runs if run.mission.id == mission_id)
-        return self.recall(mission_id) or next(past, None)
-
-    def _file_late(self, entry: MissionResult) -> None:
-        run = self._earlier_run(entry.mission_id)
-        if run is None:
-            self.unfiled.append(entry)
-        elif run.ledger.enter([entry.result]) and not any(run is known for known in self.ended):
-            self.ended.append(run)
 
     def _follow_clock(self, now: float) -> None:
         """A clock that jumps, or an allocator that stalled, is not the robots' silence."""
@@ -317,6 +389,8 @@ class Coordinator:
         self._last_tick = now
         if leap < 0 or leap > self.settings.heartbeat_timeout:
             self.replan_queue.shift(min(leap, 0.0))
+            for run in self.runs.live.values():
+                run.started += min(leap, 0.0)
             for link in self.dispatcher.links.values():
                 link.follow_clock(leap, now)
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from mrta_ros.fleet.base.link import RobotLink
 from mrta_ros.fleet.base.request import PlanOutcome, PlanRequest
 from mrta_ros.fleet.base.run import Run
-from mrta_ros.fleet.protocol import Order, Reply, RobotStatus
+from mrta_ros.fleet.protocol import MissionTime, Order, Reply, RobotStatus
 from mrta_ros.fleet.robot.gauge import rescaled_energy
 from mrta_ros.model.mission import Mission
 
@@ -32,18 +32,23 @@ class Dispatcher:
         for robot in mission.robots:
             self.links[robot.name].home = mission.home_of(robot) if robot.return_home else None
 
+    def require_waiting(self, mission: Mission) -> None:
+        is_timed = any(site.window or site.every or site.hours for site in mission.sites)
+        for link in self.links.values():
+            link.must_wait = is_timed or bool(mission.chargers or mission.alarms)
+
     def take_orders(self) -> list[Order]:
         orders, self._outbox = list(self._outbox.values()), {}
         return orders
 
-    def take_replies(self, *, stored: bool) -> dict[str, Reply]:
+    def take_replies(self, time: MissionTime | None, *, stored: bool) -> dict[str, Reply]:
         """What is due to each robot. `stored` says that no journal lags behind the results."""
         due = {}
         for name, link in self.links.items():
             if stored:
                 link.results_stored = link.results_received
             if (reply := link.reply) is not None and reply != self._replied.get(name):
-                due[name] = reply
+                due[name] = replace(reply, time=time)
         self._replied |= due
         return due
 
@@ -83,6 +88,8 @@ class Dispatcher:
                     last_energy=dispatch.robot.battery,
                     paused=run.paused,
                     track=track and replace(track, id=track.id or revision),
+                    results_known=snapshot.results_known,
+                    chargers=run.mission.chargers,
                 )
                 self._send(link, order, now)
         self.set_paused(run, now)
@@ -152,6 +159,8 @@ class Dispatcher:
     def _send(self, link: RobotLink, order: Order, now: float) -> None:
         self.revision = self._next_revision(now)
         order = replace(order, revision=self.revision, out_of_service=link.taken_out)
+        if link.too_old:
+            order = replace(order, stops=())
         if order.track is None:
             link.may_be_anywhere |= bool(order.stops and order.executor_id)
         elif link.status is not None and link.status.progress is None:
@@ -165,5 +174,4 @@ class Dispatcher:
 
 def _has_missed_its_order(link: RobotLink, status: RobotStatus) -> bool:
     # A robot that is busy at a stop takes up its order only afterwards.
-    busy = status.state in ("measuring", "recharging")
-    return not busy and link.status_at - link.sent_at > _RESEND_SECONDS
+    return not status.is_committed and link.status_at - link.sent_at > _RESEND_SECONDS

@@ -55,12 +55,12 @@ class Inputs:
         self._before_restart: frozenset[MessageId] = frozenset()
         self.running: PlanningInput | None = None
         self.mission: Mission | None = None
-        self._stamp = 0.0
+        self.stamp = 0.0
         self._layers = MapLayers()
         self._frames: dict[Layer, str] = {}
 
     def restore(self, given: PlanningInput, message_ids: Iterable[MessageId]) -> None:
-        self.mission, self._stamp, self._layers = given
+        self.mission, self.stamp, self._layers = given
         for message_id in message_ids:
             self.message_ids[message_id.kind].append(message_id)
         self._before_restart = frozenset(r for kind in self.message_ids.values() for r in kind)
@@ -86,17 +86,17 @@ class Inputs:
         """Returns whether it differs from the last one."""
         if mission == self.mission:
             return False
-        self.mission, self._stamp = mission, stamp
+        self.mission, self.stamp = mission, stamp
         return True
 
     def outdates(self, mission: Mission, stamp: float) -> str:
         """Why an edit comes too late, if it does: two publishers' messages arrive in any order."""
         if self.mission is None or mission.id != self.mission.id or mission == self.mission:
             return ""
-        if not 0 < stamp < self._stamp:
+        if not 0 < stamp < self.stamp:
             return ""
         return (
-            f"this edit of '{mission.id}' is stamped {self._stamp - stamp:.3f} s before the one in "
+            f"this edit of '{mission.id}' is stamped {self.stamp - stamp:.3f} s before the one in "
             "use; stamp it with the wall clock, or leave its stamp at 0"
         )
 
@@ -125,7 +125,7 @@ class Inputs:
     def best(self) -> PlanningInput | None:
         """The newest inputs that are complete."""
         if self.mission is not None and not self._lacks(self.mission):
-            return PlanningInput(self.mission, self._stamp, self.layers_for(self.mission))
+            return PlanningInput(self.mission, self.stamp, self.layers_for(self.mission))
         if self.running is not None and not self._lacks(self.running.mission):
             return self.running._replace(layers=self.layers_for(self.running.mission))
         return self.running
@@ -140,7 +140,7 @@ class Inputs:
             return None
         if failed.mission is not running.mission:
             if self.mission is failed.mission:
-                self.mission, self._stamp = running.mission, running.stamp
+                self.mission, self.stamp = running.mission, running.stamp
             return "mission"
         if failed.layers == running.layers:
             return None

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import fcntl
 import json
+import math
 import sqlite3
 import zlib
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
-from mrta_ros.fleet.base import journal_file
+from mrta_ros.fleet.base import journal_file, journal_log
 from mrta_ros.fleet.base.claim import SavedClaim
 from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.inputs import LAYER_NAMES, MessageId
 from mrta_ros.fleet.base.run import Run
+from mrta_ros.fleet.protocol import MissionResult
 from mrta_ros.formats.mission_file import mission_to_dict
 from mrta_ros.formats.plan_file import plan_to_dict
 from mrta_ros.model.errors import InputError
@@ -23,6 +27,9 @@ from mrta_ros.model.mission import Mission
 
 # Poses change all the time, and a full disk is not worth asking about in every cycle.
 _PERIOD = 2.0
+_PATROL_PLANS_KEPT = 200
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -31,8 +38,7 @@ class _Saved:
 
     run: Run
     mission: Mission | None = None
-    results: int = 0
-    state: tuple[int, bool, bool] = (0, False, False)
+    state: tuple[object, ...] = ()
 
 
 class Journal:
@@ -52,6 +58,8 @@ class Journal:
         self._robots: list[tuple[object, ...]] = []
         self._taken_out: set[str] = set()
         self._claims: dict[str, SavedClaim] = {}
+        self._parts: dict[str, str] = {}
+        self._part_changes = 0
         self._written_at, self._failing = now, False
         try:
             self._open(now)
@@ -59,8 +67,14 @@ class Journal:
             self._give_up(error)
 
     def close(self) -> None:
-        self._database = None
+        self._database = self._coordinator.runs.results.stored = None
+        self._coordinator.events.stored = None
         self._resources.close()
+
+    def ask(self, question: Callable[[sqlite3.Connection], T]) -> T | None:
+        """None if the file is not in use. Raises `InputError` if it cannot be read."""
+        with journal_file.reading(self._path):
+            return None if self._database is None else question(self._database)
 
     @property
     def lags(self) -> bool:
@@ -81,7 +95,7 @@ class Journal:
             return False
         self._written_at = now
         try:
-            self._write(database, run)
+            self._write(database, run, now)
         except sqlite3.Error as error:
             self._failing = True
             self._coordinator.errors["journal"] = (
@@ -116,8 +130,17 @@ class Journal:
             self._taken_out = journal_file.read_taken_out(database)
             self._claims = journal_file.read_claims(database)
             run = None if mission_id is None else self._read_run(database, mission_id)
-        self._coordinator.recall, self._coordinator.traffic.journalled = self._recall, True
+            self._parts = journal_file.read_parts(database)
+            for name, part in self._coordinator.parts.items():
+                if name in self._parts:
+                    part.restore(json.loads(self._parts[name]))
+            set_back = max(0.0, journal_file.read_time(database) - now)
+        runs = self._coordinator.runs
+        runs.recall, runs.is_stored = self._recall, self._is_stored
+        runs.results.stored = self._coordinator.events.stored = 0
+        self._coordinator.traffic.journalled = True
         if run is not None:
+            run.started -= set_back  # A mission's time never runs backwards.
             self._coordinator.restore(
                 run, self._layers, revision, last_known, self._taken_out, self._message_ids, now
             )
@@ -147,21 +170,34 @@ class Journal:
             self._give_up(error)
             return None
 
+    def _is_stored(self, entry: MissionResult) -> bool:
+        try:
+            return bool(self.ask(lambda database: journal_log.has_result(database, entry)))
+        except InputError:
+            return False  # Telling of it twice does less harm than never.
+
+    def _changes_of_parts(self) -> int:
+        return sum(part.changes for part in self._coordinator.parts.values())
+
     def _has_news(self) -> bool:
+        if self._coordinator.runs.results.unstored or self._coordinator.events.unstored:
+            return True
+        if self._part_changes != self._changes_of_parts():
+            return True
         if (self._coordinator.dispatcher.revision, self._now_taken_out()) != (
             self._fleet[1],
             self._taken_out,
         ):
             return True
         return any(
-            saved.results != len(saved.run.ledger.entries) or saved.state != _state(saved.run)
+            saved.run.ledger.changed or saved.state != _state(saved.run)
             for saved in self._saved.values()
         )
 
     def _now_taken_out(self) -> set[str]:
         return {name for name, link in self._coordinator.dispatcher.links.items() if link.taken_out}
 
-    def _write(self, database: sqlite3.Connection, running: Run) -> None:
+    def _write(self, database: sqlite3.Connection, running: Run, now: float) -> None:
         coordinator = self._coordinator
         fleet = running.mission.id, coordinator.dispatcher.revision
         inputs, message_ids = coordinator.inputs, self._message_ids
@@ -177,11 +213,21 @@ class Journal:
             if (known := link.last_known) is not None
         ]
         taken_out, claims = self._now_taken_out(), coordinator.traffic.saved()
+        results, events, parts = coordinator.runs.results, coordinator.events, self._parts
+        if has_news := self._has_news():
+            parts = parts | {name: json.dumps(p.saved()) for name, p in coordinator.parts.items()}
         with database:
             for saved in self._saved.values():
                 _write_run(database, saved)
+            journal_log.write_results(database, results.after(results.stored or 0))
+            journal_log.write_events(database, events.after(events.stored or 0))
+            database.executemany(
+                "REPLACE INTO parts VALUES (?, ?)", parts.items() - self._parts.items()
+            )
             if fleet != self._fleet:
                 database.execute("UPDATE fleet SET mission_id = ?, revision = ?", fleet)
+            if has_news and math.isfinite(now):
+                database.execute("UPDATE fleet SET written = ?", (now,))
             if layers != self._layers:
                 _write_layers(database, layers)
             if message_ids != self._message_ids:
@@ -198,17 +244,20 @@ class Journal:
                 database.executemany("INSERT INTO claims VALUES (?, ?, ?)", rows)
         for saved in self._saved.values():
             saved.run.history.clear()
+            saved.run.ledger.changed.clear()
+        results.stored, events.stored = results.total, events.total
+        self._parts, self._part_changes = parts, self._changes_of_parts()
         self._saved = {running.mission.id: _as_it_is(running)}
         self._fleet, self._robots, self._taken_out = fleet, robots, taken_out
         self._layers, self._message_ids, self._claims = layers, message_ids, claims
 
 
-def _state(run: Run) -> tuple[int, bool, bool]:
-    return run.plans, run.paused, run.aborted
+def _state(run: Run) -> tuple[int, bool, bool, float]:
+    return run.plans, run.paused, run.aborted, run.started
 
 
 def _as_it_is(run: Run) -> _Saved:
-    return _Saved(run, run.mission, len(run.ledger.entries), _state(run))
+    return _Saved(run, run.mission, _state(run))
 
 
 def _write_layers(database: sqlite3.Connection, layers: MapLayers) -> None:
@@ -226,8 +275,13 @@ def _write_run(database: sqlite3.Connection, saved: _Saved) -> None:
     run, mission_id = saved.run, saved.run.mission.id
     if run.mission is not saved.mission:
         database.execute(
-            "REPLACE INTO missions VALUES (?, ?, ?, '', 0, 0, 0)",
-            (mission_id, json.dumps(mission_to_dict(run.mission)), run.mission_stamp),
+            "REPLACE INTO missions VALUES (?, ?, ?, '', 0, 0, 0, 0, ?)",
+            (
+                mission_id,
+                json.dumps(mission_to_dict(run.mission)),
+                run.mission_stamp,
+                json.dumps(sorted(run.urgent_sites)),
+            ),
         )
         database.execute("DELETE FROM removed_tasks WHERE mission_id = ?", (mission_id,))
         database.executemany(
@@ -236,21 +290,21 @@ def _write_run(database: sqlite3.Connection, saved: _Saved) -> None:
         )
     if run.plan is not None and (run.mission is not saved.mission or _state(run) != saved.state):
         database.execute(
-            "UPDATE missions SET last_plan = ?, plans = ?, paused = ?, aborted = ? WHERE id = ?",
+            "UPDATE missions SET last_plan = ?, plans = ?, paused = ?, aborted = ?, started = ? "
+            "WHERE id = ?",
             (json.dumps(plan_to_dict(run.plan)), *_state(run), mission_id),
         )
     database.executemany(
         "REPLACE INTO plans VALUES (?, ?, ?, ?, ?)",
         [(mission_id, p.number, p.stamp, json.dumps(p.causes), p.cost) for p in run.history],
     )
+    if run.history and run.ledger.periods:
+        database.execute(
+            "DELETE FROM plans WHERE mission_id = ? AND number <= ?",
+            (mission_id, run.plans - _PATROL_PLANS_KEPT),
+        )
+    done, read_at = run.ledger.done, run.ledger.read_at
     database.executemany(
-        "INSERT OR IGNORE INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        [
-            (
-                *(mission_id, result.stamp, result.robot, *result.task, result.reading.outcome),
-                *(json.dumps(result.reading.values), result.reading.unit, result.reading.detail),
-                *(*result.position, result.simulated),
-            )
-            for result in run.ledger.entries[saved.results :]
-        ],
+        "REPLACE INTO latest VALUES (?, ?, ?, ?, ?, ?)",
+        [(mission_id, *t, done[t].stamp, done[t].robot, read_at[t]) for t in run.ledger.changed],
     )

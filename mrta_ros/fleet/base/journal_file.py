@@ -14,21 +14,26 @@ from typing import Any, Final
 
 import numpy as np
 
+from mrta_ros.fleet.base import journal_log
 from mrta_ros.fleet.base.claim import SavedClaim
 from mrta_ros.fleet.base.inputs import MessageId
+from mrta_ros.fleet.base.journal_log import Query
 from mrta_ros.fleet.base.link import LastKnownState
 from mrta_ros.fleet.base.overview import task_records
 from mrta_ros.fleet.base.run import Run
 from mrta_ros.formats.mission_file import mission_from_dict
 from mrta_ros.formats.plan_file import plan_from_dict
 from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.events import Event
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import Flight, Mission, Point, Robot, Task
 from mrta_ros.model.plan import Waypoint
-from mrta_ros.model.record import Reading, TaskRecord, TaskResult
+from mrta_ros.model.record import TaskRecord, TaskResult
 
 _APPLICATION_ID: Final = int.from_bytes(b"MRTA", "big")
+_PAGES_CHECKED_WHOLE: Final = 256
+_FAILURES: Final = 1000  # The most that are read back for one site.
 
 _FIRST_SCHEMA: Final = f"""
 BEGIN;
@@ -67,6 +72,27 @@ _MIGRATIONS: Final = (
     ALTER TABLE results ADD COLUMN simulated INTEGER NOT NULL DEFAULT 0;
     CREATE TABLE robots_taken_out (name TEXT PRIMARY KEY);
     CREATE TABLE claims (robot TEXT NOT NULL, paths TEXT NOT NULL, accounted INTEGER NOT NULL);
+    """,
+    """
+    ALTER TABLE results ADD COLUMN attachments TEXT NOT NULL DEFAULT '';
+    CREATE INDEX results_by_site ON results (site);
+    ALTER TABLE missions ADD COLUMN started REAL NOT NULL DEFAULT 0;
+    ALTER TABLE missions ADD COLUMN urgent_sites TEXT NOT NULL DEFAULT '[]';
+    UPDATE missions SET started = IFNULL((SELECT MIN(stamp) FROM plans WHERE mission_id = id), 0);
+    ALTER TABLE fleet ADD COLUMN written REAL NOT NULL DEFAULT 0;
+    CREATE TABLE latest (
+        mission_id TEXT, site TEXT, measurement TEXT, stamp REAL, robot TEXT, read_at REAL NOT NULL,
+        PRIMARY KEY (mission_id, site, measurement)
+    );
+    INSERT OR IGNORE INTO latest
+        SELECT id, site, measurement, results.stamp, robot, results.stamp - started
+        FROM results JOIN missions ON id = mission_id
+        WHERE outcome IN ('measured', 'no_reading') ORDER BY results.rowid;
+    CREATE TABLE events (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, stamp REAL NOT NULL, kind TEXT NOT NULL,
+        subject TEXT NOT NULL, text TEXT NOT NULL, given_by TEXT NOT NULL, data TEXT NOT NULL
+    );
+    CREATE TABLE parts (name TEXT PRIMARY KEY, state TEXT NOT NULL);
     """,
 )
 JOURNAL_FORMAT: Final = 1 + len(_MIGRATIONS)
@@ -127,9 +153,20 @@ def _checked_format(database: sqlite3.Connection, path: Path) -> int:
     if not 1 <= version <= JOURNAL_FORMAT:
         problem = f"the journal has format {version}, and this release reads 1 to {JOURNAL_FORMAT}"
         raise refusal(path, problem, "upgrade mrta_ros, or name another file")
-    if (verdict := database.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
-        raise _damaged(path, verdict)
+    is_small = database.execute("PRAGMA page_count").fetchone()[0] <= _PAGES_CHECKED_WHOLE
+    check_integrity(database, path, whole=is_small)
     return version
+
+
+def check_integrity(database: sqlite3.Connection, path: Path, *, whole: bool) -> None:
+    """Without `whole` it leaves out the tables that grow, so that a restart gets no slower."""
+    tables = database.execute(
+        "SELECT quote(name) FROM sqlite_master "
+        "WHERE type = 'table' AND name NOT IN ('results', 'events')"
+    ).fetchall()
+    for (part,) in [(1,)] if whole else tables:
+        if (verdict := database.execute(f"PRAGMA integrity_check({part})").fetchone()[0]) != "ok":
+            raise _damaged(path, verdict)
 
 
 def read_fleet(database: sqlite3.Connection) -> tuple[str | None, int]:
@@ -140,38 +177,56 @@ def read_fleet(database: sqlite3.Connection) -> tuple[str | None, int]:
 
 def read_run(database: sqlite3.Connection, mission_id: str) -> Run | None:
     row = database.execute(
-        "SELECT mission, stamp, last_plan, plans, paused, aborted FROM missions WHERE id = ?",
+        "SELECT mission, stamp, last_plan, plans, paused, aborted, started, urgent_sites "
+        "FROM missions WHERE id = ?",
         (mission_id,),
     ).fetchone()
     if row is None:
         return None
-    mission, stamp, plan, plans, paused, aborted = row
-    run = Run(mission_from_dict(json.loads(mission)), float(stamp))
-    results = database.execute(
-        "SELECT stamp, robot, site, measurement, outcome, reading, unit, detail, x, y, z, "
-        "simulated FROM results WHERE mission_id = ? ORDER BY rowid",
+    mission, stamp, plan, plans, paused, aborted, started, urgent_sites = row
+    run = Run(mission_from_dict(json.loads(mission)), float(stamp), float(started))
+    _read_ledger(database, run)
+    run.reckon_freshness()
+    run.assign(plan_from_dict(json.loads(plan)), measuring={})
+    run.plans, run.paused, run.aborted = int(plans), bool(paused), bool(aborted)
+    run.urgent_sites = frozenset(json.loads(urgent_sites))
+    run.inherited = 0 if run.ledger.periods else len(run.ledger.done)
+    return run
+
+
+def _read_ledger(database: sqlite3.Connection, run: Run) -> None:
+    """It reads a row or a few for each task, however many rounds there have been."""
+    ledger, mission_id = run.ledger, run.mission.id
+    for read_at, *row in database.execute(
+        f"SELECT read_at, {journal_log.RESULT_COLUMNS} FROM latest "
+        "CROSS JOIN results USING (mission_id, stamp, robot, site, measurement) "
+        "WHERE mission_id = ?",
         (mission_id,),
-    )
-    run.ledger.enter(map(_result, results))
-    run.ledger.removed = {
+    ):
+        ledger.enter(journal_log.result_of(row), float(read_at))
+    open_tasks = set(run.mission.tasks) - ledger.done.keys() - ledger.periods.keys()
+    for site in sorted({task.site for task in open_tasks}):
+        for _, failure in journal_log.results(database, Query(mission_id, site, limit=_FAILURES)):
+            if failure.task in open_tasks:
+                ledger.enter(failure, 0.0)
+    ledger.changed.clear()
+    ledger.removed = {
         Task(site, measurement): reason
         for site, measurement, reason in database.execute(
             "SELECT site, measurement, reason FROM removed_tasks WHERE mission_id = ?",
             (mission_id,),
         )
     }
-    run.assign(plan_from_dict(json.loads(plan)), measuring={})
-    run.plans, run.paused, run.aborted = int(plans), bool(paused), bool(aborted)
-    run.inherited = len(run.ledger.done)
-    return run
 
 
-def _result(row: tuple[Any, ...]) -> TaskResult:
-    stamp, robot, site, measurement, outcome, values, unit, detail, *place, simulated = row
-    # SQLite stores NaN as NULL.
-    position = Point(*(math.nan if value is None else value for value in place))
-    taken = Reading(measurement, outcome, tuple(map(float, json.loads(values))), unit, detail)
-    return TaskResult(stamp, robot, site, position, taken, bool(simulated))
+def read_parts(database: sqlite3.Connection) -> dict[str, str]:
+    """JSON by name."""
+    return dict(database.execute("SELECT name, state FROM parts"))
+
+
+def read_time(database: sqlite3.Connection) -> float:
+    """When it was last written, by the allocator's clock."""
+    return float(database.execute("SELECT written FROM fleet").fetchone()[0])
 
 
 def read_layers(database: sqlite3.Connection) -> MapLayers:
@@ -227,11 +282,18 @@ def _claim(robot: dict[str, Any], paths: list[list[list[Any]]], accounted: int) 
     return SavedClaim(Robot(**robot), waypoints, bool(accounted))
 
 
-def read_record(path: Path, mission_id: str | None = None) -> tuple[Mission, list[TaskRecord]]:
-    """A mission and what became of its tasks; by default the last one. Raises `InputError`."""
+@contextmanager
+def opened(path: Path) -> Iterator[sqlite3.Connection]:
+    """For readers other than the allocator, which may be running. Raises `InputError`."""
     if not path.is_file():
         raise refusal(path, "there is no such journal", "check the path")
     with closing(connect(path, create=False)) as database, reading(path):
+        yield database
+
+
+def read_record(path: Path, mission_id: str | None = None) -> tuple[Mission, list[TaskRecord]]:
+    """A mission and what became of its tasks; by default the last one. Raises `InputError`."""
+    with opened(path) as database:
         running, _ = read_fleet(database)
         wanted = mission_id or running or ""
         run = read_run(database, wanted)
@@ -239,4 +301,19 @@ def read_record(path: Path, mission_id: str | None = None) -> tuple[Mission, lis
             known = [row[0] for row in database.execute("SELECT id FROM missions")]
             remedy = f"name one of {', '.join(known)}" if known else "run a mission first"
             raise refusal(path, f"the journal has no mission {wanted!r}", remedy)
+        if wanted == running:
+            run.freshness.newly_overdue(run.time(read_time(database)))
         return run.mission, task_records(run, replaced=wanted != running)
+
+
+def read_results(
+    path: Path, mission_id: str = "", since: float = -math.inf, until: float = math.inf
+) -> Iterator[TaskResult]:
+    """Every attempt at a task, of one mission or of all, in the order in which they arrived."""
+    with opened(path) as database:
+        yield from journal_log.all_results(database, Query(mission_id, since=since, until=until))
+
+
+def read_events(path: Path, since: float = -math.inf, until: float = math.inf) -> Iterator[Event]:
+    with opened(path) as database:
+        yield from journal_log.all_events(database, Query(since=since, until=until))

@@ -2,63 +2,98 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from mrta_ros.model.mission import Task
 from mrta_ros.model.record import TaskResult
 
 # A map that changes all the time must not send a robot to the same dead end for ever.
 _MOST_TRIES = 3
+# Twice as many results of a task as a robot keeps once they are stored, and so may send again.
+STAMPS_KEPT = 8
+
+
+class _Failure(NamedTuple):
+    result: TaskResult
+    time: float
 
 
 class Ledger:
-    """The first result that does a task stands. A robot may send the same result many times."""
+    """A robot may send the same result many times. Times count from the mission's start.
+
+    `done` has the first result that did each task or, if the task is in `periods`, the latest.
+    `read_at` is when each of those was taken, and `changed` collects them for a journal.
+    """
 
     def __init__(self) -> None:
-        self.entries: list[TaskResult] = []
+        self.periods: Mapping[Task, float] = {}
+        self.count = 0
         self.done: dict[Task, TaskResult] = {}
+        self.read_at: dict[Task, float] = {}
+        self.changed: set[Task] = set()
         self.removed: dict[Task, str] = {}
-        self._failures: dict[tuple[str, Task], TaskResult] = {}
+        self._failures: dict[tuple[str, Task], _Failure] = {}
         self._tries: Counter[tuple[str, Task]] = Counter()
-        self._seen: set[tuple[float, str, str, str]] = set()
+        self._stamps: defaultdict[tuple[str, Task], list[float]] = defaultdict(list)
 
-    def enter(self, results: Iterable[TaskResult]) -> list[TaskResult]:
-        """Returns those that are news."""
-        news = []
-        for result in results:
-            key = (result.stamp, result.robot, result.site, result.reading.measurement)
-            if key in self._seen:
-                continue
-            self._seen.add(key)
-            if result.task in self.done:
-                continue
-            news.append(result)
-            if result.reading.done:
-                self.done[result.task] = result
-            elif result.reading.outcome != "sensor_lost":  # The robot's status speaks for that.
-                self._failures[result.robot, result.task] = result
-                self._tries[result.robot, result.task] += 1
-        self.entries += news
-        return news
+    def is_new(self, result: TaskResult) -> bool:
+        """True the first time that it is asked about a result."""
+        stamps = self._stamps[result.robot, result.task]
+        if result.stamp in stamps:
+            return False
+        stamps.append(result.stamp)
+        if self.periods:
+            del stamps[:-STAMPS_KEPT]
+        return True
+
+    def enter(self, result: TaskResult, time: float) -> None:
+        task, key = result.task, (result.robot, result.task)
+        self.count += 1
+        if not result.reading.done:
+            if result.reading.outcome != "sensor_lost":  # The robot's status speaks for that.
+                self._failures[key] = _Failure(result, time)
+                self._tries[key] += 1
+            return
+        self._failures.pop(key, None)
+        self._tries.pop(key, None)
+        if not self.is_finished(task) and time >= self.read_at.get(task, -math.inf):
+            self.done[task], self.read_at[task] = result, time
+            self.changed.add(task)
+
+    def is_finished(self, task: Task) -> bool:
+        return task in self.done and task not in self.periods
 
     def failures_of(self, robot: str) -> dict[Task, str]:
         """What the robot is not to try again, and why."""
-        return {
-            task: _told(result) for (name, task), result in self._failures.items() if name == robot
-        }
+        failures = self._failures.items()
+        return {task: _told(each.result) for (name, task), each in failures if name == robot}
 
     def forgive_unreachable(self) -> None:
         """Let robots try again for sites that a new map may have opened."""
         self._failures = {
-            key: result
-            for key, result in self._failures.items()
-            if result.reading.outcome != "unreachable" or self._tries[key] >= _MOST_TRIES
+            key: failure
+            for key, failure in self._failures.items()
+            if failure.result.reading.outcome != "unreachable" or self._tries[key] >= _MOST_TRIES
         }
+
+    def forgive_old(self, time: float) -> set[Task]:
+        """A door that was shut in one round may be open in the next. Returns the tasks."""
+        old = [
+            key
+            for key, failure in self._failures.items()
+            if time >= failure.time + self.periods.get(key[1], math.inf)
+        ]
+        for key in old:
+            del self._failures[key]
+        return {task for _, task in old}
 
     def forgive_all(self) -> bool:
         """Returns whether there was anything to forgive."""
-        had_failures, self._failures = bool(self._failures), {}
+        had_failures = any(not self.is_finished(task) for _, task in self._failures)
+        self._failures = {}
         return had_failures
 
 

@@ -9,6 +9,7 @@ from mrta_ros.fleet.protocol import (
     DOES_NOT_STOP,
     TAKEN_OUT_OF_SERVICE,
     Clearance,
+    Grant,
     Order,
     Reply,
     RobotStatus,
@@ -57,6 +58,9 @@ class RobotLink:
         self.waits_for: tuple[str, ...] = ()
         self.unfit = ""
         self.may_be_anywhere = False
+        self.grant: Grant | None = None
+        # Whether the mission has robots wait or repeat a task, which older executors cannot.
+        self.must_wait = False
         self._last_routed_executor = ""
         self.heard_at = now
         self._executor_since = now
@@ -133,6 +137,13 @@ class RobotLink:
         self.status_at = self.sent_at = now
 
     @property
+    def too_old(self) -> str:
+        """Why its executor cannot take part in this mission, to follow its name."""
+        if self.must_wait and self.status is not None and not self.status.can_wait:
+            return "runs an executor that knows no windows, periods, chargers or alarms; upgrade it"
+        return ""
+
+    @property
     def stranded(self) -> str:
         """Why the robot cannot get home, to follow its name; empty if nothing says so."""
         status, why = self.status, self.homing_failure
@@ -153,7 +164,7 @@ class RobotLink:
                 return ""
             if not self.lost:
                 return self.out
-        return self.unfit if self.unfit and not self.lost else self.stranded
+        return ("" if self.lost else self.too_old or self.unfit) or self.stranded
 
     @property
     def is_moving(self) -> bool:
@@ -167,7 +178,7 @@ class RobotLink:
         if self.status is None or self.status.protocol == 1:
             return None
         counts = self.results_received, self.results_stored
-        return Reply(self.status.executor_id, *counts, self.clearance)
+        return Reply(self.status.executor_id, *counts, self.clearance, grant=self.grant)
 
     @property
     def tells_of_the_past(self) -> bool:
@@ -187,8 +198,9 @@ class RobotLink:
         if not self.lost and self.taken_out:
             return f"reports a fault: {TAKEN_OUT_OF_SERVICE}"
         if not self.lost:
-            is_faulty = status is not None and status.state == "fault"
-            return f"reports a fault: {status.detail}" if status and is_faulty else self.unfit
+            if status is not None and status.state == "fault":
+                return f"reports a fault: {status.detail}"
+            return self.too_old or self.unfit
         if status is None:
             return "has never reported"
         return "has fallen silent" if status.ready else f"is not ready: {status.detail}"

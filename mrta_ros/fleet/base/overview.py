@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
 from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.link import RobotLink
 from mrta_ros.fleet.base.run import Run
-from mrta_ros.fleet.status import MissionState, MissionStatus, RobotSummary
+from mrta_ros.fleet.status import MissionState, MissionStatus, Overdue, RobotSummary
 from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.mission import Robot, Task
 from mrta_ros.model.record import TaskRecord
@@ -23,7 +24,7 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
         if link.has_twin
     ]
     errors += [f"robot {link.name} {link.error}" for link in links.values() if link.error]
-    errors += coordinator.traffic.errors()
+    errors += [*coordinator.traffic.errors(), *coordinator.chargers.errors()]
     detail = inputs.waiting_for()
     awaits_map = inputs.mission is not None and bool(detail)
     if run is None:
@@ -45,8 +46,8 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
             f"{run.inherited} tasks of '{run.mission.id}' were done before this start and are not "
             "repeated; to do them again, give the mission a new id"
         )
-    done, tasks = run.ledger.done, run.mission.tasks
-    done_by = Counter(done[task].robot for task in tasks if task in done)
+    done, tasks, overdue = run.ledger.done, run.mission.tasks, run.freshness.overdue
+    done_by = Counter(done[task].robot for task in tasks if task in done and task not in overdue)
     return MissionStatus(
         run.mission.id,
         _state(coordinator, run),
@@ -61,7 +62,25 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
         robots=tuple(_summary(r, links[r.name], done_by[r.name]) for r in run.mission.robots),
         errors=tuple(filter(None, errors)),
         warnings=tuple(_warnings(coordinator, run)),
+        recurs=bool(run.ledger.periods),
+        started=run.epoch,
+        overdue=tuple(_overdue(run, run.time(coordinator.now))),
     )
+
+
+def _overdue(run: Run, time: float) -> Iterator[Overdue]:
+    reasons = {entry.task: entry.reason for entry in run.not_done()}
+    for task in sorted(run.freshness.overdue):
+        age = round(time - run.ledger.read_at.get(task, 0.0), 1)
+        yield Overdue(*task, age, run.ledger.periods[task], reasons.get(task) or _why(run, task))
+
+
+def _why(run: Run, task: Task) -> str:
+    if run.paused or run.aborted:
+        return f"the mission is {'paused' if run.paused else 'aborted'}"
+    if robot := run.assigned.get(task):
+        return f"{robot} is on its way"
+    return "it waits for a robot, or for its site's hours"
 
 
 def _warnings(coordinator: Coordinator, run: Run) -> Iterator[str]:
@@ -91,9 +110,21 @@ def task_records(run: Run, *, replaced: bool = False) -> list[TaskRecord]:
     """Every task that the mission has or had. `replaced` says that another took over."""
     reasons = {entry.task: entry.reason for entry in run.not_done()}
 
+    windows = {site.name: site for site in run.mission.sites if site.window}
+
+    def lateness(task: Task) -> str:
+        if (site := windows.get(task.site)) is None or site.window is None:
+            return ""
+        late = run.ledger.read_at[task] - site.visit_time(site.measurements) - site.window[1]
+        return f"it was measured {late:.0f} s after its window closed" if late >= 1 else ""
+
     def record(task: Task) -> TaskRecord:
-        if (result := run.ledger.done.get(task)) is not None:
-            return TaskRecord(*task, "done", result.robot, result=result)
+        result = run.ledger.done.get(task)
+        if task in run.freshness.overdue:
+            reason = reasons.get(task) or _why(run, task)
+            return TaskRecord(*task, "overdue", result.robot if result else "", reason, result)
+        if result is not None:
+            return TaskRecord(*task, "done", result.robot, lateness(task), result)
         if task in run.ledger.removed:
             return TaskRecord(*task, "removed", reason=run.ledger.removed[task])
         if task in reasons:
@@ -110,7 +141,13 @@ def _state(coordinator: Coordinator, run: Run) -> MissionState:
         links = coordinator.dispatcher.links.values()
         return "running" if any(link.is_moving for link in links) else "paused"
     may_replan = coordinator.replan_queue.busy or coordinator.traffic.settling
-    if may_replan or any(run.has_work(robot.name) for robot in run.mission.robots):
+    if not run.aborted and (run.ledger.periods or run.replan_at < math.inf):
+        return "running"
+    if (
+        may_replan
+        or coordinator.alarms.busy
+        or any(run.has_work(robot.name) for robot in run.mission.robots)
+    ):
         return "running"
     members = (coordinator.dispatcher.links[robot.name] for robot in run.mission.robots)
     return "finished" if all(map(_at_rest, members)) else "running"
@@ -129,7 +166,7 @@ def _summary(robot: Robot, link: RobotLink, tasks_done: int) -> RobotSummary:
     )
     if link.stranded and status is not None and not status.stops_left:
         state, detail = "fault", link.stranded
-    elif link.unfit:
+    elif link.unfit or link.too_old:
         state = "fault"
     elif link.waits_for:
         detail = f"it waits for {', '.join(link.waits_for)}"
@@ -144,4 +181,5 @@ def _summary(robot: Robot, link: RobotLink, tasks_done: int) -> RobotSummary:
         status.stops_left if status else 0,
         tasks_done,
         link.waits_for,
+        link.taken_out,
     )

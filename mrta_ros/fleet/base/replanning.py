@@ -8,17 +8,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from mrta_ros.fleet.base import traffic_routes
+from mrta_ros.fleet.base.arrivals import in_mission_time
 from mrta_ros.fleet.base.link import SAME_PLACE
 from mrta_ros.fleet.base.request import Dispatch, PlanOutcome, PlanRequest, RobotSnapshot
 from mrta_ros.fleet.protocol import Track
 from mrta_ros.fleet.robot.gauge import rescaled_energy
 from mrta_ros.fleet.robot.itinerary import path_energy
-from mrta_ros.model.errors import Cancelled, Fault, InputError
+from mrta_ros.model.errors import Cancelled, InputError
 from mrta_ros.model.geometry import Pose, concatenate, distance, duration, split, waypoint_at
 from mrta_ros.model.mission import Mission, Point, Robot
 from mrta_ros.model.plan import Route, Stop, Waypoint, Waypoints
 from mrta_ros.model.progress import OnProgress
-from mrta_ros.model.situation import RobotSituation, Situation
+from mrta_ros.model.situation import Obstacle, RobotSituation, Situation
 from mrta_ros.planning.formulation import Formulation
 from mrta_ros.planning.planner import Planned, Planner
 from mrta_ros.planning.routes import with_ways_home
@@ -35,9 +36,6 @@ def make_plan(
     on_progress: OnProgress | None = None,
 ) -> PlanOutcome:
     mission = request.mission if request.traffic else replace(request.mission, traffic=False)
-    if mission.has_time_limits:
-        problem = "a running fleet does not keep to a window, a deadline or home_by"
-        raise InputError(Fault("", problem, "remove them, or use the objective soonest"))
     if request.leaving:
         try:
             with_leaving = replace(mission, robots=(*mission.robots, *request.leaving))
@@ -55,7 +53,7 @@ def _make_plan(
     on_progress: OnProgress | None,
 ) -> PlanOutcome:
     obstacles = tuple(traffic_routes.obstacles(request, planner.parked(mission, request.layers)))
-    settled = request.done.union(request.measuring())
+    situation = _fleet_situation(request, obstacles)
     # The robots that are planned from their poses, as they cannot drive on along their paths.
     halted: set[str] = set()
     while True:
@@ -66,7 +64,7 @@ def _make_plan(
         planned = planner.plan(
             mission,
             request.layers,
-            Situation(states, settled, request.aborted, obstacles),
+            replace(situation, robots=states),
             request.options,
             request.warm_start,
             cancel=cancel,
@@ -82,6 +80,26 @@ def _make_plan(
         if blocked <= halted:
             return _outcome(request, planned, lead_ins, halted)
         halted |= blocked
+
+
+def _fleet_situation(request: PlanRequest, obstacles: tuple[Obstacle, ...]) -> Situation:
+    measuring = request.measuring()
+    return Situation(
+        settled=request.done.union(measuring),
+        aborted=request.aborted,
+        obstacles=obstacles,
+        now=request.now,
+        epoch=request.epoch,
+        read_at=request.read_at,
+        urgent={
+            task: doubted
+            for task, doubted in request.urgent.items()
+            if task not in measuring or measuring[task] in doubted
+        },
+        memory=request.memory,
+        closed=request.closed,
+        charge_margin=request.charge_margin,
+    )
 
 
 def _cannot_drive(
@@ -111,12 +129,12 @@ def _outcome(
             if claim
             else with_ways_home(formulation, route)
         )
-        stops = _from_the_robot(route, robot, lead_ins.get(name, ()))
+        stops = in_mission_time(_from_the_robot(route, robot, lead_ins.get(name, ())), request.now)
         known = snapshot.last_known.pose if snapshot.last_known else Pose(*mission.start_of(robot))
         start = Pose(*stops[0].path[0][:4]) if stops else known
         dispatch = Dispatch(_as_dispatched(robot, formulation), stops, start)
         if claim is None:
-            is_news = not _can_carry_on(snapshot, dispatch, formulation)
+            is_news = not _can_carry_on(request, dispatch, formulation)
         else:
             track = claim.track if claim.track and stops and name not in halted else Track(0, 0, 0)
             dispatch = dispatch._replace(track=replace(track, margin=mission.traffic_margin))
@@ -131,7 +149,10 @@ def _outcome(
     )
     # The routes of robots that are leaving come last, and are not the mission's.
     plan = replace(plan, routes=plan.routes[: len(request.mission.robots)])
-    return PlanOutcome(plan, dispatches, _stranded(request, planned), courses, traffic_robots)
+    stranded = _stranded(request, planned)
+    return PlanOutcome(
+        plan, dispatches, stranded, courses, traffic_robots, planned.memory, planned.replan_at
+    )
 
 
 def _stranded(request: PlanRequest, planned: Planned) -> dict[str, str]:
@@ -182,14 +203,19 @@ def _lead_in(robot: Robot, request: PlanRequest, *, along_leg: bool) -> Waypoint
 
 def _situation(robot: Robot, request: PlanRequest, lead_in: Waypoints) -> RobotSituation:
     snapshot, claim = request.robots[robot.name], request.claims.get(robot.name)
-    state = RobotSituation(robot.battery, out=snapshot.out, failures=snapshot.failures)
+    barred = dict(snapshot.barred_chargers)
+    if snapshot.failed_to_get_home:
+        barred[""] = "has not been reached"
+    state = RobotSituation(
+        robot.battery, out=snapshot.out, failures=snapshot.failures, barred_chargers=barred
+    )
     if (known := snapshot.last_known) is not None:
         state = replace(state, energy=rescaled_energy(known.energy, known.battery, robot.battery))
     if (status := snapshot.status) is not None and status.ready:
         left = max(0.0, state.energy - status.busy_for * robot.energy_per_second * status.drain)
         state = replace(
             state,
-            energy=robot.battery if status.state == "recharging" else left,
+            energy=robot.battery if status.state == "recharging" and status.is_committed else left,
             elapsed=status.busy_for,
             drain=status.drain,
             failed_sensors=status.failed_sensors,
@@ -221,19 +247,22 @@ def _from_the_robot(route: Route, robot: Robot, lead_in: Waypoints) -> tuple[Sto
 def _as_dispatched(robot: Robot, formulation: Formulation) -> Robot:
     """A robot that needs its reserve to get home is let off it, or it would refuse its route."""
     for available in formulation.available_robots:
-        if available.robot is robot and available.state.budget(robot) < available.vehicle.energy:
+        if available.robot is robot and available.uses_reserve:
             return replace(robot, reserve=0.0)
     return robot
 
 
-def _can_carry_on(snapshot: RobotSnapshot, new: Dispatch, formulation: Formulation) -> bool:
+def _can_carry_on(request: PlanRequest, new: Dispatch, formulation: Formulation) -> bool:
     """A new order stops a robot for a moment, so none is sent that would change nothing."""
+    snapshot = request.robots[new.robot.name]
     order, status = snapshot.following, snapshot.status
     if order is None or status is None or order.dismissed or status.needs_route or snapshot.out:
         return False
     if order.track or order.robot != new.robot or order.mission_id != formulation.mission.id:
         return False
-    at_a_stop = status.state in ("measuring", "recharging")
+    if order.chargers != formulation.mission.chargers:
+        return False
+    at_a_stop = status.is_committed  # A partial charge is planned anew, from the present energy.
     left = list(order.stops[len(order.stops) - status.stops_left + at_a_stop :])
     if not left:
         return len(new.stops) == 1 and new.stops[0].travel_time == 0
@@ -242,7 +271,9 @@ def _can_carry_on(snapshot: RobotSnapshot, new: Dispatch, formulation: Formulati
     if status.ahead:
         left[0] = replace(left[0], path=status.ahead)
     old_time, new_time = (sum(duration(stop.path) for stop in stops) for stops in (left, new.stops))
-    return math.isclose(old_time, new_time, rel_tol=0.01) and all(
+    if not math.isclose(old_time, new_time, rel_tol=0.01):
+        return False
+    return not request.inputs_changed or all(
         formulation.travel.is_clear(new.robot.name, way)
         for stop in left
         for way in (stop.path, stop.way_home)
@@ -253,6 +284,15 @@ def _can_carry_on(snapshot: RobotSnapshot, new: Dispatch, formulation: Formulati
 def _same_work(old: Stop, new: Stop) -> bool:
     def work(stop: Stop) -> tuple[object, ...]:
         heading = stop.path[-1].heading if stop.face_heading else None
-        return stop.kind, stop.site, stop.measurements, stop.dwell, heading
+        return (
+            stop.kind,
+            stop.site,
+            stop.charger,
+            stop.measurements,
+            stop.dwell,
+            stop.charge_to,
+            heading,
+        )
 
-    return work(old) == work(new) and distance(old.path[-1], new.path[-1]) < 1e-6
+    as_early = math.isclose(old.not_before, new.not_before, abs_tol=1e-3)
+    return as_early and work(old) == work(new) and distance(old.path[-1], new.path[-1]) < 1e-6

@@ -5,6 +5,7 @@ The plan depends on the request alone, so a replay that rebuilds the request rep
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -32,6 +33,8 @@ class RobotSnapshot:
     failures: Mapping[Task, str]
     following: Order | None
     failed_to_get_home: bool = False
+    results_known: int = 0
+    barred_chargers: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -53,8 +56,7 @@ class PlanRequest:
     """`claims` has the robots that are kept apart, among them those that are `leaving` the mission.
 
     Without `traffic`, the mission's own is overruled. `inputs_changed` says that paths of the last
-    plan may no longer be clear. The mission `started` at that time on the clock of `stamp`. The
-    fields after it are those of a `Situation`.
+    plan may no longer be clear. The fields from `now` on are those of a `Situation`.
     """
 
     stamp: float
@@ -71,7 +73,8 @@ class PlanRequest:
     claims: Mapping[str, ClaimSnapshot] = field(default_factory=dict)
     leaving: tuple[Robot, ...] = ()
     inputs_changed: bool = True
-    started: float = 0.0
+    now: float = 0.0
+    epoch: float = 0.0
     read_at: Mapping[Task, float] = field(default_factory=dict)
     memory: object = None
     urgent: Mapping[Task, frozenset[str]] = field(default_factory=dict)
@@ -111,6 +114,7 @@ class PlanOutcome:
 
     `stranded` says why there is no route home for a robot that is in service and away from it.
     `traffic_robots` are those with a radius, each with its start and its parking place.
+    The next request hands `memory` back, at the mission time `replan_at` at the latest.
     """
 
     plan: Plan
@@ -118,3 +122,5 @@ class PlanOutcome:
     stranded: Mapping[str, str] = field(default_factory=dict)
     courses: Mapping[str, Course] = field(default_factory=dict)
     traffic_robots: tuple[Robot, ...] = ()
+    memory: object = None
+    replan_at: float = math.inf

@@ -38,7 +38,7 @@ def change_of(link: RobotLink, before: RobotSnapshot, run: Run | None) -> str:
 
 def snapshot_of(link: RobotLink, robot: Robot, run: Run, mission: Mission) -> RobotSnapshot:
     failures = run.ledger.failures_of(robot.name)
-    if link.homing_failure and robot.recharge_time is not None:
+    if link.homing_failure and robot.recharge_time is not None and not mission.chargers:
         # Work that is planned for after a recharge would wait for ever.
         failures = dict.fromkeys(mission.tasks, "cannot get home to recharge") | failures
     return RobotSnapshot(
@@ -49,4 +49,5 @@ def snapshot_of(link: RobotLink, robot: Robot, run: Run, mission: Mission) -> Ro
         failures,
         following=link.order if link.up_to_date else None,
         failed_to_get_home=bool(link.homing_failure),
+        results_known=link.results_received,
     )

@@ -147,7 +147,7 @@ class TrafficControl:
                 self._clear(claim, link)
         if unknown:
             return
-        results = len(run.ledger.entries)
+        results = run.ledger.count
         if found := self._delays.hold_up(self.claims, self._links, results, self._time):
             self._hold_up = found
             yield found.cause

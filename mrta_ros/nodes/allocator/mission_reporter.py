@@ -1,7 +1,8 @@
-"""Publishes a mission's status and record, and says in the log what has changed."""
+"""Publishes a mission's status, record and readings, and says in the log what has changed."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from mrta_ros import msg
@@ -13,6 +14,7 @@ from mrta_ros.model.mission import Mission, Task
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import header
 from mrta_ros.nodes.convert.mission import extended_mission_to_msg
+from mrta_ros.nodes.convert.protocol import extended_result_to_msg
 from mrta_ros.nodes.convert.record import mission_status_to_msg, record_to_msg
 from mrta_ros.nodes.extended import PairPublisher
 from mrta_ros.nodes.running import FleetNode
@@ -21,8 +23,16 @@ _TASKS_LOGGED = 20
 
 
 class MissionReporter:
-    def __init__(self, node: FleetNode, coordinator: Coordinator) -> None:
-        self._node, self._coordinator = node, coordinator
+    """`warnings` gives the node's own, which the coordinator knows nothing of."""
+
+    def __init__(
+        self, node: FleetNode, coordinator: Coordinator, warnings: Callable[[], tuple[str, ...]]
+    ) -> None:
+        self._node, self._coordinator, self._warnings = node, coordinator, warnings
+        self._readings = node.create_latched_publisher(
+            msg.ExtendedResult, topics.READINGS, topics.STREAM
+        )
+        self._results_published = self._events_logged = 0
         self._statuses = PairPublisher(node, msg.MissionStatus, topics.MISSION_STATUS)
         self._records = PairPublisher(node, msg.MissionRecord, topics.MISSION_RECORD)
         self._missions = PairPublisher(node, msg.Mission, topics.ACTIVE_MISSION)
@@ -35,12 +45,13 @@ class MissionReporter:
 
     def report(self) -> None:
         coordinator, run = self._coordinator, self._coordinator.run
+        self.publish_news()
         # The record goes first, so that whoever sees "finished" can already read all of it.
         if run is not None:
             if run.mission is not self._active:
                 self._active = run.mission
                 self._publish_mission(run)
-            ended, coordinator.ended = coordinator.ended, []
+            ended, coordinator.runs.ended = coordinator.runs.ended, []
             for earlier in ended:
                 self._report_replaced(earlier, run.mission.id)
             if ended or coordinator.record_changes != self._recorded_changes:
@@ -48,11 +59,21 @@ class MissionReporter:
                 self._publish_record(run)
                 self._log_removals(run)
         self._log_robots()
-        before = self.status
-        self.status = replace(mission_status(coordinator), mission_stamp=self.last_mission_stamp)
+        before, status = self.status, mission_status(coordinator)
+        warnings = (*status.warnings, *self._warnings())
+        self.status = replace(status, mission_stamp=self.last_mission_stamp, warnings=warnings)
         heading = header(self._node.seconds(), run.mission.frame if run else "")
         self._statuses.publish(mission_status_to_msg(self.status, heading))
         self._log_changes(before, self.status)
+
+    def publish_news(self) -> None:
+        results, events = self._coordinator.runs.results, self._coordinator.events
+        for entry in results.after(self._results_published):
+            self._readings.publish(extended_result_to_msg(entry))
+        for event in events.after(self._events_logged):
+            if event.kind.startswith("alarm_") or event.kind == "task_overdue":
+                self._node.get_logger().warning(event.text)
+        self._results_published, self._events_logged = results.total, events.total
 
     def _publish_mission(self, run: Run) -> None:
         message = extended_mission_to_msg(run.mission, run.mission_stamp)
@@ -65,7 +86,7 @@ class MissionReporter:
 
     def _log_robots(self) -> None:
         log, coordinator = self._node.get_logger(), self._coordinator
-        unfiled, coordinator.unfiled = coordinator.unfiled, []
+        unfiled, coordinator.runs.unfiled = coordinator.runs.unfiled, []
         for mission_id, result in unfiled:
             log.warning(f"a result of the unknown mission '{mission_id}' is in no record: {result}")
         links = coordinator.dispatcher.links.values()

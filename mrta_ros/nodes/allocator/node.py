@@ -2,35 +2,39 @@
 
 from __future__ import annotations
 
+import json
 import math
 import sys
 import threading
 import traceback
-from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
-from std_srvs.srv import Trigger
 
 from mrta_ros import msg
+from mrta_ros.fleet.base.commands import Answer, Command, obey
 from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.inputs import LAYER_NAMES, Layer
 from mrta_ros.fleet.base.journal import Journal
+from mrta_ros.fleet.base.questions import QUESTIONS, answer
 from mrta_ros.fleet.base.replanning import make_plan
 from mrta_ros.fleet.base.request import PlanOutcome, PlanRequest
 from mrta_ros.fleet.protocol import RobotStatus
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.plan import Plan
 from mrta_ros.nodes import topics
+from mrta_ros.nodes.allocator.alarm_publisher import AlarmPublisher
 from mrta_ros.nodes.allocator.background import Background
+from mrta_ros.nodes.allocator.command_service import CommandService
 from mrta_ros.nodes.allocator.mission_reporter import MissionReporter
 from mrta_ros.nodes.allocator.parameters import PARAMETERS, fleet_settings
 from mrta_ros.nodes.allocator.plan_publisher import PlanPublisher
 from mrta_ros.nodes.allocator.plan_service import PlanService
 from mrta_ros.nodes.allocator.robot_channels import RobotChannels
+from mrta_ros.nodes.allocator.service_switch import ServiceSwitch
 from mrta_ros.nodes.allocator.tracer import Tracer
 from mrta_ros.nodes.convert.common import stamp_from_msg
 from mrta_ros.nodes.convert.grid import grid_from_msg
@@ -38,12 +42,14 @@ from mrta_ros.nodes.convert.mission import extended_mission_from_msg
 from mrta_ros.nodes.convert.plan import adopted_plan_to_msg, extended_plan_to_msg
 from mrta_ros.nodes.convert.protocol import status_from_msg
 from mrta_ros.nodes.extended import subscribe_to_missions
+from mrta_ros.nodes.files.receiver import FileReceiver
 from mrta_ros.nodes.parameters import declare
 from mrta_ros.nodes.running import FleetNode, run_node
 from mrta_ros.nodes.simulation_guard import simulation_is_near
 from mrta_ros.planning.planner import Planner
 
 _CYCLE_SECONDS = 0.05
+_DATE_TOLERANCE = 2.0
 
 
 class AllocatorNode(FleetNode):
@@ -60,8 +66,16 @@ class AllocatorNode(FleetNode):
             self._journal = Journal(path, coordinator, started)
         self._planner = Planner()
         self._search: Background[PlanOutcome] = Background(self)
-        self._robots = RobotChannels(self, self._on_status, self._on_gone)
-        self._reporter = MissionReporter(self, coordinator)
+        commands = CommandService(self, self._on_command)
+        self._robots = RobotChannels(self, self._on_status, partial(commands.on_trigger, "gone"))
+        self._switch = ServiceSwitch(self)
+        self._files = FileReceiver(
+            self, values, lambda: coordinator.dispatcher.links, lambda: self.searching
+        )
+        self._alarms = AlarmPublisher(self, coordinator.alarms, coordinator.errors, values)
+        self._reporter = MissionReporter(
+            self, coordinator, lambda: (*self._files.problems, *self._switch.unanswered)
+        )
         self._plan_service = PlanService(self, coordinator)
         self._plans = PlanPublisher(self)
         self._warned: tuple[str, ...] = ()
@@ -70,8 +84,6 @@ class AllocatorNode(FleetNode):
         for layer, topic in topics.LAYERS.items():
             on_grid = partial(self._on_grid, layer)
             self.create_subscription(OccupancyGrid, topic, on_grid, topics.LATCHED)
-        for command in (coordinator.pause, coordinator.resume, coordinator.abort):
-            self.create_service(Trigger, command.__name__, partial(self._on_command, command))
         self.create_timer(_CYCLE_SECONDS, self._cycle)
         self.create_timer(values["status_period"], self._report)
         self._reporter.report()
@@ -83,6 +95,9 @@ class AllocatorNode(FleetNode):
     def wind_down(self) -> None:
         self._search.close()
         self._plan_service.close()
+        self._files.close()
+        self._alarms.close()
+        self._reporter.publish_news()
         self._trace.note("command", "stop")
         if self._journal is not None:
             self._journal.save(math.inf)
@@ -141,32 +156,35 @@ class AllocatorNode(FleetNode):
             self.coordinator.errors.pop(subject, None)
             link = self.coordinator.dispatcher.links[robot]
             was_out, before = bool(link.out), link.status
+            alarm_changes = self.coordinator.alarms.changes
             self.coordinator.on_status(status, now)
-            if bool(link.out) != was_out:
+            if self.coordinator.alarms.changes != alarm_changes:
+                self._cycle_at_once()
+            elif bool(link.out) != was_out:
                 self._cycle_and_report()  # The replan should not wait for the next cycle.
             elif robot in self.coordinator.traffic.claims and _has_halted(before, status):
                 self._cycle_at_once()  # Nor should its clearance.
 
-    def _on_gone(
-        self, robot: str, _: Trigger.Request, response: Trigger.Response
-    ) -> Trigger.Response:
-        now = self._trace.note("command", f"{robot}/{topics.GONE}")
-        refusal = self.coordinator.declare_gone(robot, now)
-        response.success = not refusal
-        response.message = refusal or f"{robot} is gone, and the others may drive where it was"
-        self.get_logger().info(response.message)
+    def _on_command(self, command: Command) -> Answer:
+        if command.name in QUESTIONS:
+            arguments = command.name, command.target, command.arguments
+            return Answer("", answer(self.coordinator, self._journal, *arguments))
+        if command.name == "attachment_folder":
+            return Answer("", {"folder": str(self._files.folder)})
+        result = obey(self.coordinator, command, self._trace.note("command", json.dumps(command)))
+        if command.name in ("take_out", "put_in"):
+            self._switch.set(command.target, out=command.name == "take_out")
+        self.get_logger().info(
+            result.message + f" (by {command.given_by})" * bool(command.given_by)
+        )
         self._cycle_and_report()
-        return response
+        return result
 
-    def _on_command(
-        self, command: Callable[[float], str], _: Trigger.Request, response: Trigger.Response
-    ) -> Trigger.Response:
-        now = self._trace.note("command", command.__name__)
-        response.success = self.coordinator.inputs.mission is not None
-        response.message = command(now) if response.success else "there is no mission"
-        self.get_logger().info(response.message)
-        self._cycle_and_report()
-        return response
+    def _follow_date(self) -> None:
+        """A computer without a battery for its clock learns the date only after it has started."""
+        error = self.stamp() - self.seconds()
+        if abs(error - self.coordinator.clock_error) > _DATE_TOLERANCE:
+            self.coordinator.on_date(round(error), self._trace.note("date", str(round(error))))
 
     def _cycle_at_once(self) -> None:
         self._cycle()
@@ -176,7 +194,9 @@ class AllocatorNode(FleetNode):
         self._report()
 
     def _report(self) -> None:
+        self._follow_date()
         self._trace.publish()
+        self._alarms.publish()
         self._reporter.report()
         self._plans.review()
 
@@ -195,6 +215,9 @@ class AllocatorNode(FleetNode):
             self._trace.publish()  # So that a replay's journal gets as far, if we are killed now.
         stored = self._journal is None or not self._journal.lags
         self._robots.reply(coordinator.take_replies(stored=stored))
+        self._switch.cycle(now)
+        self._reporter.publish_news()
+        self._alarms.publish()
 
     def _make_plan(self, request: PlanRequest, cancel: threading.Event) -> PlanOutcome:
         return make_plan(self._planner, request, cancel)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from mrta_ros.fleet.base.coordinator import FleetSettings
+from mrta_ros.model.mission import DAY
+from mrta_ros.nodes.files.parameters import RECEIVER_PARAMETERS
 from mrta_ros.nodes.parameters import Parameter
 from mrta_ros.nodes.simulation_guard import SIMULATED
 from mrta_ros.solvers import SOLVERS, SearchOptions
-
-_DAY = 86400.0
 
 PARAMETERS = (
     Parameter("solver", "auto", "The solver.", choices=tuple(SOLVERS)),
@@ -17,19 +17,19 @@ PARAMETERS = (
         "time_limit",
         0.0,
         "Seconds of search for a mission's first plan. 0: until it no longer improves.",
-        (0, _DAY),
+        (0, DAY),
     ),
     Parameter(
         "replan_time_limit",
         FleetSettings.replan_time_limit,
         "Seconds of search after a fault or a change of the map.",
-        (0.001, _DAY),
+        (0.001, DAY),
     ),
     Parameter(
         "edit_time_limit",
         FleetSettings.edit_time_limit,
         "Seconds of search after an edit of the mission, or when a replan left tasks out.",
-        (0.001, _DAY),
+        (0.001, DAY),
     ),
     Parameter(
         "iterations",
@@ -70,13 +70,13 @@ PARAMETERS = (
         "heartbeat_timeout",
         FleetSettings.heartbeat_timeout,
         "Seconds of silence after which a robot's work goes to others.",
-        (0.1, _DAY),
+        (0.1, DAY),
     ),
     Parameter(
         "startup_timeout",
         FleetSettings.startup_timeout,
         "Seconds that a robot has to become ready before its work goes to others.",
-        (0.1, _DAY),
+        (0.1, DAY),
     ),
     Parameter(
         "traffic",
@@ -84,9 +84,21 @@ PARAMETERS = (
         "False runs every mission as if it had `traffic: false`, as older executors need.",
     ),
     Parameter(
+        "charge_margin",
+        FleetSettings.charge_margin,
+        "The share of its battery that a robot takes at a charger beyond what its route needs.",
+        (0, 1),
+    ),
+    Parameter(
         "journal", "", "An SQLite file, from which a restarted allocator carries on. Empty: none."
     ),
-    Parameter("status_period", 0.5, "Seconds between two mission statuses.", (0.01, _DAY)),
+    Parameter("status_period", 0.5, "Seconds between two mission statuses.", (0.01, DAY)),
+    Parameter(
+        "webhook",
+        "",
+        "A YAML file with the url and the secret of the webhook. It needs a journal. Empty: none.",
+    ),
+    *RECEIVER_PARAMETERS,
     SIMULATED,
 )
 

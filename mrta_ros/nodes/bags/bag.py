@@ -41,7 +41,7 @@ class Entry:
 
     @property
     def stamp(self) -> int:
-        """Nanoseconds. Each of our types begins with a header, after four bytes of CDR's own."""
+        """Nanoseconds. Each of our types begins with a stamp, after four bytes of CDR's own."""
         seconds, nanoseconds = struct.unpack_from("<iI" if self.data[1] else ">iI", self.data, 4)
         return int(seconds * 10**9 + nanoseconds)
 

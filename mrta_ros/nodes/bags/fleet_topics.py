@@ -39,6 +39,8 @@ BASE_TOPICS = {
     topics.PLAN: Topic(msg.Plan, topics.LATCHED),
     topics.MISSION_STATUS: Topic(msg.MissionStatus, topics.LATCHED),
     topics.MISSION_RECORD: Topic(msg.MissionRecord, topics.LATCHED),
+    topics.READINGS: Topic(msg.ExtendedResult, topics.STREAM),
+    topics.ALARMS: Topic(msg.Alarms, topics.LATCHED),
     topics.TRACE: Topic(msg.Trace, topics.BACKLOG),
 }
 

@@ -106,6 +106,8 @@ class Replay:
                     self._missing[step.name] += 1
             elif step.kind == msg.TraceStep.COMMAND:
                 stepper.command(step.name)
+            elif step.kind == "date":
+                stepper.coordinator.on_date(float(step.name), step.time / 1e9)
             elif step.kind == msg.TraceStep.CYCLE:
                 causes = stepper.cycle()
                 if (causes is not None) != (following.kind == msg.TraceStep.SEARCH):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -12,9 +13,9 @@ from typing import Any
 from rclpy.clock import ROSClock
 from rclpy.publisher import Publisher
 from rclpy.time import Time
-from std_srvs.srv import Trigger
 
-from mrta_ros import msg
+from mrta_ros import msg, srv
+from mrta_ros.fleet.base.commands import Command
 from mrta_ros.fleet.base.request import PlanOutcome, PlanRequest
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.allocator.node import AllocatorNode
@@ -75,12 +76,21 @@ class Stepper:
         self._node.listen_to_robots()
 
     def command(self, service: str) -> None:
+        """A `Command` as JSON or, from an older allocator, the name of its service."""
         if service in ("start", "stop"):
             self._node.killed = service != "stop"
             return
-        client = self._sandbox.observer.create_client(Trigger, service)
+        robot, _, name = service.rpartition("/")
+        command = Command(*json.loads(service)) if service[:1] == "[" else Command(name, robot)
+        request = srv.Command.Request(
+            command=command.name,
+            target=command.target,
+            given_by=command.given_by,
+            extension=json.dumps(command.arguments),
+        )
+        client = self._sandbox.observer.create_client(srv.Command, topics.COMMAND)
         self._wait_for(client.service_is_ready)
-        self._wait_for(client.call_async(Trigger.Request()).done)
+        self._wait_for(client.call_async(request).done)
         self._sandbox.observer.destroy_client(client)
 
     def cycle(self) -> tuple[str, ...] | None:
@@ -191,6 +201,9 @@ class _SteppedAllocator(AllocatorNode):
 
     def listen_to_robots(self) -> None:
         self._robots.open(self.coordinator.dispatcher.links.values())
+
+    def _follow_date(self) -> None:
+        """The recorded one's date is in its trace."""
 
     def _cycle_and_report(self) -> None:
         """The cycle that follows an input is a step of its own."""

@@ -12,7 +12,7 @@ from mrta_ros import msg
 from mrta_ros.fleet.status import MissionStatus, Overdue, RobotSummary
 from mrta_ros.model import fields
 from mrta_ros.model.errors import InputError
-from mrta_ros.model.record import TaskRecord
+from mrta_ros.model.record import TaskRecord, TaskResult
 from mrta_ros.nodes.convert.common import (
     json_object,
     pose_from_msg,
@@ -20,8 +20,9 @@ from mrta_ros.nodes.convert.common import (
     stamp_from_msg,
     stamp_to_msg,
 )
+from mrta_ros.nodes.convert.extension import extension_of
 from mrta_ros.nodes.convert.plan import unassigned_from_msg, unassigned_to_msg
-from mrta_ros.nodes.convert.protocol import result_from_msg, result_to_msg
+from mrta_ros.nodes.convert.protocol import extended_result_from_msg, result_to_msg
 
 _overdue = fields.list_of(
     fields.record(
@@ -55,6 +56,7 @@ def mission_status_to_msg(status: MissionStatus, heading: Header) -> msg.Extende
     added = {
         "waits_for": waits,
         "warnings": status.warnings,
+        "taken_out": [robot.robot for robot in status.robots if robot.taken_out],
         "recurs": status.recurs,
         "started": status.started,
         "overdue": [vars(entry) for entry in status.overdue],
@@ -70,6 +72,7 @@ def mission_status_from_msg(wrapper: msg.ExtendedMissionStatus) -> MissionStatus
     except InputError:
         added = {}  # The rest of the status is still worth showing.
     waits = added["waits_for"] if isinstance(added.get("waits_for"), dict) else {}
+    taken_out = _texts(added.get("taken_out"))
     return MissionStatus(
         message.mission_id,
         message.state,
@@ -81,7 +84,10 @@ def mission_status_from_msg(wrapper: msg.ExtendedMissionStatus) -> MissionStatus
         tasks_done=message.tasks_done,
         replans=message.replans,
         not_done=tuple(map(unassigned_from_msg, message.not_done)),
-        robots=tuple(_summary_from_msg(r, _texts(waits.get(r.robot))) for r in message.robots),
+        robots=tuple(
+            _summary_from_msg(r, _texts(waits.get(r.robot)), taken_out=r.robot in taken_out)
+            for r in message.robots
+        ),
         errors=tuple(message.errors),
         mission_stamp=stamp_from_msg(message.mission_stamp),
         warnings=_texts(added.get("warnings")),
@@ -99,7 +105,13 @@ def record_to_msg(
     mission_id: str, records: Sequence[TaskRecord], heading: Header
 ) -> msg.ExtendedRecord:
     tasks = [_task_to_msg(record) for record in records]
+    files = {
+        index: attachments
+        for index, record in enumerate(records)
+        if record.result and (attachments := record.result.reading.attachments)
+    }
     return msg.ExtendedRecord(
+        extension=extension_of(attachments=files or None),
         record=msg.MissionRecord(header=heading, mission_id=mission_id, tasks=tasks),
         simulated=[i for i, task in enumerate(records) if task.result and task.result.simulated],
     )
@@ -107,6 +119,19 @@ def record_to_msg(
 
 def record_from_msg(wrapper: msg.ExtendedRecord) -> list[TaskRecord]:
     simulated = set(wrapper.simulated)
+    try:
+        files = json_object(wrapper.extension).get("attachments")
+    except InputError:
+        files = None
+
+    def result_of(index: int, message: msg.TaskResult) -> TaskResult:
+        own = files.get(str(index)) if isinstance(files, dict) else None
+        extension = extension_of(attachments=own)
+        whole = msg.ExtendedResult(
+            result=message, simulated=index in simulated, extension=extension
+        )
+        return extended_result_from_msg(whole).result
+
     return [
         TaskRecord(
             task.site,
@@ -114,7 +139,7 @@ def record_from_msg(wrapper: msg.ExtendedRecord) -> list[TaskRecord]:
             task.state,
             task.robot,
             task.reason,
-            result_from_msg(task.result[0], index in simulated) if task.result else None,
+            result_of(index, task.result[0]) if task.result else None,
         )
         for index, task in enumerate(wrapper.record.tasks)
     ]
@@ -146,7 +171,9 @@ def _summary_to_msg(robot: RobotSummary) -> msg.RobotSummary:
     )
 
 
-def _summary_from_msg(message: msg.RobotSummary, waits_for: tuple[str, ...]) -> RobotSummary:
+def _summary_from_msg(
+    message: msg.RobotSummary, waits_for: tuple[str, ...], *, taken_out: bool
+) -> RobotSummary:
     return RobotSummary(
         message.robot,
         message.state,
@@ -158,4 +185,5 @@ def _summary_from_msg(message: msg.RobotSummary, waits_for: tuple[str, ...]) -> 
         message.stops_left,
         message.tasks_done,
         waits_for,
+        taken_out,
     )
