@@ -29,7 +29,7 @@ def with_closed_areas(
     mission: Mission,
     layers: MapLayers,
     situation: Situation,
-    formulate: Callable[[Mission, Situation], Formulation],
+    formulate: Callable[[Mission, MapLayers, Situation], Formulation],
 ) -> tuple[Mission, Situation]:
     """Each area becomes a keep-out zone, which a robot inside it leaves by the nearest edge.
 
@@ -44,7 +44,7 @@ def with_closed_areas(
         for robot in mission.robots
         if is_inside(robot, _place(robot, mission, situation), situation.closed, layers)
     ]
-    stranded = formulate(closed, situation).stranded if inside else {}
+    stranded = formulate(closed, layers, situation).stranded if inside else {}
     trapped = {
         robot.name: replace(robot, home=refuge, start=mission.start_of(robot), return_home=True)
         for robot in inside

@@ -19,9 +19,11 @@ from mrta_ros.model.progress import OnProgress
 from mrta_ros.model.situation import Situation
 from mrta_ros.model.traffic_checker import traffic_faults
 from mrta_ros.planning.charging import solve_with_chargers
+from mrta_ros.planning.closed_areas import with_closed_areas
 from mrta_ros.planning.formulation import Formulation
 from mrta_ros.planning.from_now import from_now, later_openings
 from mrta_ros.planning.idle_energy import free_stay_warnings
+from mrta_ros.planning.incident import Incident, hurried
 from mrta_ros.planning.patrol.rounds import Rounds
 from mrta_ros.planning.reasons import unassigned_tasks
 from mrta_ros.planning.routes import routes_of, tidy
@@ -88,10 +90,13 @@ class Planner:
         """A checked plan with trajectories, which keep the robots that have a radius apart."""
         self._roadmaps.begin_plan()
         mission, of_parking = self._with_parking(mission, layers)
-        draft = self._draft(mission, layers, situation, options, warm_start, cancel, on_progress)
+        formulate = partial(self.formulate, cancel=cancel, on_progress=on_progress)
+        mission, situation = with_closed_areas(mission, layers, situation, formulate)
+        make_draft = self._incident_draft if situation.urgent else self._draft
+        draft = make_draft(mission, layers, situation, options, warm_start, cancel, on_progress)
         formulation, traffic = draft.formulation, draft.traffic
         plan = traffic.applied(draft.plan, draft.mend)
-        if faults := traffic_faults(plan, mission, situation, formulation.travel):
+        if faults := traffic_faults(plan, formulation.mission, situation, formulation.travel):
             raise InvalidPlan(
                 "the traffic planner made an invalid plan, which was not used: "
                 + "; ".join(faults[:5])
@@ -138,6 +143,28 @@ class Planner:
                 break
             best = draft
         return best
+
+    def _incident_draft(
+        self,
+        mission: Mission,
+        layers: MapLayers,
+        situation: Situation,
+        options: SearchOptions,
+        warm_start: WarmStart | None,
+        cancel: threading.Event | None,
+        on_progress: OnProgress | None,
+    ) -> Draft:
+        def solve_urgent(urgent: Formulation) -> Plan:
+            narrowed = Traffic(urgent, self._roadmaps).formulation()
+            return search(narrowed, hurried(options), warm_start, cancel=cancel)
+
+        formulate = partial(self.formulate, layers=layers, cancel=cancel, on_progress=on_progress)
+        incident = Incident(mission, situation, formulate, solve_urgent)
+        others = incident.others
+        rest = self._draft(mission, layers, others, options, warm_start, cancel, on_progress)
+        mend_urgent = partial(_mended, options.seed)
+        both, plan, mend = incident.join(rest.formulation, rest.plan, rest.mend, mend_urgent)
+        return Draft(both, Traffic(both, self._roadmaps), plan, mend, rest.rounds)
 
     def parked(self, mission: Mission, layers: MapLayers) -> Mission:
         """The mission with a home for each robot at which it is clear of the others."""
