@@ -40,9 +40,9 @@ class Pace:
 
 def rest_ahead(coordinator: Coordinator, now: float) -> float:
     """Seconds until a robot moves or the fleet plans again."""
-    if coordinator.run is None or coordinator.replan_queue.busy:
+    if coordinator.run is None or coordinator.replan_queue.busy or coordinator.alarms.busy:
         return 0.0
-    until = math.inf
+    until = coordinator.next_wake()
     for link in coordinator.dispatcher.links.values():
         status = link.status
         if link.lost:
