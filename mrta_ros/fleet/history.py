@@ -45,6 +45,7 @@ class History:
         self.traces: defaultdict[str, Trace] = defaultdict(Trace)
         self.records: dict[str, list[TaskRecord]] = {}
         self.done_at: defaultdict[str, dict[Task, float]] = defaultdict(dict)
+        self.added_at: defaultdict[str, dict[Task, float]] = defaultdict(dict)
         self.sites: defaultdict[str, dict[str, Site]] = defaultdict(dict)
         """For each mission id, every site that an edit has named."""
         self._readings: defaultdict[str, dict[tuple[float, str, Task], TaskResult]] = defaultdict(
@@ -122,6 +123,8 @@ class History:
         if (stamp, mission) not in self._edits:
             self._edits.append((stamp, mission))
             self.sites[mission.id].update({site.name: site for site in mission.sites})
+            for task in mission.tasks:
+                self.added_at[mission.id].setdefault(task, self.end)
 
     def add_layer(self, layer: str, grid: Grid) -> None:
         self.layers = replace(self.layers, **{layer: grid})

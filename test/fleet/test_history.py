@@ -8,12 +8,13 @@ import pytest
 
 from mrta_ros.fleet import trace
 from mrta_ros.fleet.history import History, PlanEvent
-from mrta_ros.fleet.protocol import RobotStatus
+from mrta_ros.fleet.protocol import MissionResult, ResultPage, RobotStatus
 from mrta_ros.fleet.status import MissionStatus, RobotSummary
 from mrta_ros.fleet.trace import Sample, Trace
 from mrta_ros.model.geometry import Pose
-from mrta_ros.model.mission import Task
+from mrta_ros.model.mission import Point, Task
 from mrta_ros.model.plan import Plan, Route, Search
+from mrta_ros.model.record import Attachment, Reading, TaskRecord, TaskResult
 from support.grids import mission_at, robot
 from support.observed import ObservedWorld
 
@@ -80,3 +81,20 @@ def test_many_plans_are_bounded_and_counted():
     assert (len(history.plans), history.plans_forgotten) == (1000, 2000)
     with_routes = [event.time for event in history.plans if event.plan.routes]
     assert with_routes == [0, *range(2961, 3000)]
+
+
+def test_each_reading_is_kept_once_however_it_was_heard():
+    picture = Reading("gas", "measured", attachments=(Attachment("0" * 64, 1),))
+    first, second = (TaskResult(stamp, "a", "s0", Point(0, 0), picture) for stamp in (1.0, 2.0))
+    history = History()
+    history.add_mission(MISSION, 0.0)
+    page = ResultPage((MissionResult("mission", first), MissionResult("earlier", second)))
+    history.add_robot_status(RobotStatus("a", "boot", 1, "driving", page=page), 1.0)
+    history.add_reading("mission", first)
+    history.add_reading("mission", second)
+    released = replace(second, reading=Reading("gas", "measured"))
+    history.add_record("mission", [TaskRecord("s0", "gas", "done", result=released)], 2.0)
+    findings = history.findings()
+    assert findings.readings == [first, second]
+    assert findings.within(1.0, 2.0, ["s0"]).readings == [first]
+    assert findings.within(0.0, 9.0, ["s1"]).readings == []

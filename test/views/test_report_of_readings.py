@@ -147,3 +147,11 @@ def test_a_long_run_stays_small_and_keeps_its_one_peak(tmp_path):
     assert len(html) < 800_000
     (points,) = re.findall(r'Trend of s44 gas.*?<polyline points="(.*?)"', html)
     assert re.search(r" 46\d\.?\d*,0 ", points)
+
+
+def test_a_site_that_an_edit_adds_was_not_overdue_before():
+    history = patrol(1, 400)
+    history.add_mission(patrol(2, 0).mission, 0.0)
+    history.add_mission_status(MissionStatus("mission", "running"), 450)
+    found = ages.freshness(story_of_history(history))
+    assert [(own.task.site, own.oldest) for own in found] == [("s0", 450), ("s1", 50)]

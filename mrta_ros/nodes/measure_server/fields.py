@@ -42,6 +42,8 @@ def values_of(message: Any, fields: str) -> list[float]:
     values = []
     for path in paths:
         found = _follow(message, path)
+        if isinstance(found, list) and not found:
+            raise ShortList(Fault("", f"the field {path!r} is an empty list"))
         if not _has_numbers(found):
             inner = [f"{path}.{name}" for name in _numeric_fields(found)]
             remedy = f"give one of {', '.join(inner or _numeric_fields(message))}"

@@ -103,16 +103,17 @@ class Sampling:
         topic = self._sensor.topic
         if not (publishers := self._node.get_publishers_info_by_topic(topic)):
             return
-        try:
-            kind = self._sensor.checked(publishers[0].topic_type)
-        except InputError as error:
-            self._fail(str(error))
-            return
         # Best effort suits any publisher, but seldom delivers a large picture whole.
         offered = {publisher.qos_profile.reliability for publisher in publishers}
         reliability = offered.pop() if len(offered) == 1 else ReliabilityPolicy.BEST_EFFORT
         qos = QoSProfile(depth=1, reliability=reliability)
-        self._subscription = self._node.create_subscription(kind, topic, self._on_sample, qos)
+        try:
+            kind = self._sensor.checked(publishers[0].topic_type)
+            self._subscription = self._node.create_subscription(kind, topic, self._on_sample, qos)
+        except InputError as error:
+            self._fail(str(error))
+        except RuntimeError as error:
+            self._fail(f"cannot subscribe to {topic} ({error}); check the node's permissions")
 
     def give_up(self, seconds: float) -> None:
         topic = self._sensor.topic
@@ -135,7 +136,8 @@ class Sampling:
         stamp = getattr(getattr(sample, "header", sample), "stamp", None)
         taken = stamp_from_msg(stamp) if isinstance(stamp, Time) else 0.0  # 0 is an unset stamp.
         if taken and taken < self._began:
-            self._unfit = f"the last was taken {self._began - taken:.3g} s before the robot arrived"
+            early = f"{self._began - taken:.3g} s before the robot arrived"
+            self._unfit = f"the last is stamped {early}, so the sensor lags or has another clock"
         elif (ahead := taken - self._node.stamp()) > _MOST_SECONDS_AHEAD:
             self._unfit = f"its stamps are {ahead:.3g} s ahead, so check the sensor's clock"
         else:

@@ -20,7 +20,7 @@ _STEPS: Final = 500
 
 
 class Freshness(NamedTuple):
-    """Of one task. Until its first reading, its age counts from the report's start."""
+    """Of one task. Until its first reading, its age counts from when it was added."""
 
     task: Task
     every: float
@@ -42,7 +42,8 @@ def freshness(content: ReportContent) -> list[Freshness]:
     for entry in content.record:
         if (task := Task(entry.site, entry.measurement)) in periods:
             times = [visit.time for visit in content.visits.get(task, ())]
-            gaps = list(pairwise([min([content.start, *times[:1]]), *times, content.end]))
+            added = max(content.start, content.added_at.get(task, content.start))
+            gaps = list(pairwise([min([added, *times[:1]]), *times, content.end]))
             found.append(Freshness(task, periods[task], times, gaps))
     return sorted(found, key=lambda own: -own.oldest / own.every)
 
@@ -83,7 +84,7 @@ def _stalest(content: ReportContent, tasks: list[Freshness]) -> Markup:
     shares = np.zeros(len(steps))
     for own in tasks:
         starts, ends = np.array(own.gaps).T
-        last = starts[np.searchsorted(starts, steps, "right") - 1]
+        last = starts[np.maximum(np.searchsorted(starts, steps, "right") - 1, 0)]
         shares = np.maximum(shares, (steps - last) / own.every)
         peaks = np.minimum(np.searchsorted(steps, ends), _STEPS)
         np.maximum.at(shares, peaks, (ends - starts) / own.every)

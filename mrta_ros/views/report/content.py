@@ -61,6 +61,7 @@ class ReportContent:
     plans_forgotten: int = 0
     earlier: Mapping[str, Sequence[TaskRecord]] = field(default_factory=dict)
     visits: Mapping[Task, Sequence[Visit]] = field(default_factory=dict)
+    added_at: Mapping[Task, float] = field(default_factory=dict)
     alarms: Sequence[Alarm] = ()
     attachments: Path | None = None
 
@@ -99,6 +100,7 @@ def story_of_history(history: History, attachments: Path | None = None) -> Repor
         plans_forgotten=history.plans_forgotten,
         earlier={other: record for other, record in history.records.items() if other != name},
         visits=_visits(findings.readings, history.time_of),
+        added_at=history.added_at[name],
         alarms=[_on_clock(alarm, history.time_of) for alarm in findings.alarms],
         attachments=attachments,
     )
@@ -110,6 +112,7 @@ def story_of_findings(findings: Findings, attachments: Path | None) -> ReportCon
     stamps = [result.stamp for result in findings.readings]
     start = min(stamps, default=0.0)
     stamps += [stamp for a in findings.alarms for stamp in _stamps(a).values()]
+    first_read = {task: own[0].time for task, own in visits.items()}
     robots = dict.fromkeys(result.robot for result in findings.readings)
     return ReportContent(
         title=findings.mission_id,
@@ -123,8 +126,9 @@ def story_of_findings(findings: Findings, attachments: Path | None) -> ReportCon
         robots=[ReportedRobot(name, math.inf, Trace()) for name in sorted(robots)],
         plans=(),
         record=findings.record,
-        done_at={task: own[0].time for task, own in visits.items()},
+        done_at=first_read,
         visits=visits,
+        added_at=first_read,
         alarms=findings.alarms,
         attachments=attachments,
     )

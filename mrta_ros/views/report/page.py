@@ -94,8 +94,9 @@ def _header(content: ReportContent) -> Markup:
     else:
         covered = sum(entry.state == "done" for entry in content.record)
         remark = f"Began {began}" if (began := utc_time(content.start)) else ""
+    done = "tasks up to date" if content.mission and content.mission.recurs else "tasks done"
     figures = {
-        "tasks planned" if content.is_forecast else "tasks done": f"{covered} of {total}",
+        "tasks planned" if content.is_forecast else done: f"{covered} of {total}",
         "duration": clock(content.seconds),
         "sites": str(len({entry.site for entry in content.record})),
         "robots": str(len(content.robots)),
