@@ -17,6 +17,7 @@ from mrta_ros.model.errors import Fault, InputError
 # run(), so that the command starts fast and works without ROS.
 _COMMANDS: Final = (
     "init",
+    "edit",
     "check",
     "plan",
     "simulate",

@@ -223,6 +223,145 @@ paths:
         default: {$ref: "#/components/responses/Error"}
 
   # The editor's routes
+  /api/v1/draft:
+    get:
+      tags: [editor]
+      summary: The text of the mission's file, or the text to start from while there is no file
+      responses:
+        "200":
+          description: The text
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [name, text, revision]
+                properties:
+                  name: {type: string, description: The file's name}
+                  text: {type: string}
+                  revision: {type: string, description: Empty while there is no file}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/draft/revision:
+    get:
+      tags: [editor]
+      summary: The file's revision, which changes whenever its content does
+      responses:
+        "200":
+          description: The revision
+          content:
+            application/json:
+              schema: &revision
+                type: object
+                required: [revision]
+                properties:
+                  revision: {type: string}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/draft/edits:
+    post:
+      tags: [editor]
+      summary: Make edits to a mission's text, and check it. Nothing is stored.
+      description: >-
+        Here and in the next two routes, a text that names a file which the saved mission does not
+        is refused with 422.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            example:
+              text: &text "{depot: [0, 0], robots: [], sites: []}"
+              edits: [{op: move, path: [depot], to: [1, 2]}]
+            schema:
+              type: object
+              required: [text]
+              properties:
+                text: {type: string}
+                map: {type: string, description: The `map` of an earlier answer}
+                edits:
+                  type: array
+                  maxItems: 100
+                  items:
+                    type: object
+                    required: [op, path]
+                    description: >-
+                      `set` gives what is at `path` a `value`, or removes it if that is null.
+                      `insert` puts a `value` into a list, at `index` or at its end. `move` takes a
+                      position `to` [x, y], and `shift` takes a polygon `to` a list of those. Both
+                      keep heights, and degrees stay degrees.
+                    properties:
+                      op: {enum: [set, insert, move, shift]}
+                      path: {type: array, items: {type: [string, integer]}}
+                      value: {}
+                      index: {type: integer}
+                      to: {type: array}
+      responses:
+        "200":
+          description: The new text, and what it says
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [text, fields, depot, items, faults, warnings, map]
+                properties:
+                  text: {type: string}
+                  fields: {type: object, description: The mission's own keys as they are written}
+                  depot: {type: object}
+                  items:
+                    type: object
+                    description: >-
+                      Lists of the sites, robots, chargers, zones and alarms. Each has its `path`
+                      and `fields`, or else the name of the other `file` that it comes from.
+                  faults: &faults {type: array, items: {$ref: "#/components/schemas/Fault"}}
+                  warnings: {type: array, items: {type: string}}
+                  map: {type: string}
+                  images: {type: array, description: Left out if the request had the same `map`}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/draft/plan:
+    post:
+      tags: [editor]
+      summary: Plan a mission's text with a short search. A newer request may end it with 409.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            example: {text: *text}
+            schema:
+              type: object
+              required: [text]
+              properties:
+                text: {type: string}
+      responses:
+        "200":
+          description: The plan, which is null for a faulty mission, and the faults that planning found
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [plan, faults]
+                properties:
+                  plan:
+                    type: [object, "null"]
+                    required: [coverage, cost, routes, unassigned, warnings]
+                  faults: *faults
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/draft/save:
+    post:
+      tags: [editor]
+      summary: Write the file. If it no longer has this revision, the answer is 409 with `changed`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            example: {text: *text, revision: ""}
+            schema:
+              type: object
+              required: [text, revision]
+              properties:
+                text: {type: string}
+                revision: {type: string}
+      responses:
+        "200":
+          description: The new revision
+          content: {application/json: {schema: *revision}}
+        default: {$ref: "#/components/responses/Error"}
 
 components:
   securitySchemes:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import math
+import os
+from pathlib import Path
 from typing import Final
 
 import numpy as np
@@ -19,6 +21,7 @@ _MEASUREMENTS: Final = ("gas", "thermal, camera", "gas, thermal", "camera", "gas
 _TEMPLATE: Final = """\
 # A first mission for this map. It plans as it stands: change the robots and sites to yours.
 #
+#   mrta edit FILE                     shows it on the map in a browser, to place and drag things
 #   mrta check FILE                    lists every fault, with its line
 #   mrta plan FILE --plot plan.png     plans it; the picture's axes show the map's coordinates
 #
@@ -55,6 +58,40 @@ sites:
 
 def starter_mission(grid: Grid, map_path: str) -> str | None:
     """The text of the mission, or None if the map has no free cell."""
+    if (found := _reachable_places(grid)) is None:
+        return None
+    radius, (depot, *places) = found
+    sites = "".join(
+        f"  - name: site_{number}\n    position: {place}\n    measurements: [{names}]\n"
+        for number, (place, names) in enumerate(zip(places, _MEASUREMENTS, strict=True), 1)
+    )
+    quoted = json.dumps(map_path, ensure_ascii=False)
+    return _TEMPLATE.format(map=quoted, depot=depot, radius=radius, sites=sites)
+
+
+def empty_mission(grid: Grid | None = None, map_path: str = "", *, as_json: bool) -> str:
+    """The text of a mission with a depot, on a free cell if there is a map, and nothing else."""
+    found = grid and _reachable_places(grid)
+    fields = {"format": 1, "map": map_path, "depot": found[1][0] if found else [0, 0]}
+    lines = {
+        key: json.dumps(value, ensure_ascii=False)
+        for key, value in {**fields, "robots": [], "sites": []}.items()
+        if value != ""
+    }
+    if as_json:
+        return "{\n" + ",\n".join(f'  "{key}": {value}' for key, value in lines.items()) + "\n}\n"
+    return "".join(f"{key}: {value}\n" for key, value in lines.items())
+
+
+def path_from(folder: Path, file: Path) -> str:
+    """How a mission in `folder` names a file: relative where the two can be moved together."""
+    absolute = file.parent.resolve() / file.name
+    relative = os.path.relpath(absolute, folder.resolve())
+    return str(absolute) if relative.startswith("../../") else relative
+
+
+def _reachable_places(grid: Grid) -> tuple[float, list[list[float]]] | None:
+    """A robot's radius, and a depot and sites between which such a robot can move."""
     # The map's edge counts as a wall.
     clearance = ndimage.distance_transform_edt(np.pad(grid.cells == 0, 1))[1:-1, 1:-1]
     if not clearance.any():
@@ -65,20 +102,9 @@ def starter_mission(grid: Grid, map_path: str) -> str | None:
     region = _largest_region(passable if radius else clearance > 0)
     roomy = region & (clearance >= min(3 * radius_in_cells, np.median(clearance[region])))
     cells = np.argwhere(roomy)
-    depot, *places = _spread(cells[:: math.ceil(len(cells) / _MOST_CANDIDATES)], grid)
-
+    chosen = _spread(cells[:: math.ceil(len(cells) / _MOST_CANDIDATES)], grid)
     digits = max(2, 1 - math.floor(math.log10(grid.resolution)))
-
-    def position(cell: NDArray[np.int_]) -> str:
-        x, y = (round(float(value), digits) for value in grid.centre_of(*cell))
-        return f"[{x}, {y}]"
-
-    sites = "".join(
-        f"  - name: site_{number}\n    position: {position(cell)}\n    measurements: [{names}]\n"
-        for number, (cell, names) in enumerate(zip(places, _MEASUREMENTS, strict=True), 1)
-    )
-    quoted = json.dumps(map_path, ensure_ascii=False)
-    return _TEMPLATE.format(map=quoted, depot=position(depot), radius=radius, sites=sites)
+    return radius, [[round(float(v), digits) for v in grid.centre_of(*cell)] for cell in chosen]
 
 
 def _largest_region(cells: NDArray[np.bool_]) -> NDArray[np.bool_]:

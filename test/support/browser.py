@@ -18,7 +18,7 @@ FLAGS = (
 )
 
 
-def start_browser(profile):
+def start_browser(profile, *flags):
     webdriver = pytest.importorskip("selenium.webdriver")
     chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
     if not chromium or not driver:
@@ -27,7 +27,7 @@ def start_browser(profile):
     options.binary_location = chromium
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
-    for flag in (*FLAGS, *as_root, f"--user-data-dir={profile}"):
+    for flag in (*FLAGS, *flags, *as_root, f"--user-data-dir={profile}"):
         options.add_argument(flag)
     return webdriver.Chrome(options, webdriver.ChromeService(driver))
 

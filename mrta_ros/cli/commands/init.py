@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 import shlex
 import sys
 from pathlib import Path
@@ -32,7 +31,7 @@ def add_parser(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from mrta_ros.formats.map_files import load_map
-    from mrta_ros.views.starter_mission import starter_mission
+    from mrta_ros.views.starter_mission import path_from, starter_mission
 
     output: Path = args.output
     # An empty file may be the shell's, from `mrta init MAP > mission.yaml`.
@@ -40,18 +39,12 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(
             Fault("", "already exists", "name another file with --output", str(output))
         )
-    text = starter_mission(load_map(args.map, warn), _path_from(output.parent, args.map))
+    text = starter_mission(load_map(args.map, warn), path_from(output.parent, args.map))
     if text is None:
         remedy = "check its negate and free_thresh"
         raise InputError(Fault("", "has no free cell", remedy, str(args.map)))
     output.write_text(text, encoding="utf-8", errors="replace")
     name = shlex.quote(str(output))
-    print(f"Wrote {name}. Next: mrta plan {name} --plot plan.png", file=sys.stderr)
+    print(f"Wrote {name}. Next: mrta edit {name}, to change it on the map", file=sys.stderr)
+    print(f"Or: mrta plan {name} --plot plan.png", file=sys.stderr)
     return DONE
-
-
-def _path_from(folder: Path, file: Path) -> str:
-    """Relative where the two are near enough to be moved together."""
-    absolute = file.parent.resolve() / file.name
-    relative = os.path.relpath(absolute, folder.resolve())
-    return str(absolute) if relative.startswith("../../") else relative

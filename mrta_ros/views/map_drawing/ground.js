@@ -51,6 +51,16 @@ export function drawZone(pen, view, { kind, corners, direction }) {
   pen.paint(`${colour}99`, pen.theme.halo, 1);
 }
 
+/** A list of at most one, as a zone that is small on the screen has none. */
+export function zoneLabel(view, theme, { name, kind, corners, direction }) {
+  if (!theme[kind] || !corners.length) return [];
+  const [x, y] = view.toScreen(...middleOf(corners));
+  const [cornerX, cornerY] = view.toScreen(corners[0], corners[1]);
+  if (Math.hypot(cornerX - x, cornerY - y) < 30 || x < 0 || y > view.height) return [];
+  const gap = direction === null ? 0 : 14;
+  return [{ text: name, x, y, gap, colour: theme.ink, weight: "italic 400" }];
+}
+
 function hatch({ context }, strokeStyle) {
   const tile = Object.assign(document.createElement("canvas"), { width: 9, height: 9 });
   const line = Object.assign(tile.getContext("2d"), { strokeStyle });
@@ -59,7 +69,7 @@ function hatch({ context }, strokeStyle) {
   context.fill();
 }
 
-export function middleOf(points) {
+function middleOf(points) {
   const sum = (axis) => points.reduce((total, value, i) => total + (i % 2 === axis ? value : 0), 0);
   return [0, 1].map((axis) => sum(axis) / (points.length / 2));
 }

@@ -1,6 +1,6 @@
 // Draws a mission on a canvas, for the report and for the console.
 
-import { MapImages, drawZone } from "./ground.js";
+import { MapImages, drawZone, zoneLabel } from "./ground.js";
 import { MARKS, URGENT_MARKS, drawArrow, drawRobot } from "./marks.js";
 import { Pen } from "./pen.js";
 import { legible, themeOf } from "./theme.js";
@@ -100,6 +100,7 @@ export class MapView {
       if (this.showsNames) labels.push({ ...label, gap, colour: theme.ink, weight: 500 });
     }
     urgent.sort((a, b) => URGENT_MARKS.indexOf(a.mark) - URGENT_MARKS.indexOf(b.mark));
+    if (this.showsNames) labels.push(...still.zones.flatMap((z) => zoneLabel(view, theme, z)));
     return { urgent, labels };
   }
 

@@ -64,6 +64,7 @@ export class Pen {
         left + width <= this.width &&
         !taken.some(([l, m, w]) => Math.abs(m - middle) < 13 && left < l + w && l < left + width);
       const place = [
+        ...(gap ? [] : [[x - width / 2, y]]),
         [x + gap - 2, y - gap + 2], // Routes along the axes leave the corners free.
         [x - gap - width + 2, y - gap + 2],
         [x + gap - 2, y + gap - 2],

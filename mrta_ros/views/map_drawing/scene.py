@@ -36,7 +36,7 @@ def mission_scene(mission: Mission | None, layers: MapLayers) -> dict[str, Any]:
         "homes": flat(sorted({mission.depot, *map(mission.home_of, mission.robots)})),
         "chargers": [
             {"name": charger.name, **place}
-            for charger in getattr(mission, "chargers", ())
+            for charger in mission.chargers
             if (place := place_of(charger.position))
         ],
         "zones": [
