@@ -27,6 +27,7 @@ _COMMANDS: Final = (
     "control",
     "console",
     "export",
+    "prune",
     "replay",
     "world",
     "policy",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -64,20 +65,20 @@ class TaskRecord:
 
 
 def result_to_dict(result: TaskResult) -> dict[str, Any]:
-    """Fit for strict JSON, in which what is not a finite number is null."""
+    """Fit for strict JSON, so a value that is not finite is text, such as `Infinity`."""
     reading = result.reading
     return {
         **{key: getattr(result, key) for key in ("stamp", "robot", "site", "simulated")},
         **vars(reading),
         "position": [each if math.isfinite(each) else None for each in result.position],
-        "values": [each if math.isfinite(each) else None for each in reading.values],
+        "values": [each if math.isfinite(each) else json.dumps(each) for each in reading.values],
         "attachments": [vars(file) for file in reading.attachments],
     }
 
 
 def result_from_dict(data: Mapping[str, Any]) -> TaskResult:
     values, position = (
-        tuple(math.nan if each is None else each for each in data[key])
+        tuple(math.nan if each is None else float(each) for each in data[key])
         for key in ("values", "position")
     )
     files = tuple(Attachment(**file) for file in data["attachments"])

@@ -45,6 +45,8 @@ def test_its_waypoint_files_load(folder, text):
         ("Mission", model.Mission),
         ("Robots", model.Robot),
         ("Sites", model.Site),
+        ("Chargers", model.Charger),
+        ("Alarms", model.AlarmRule),
         ("Zones", model.Zone),
         ("Speed mask", model.SpeedMask),
         ("Cost matrices", model.CostMatrix),
@@ -52,5 +54,5 @@ def test_its_waypoint_files_load(folder, text):
 )
 def test_every_field_has_a_row(heading, kind):
     section = PAGE.split(f"\n## {heading}\n")[1].split("\n## ")[0]
-    rows = set(re.findall(r"(?m)^\| `(\w+)` \|", section))
+    rows = set(re.findall(r"`(\w+)`", "".join(re.findall(r"(?m)^\| (.*?) \|", section))))
     assert {field.name for field in dataclasses.fields(kind)} <= rows

@@ -13,9 +13,12 @@ from mrta_ros.formats.mission_file import load_mission, mission_from_dict, missi
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.mission import (
     FROM_TOPIC,
+    AlarmRule,
+    Charger,
     CostMatrix,
     Datum,
     Flight,
+    Hours,
     Mission,
     Point,
     Robot,
@@ -44,8 +47,16 @@ EVERYTHING = Mission(
         Robot("ugv", (), energy_per_second=0.5, return_home=False),
     ),
     (
-        Site("no", Point(0.1, 1e-7, 5), ("gas", "007"), 4, 2, -1.5),
-        Site("dial", Point(3, 4), ("gas",), range=2, durations=(("gas", 30),)),
+        Site("no", Point(0.1, 1e-7, 5), ("gas", "007"), 4, 2, -1.5, every=(("gas", 60),)),
+        Site(
+            "dial",
+            Point(3, 4),
+            ("gas",),
+            range=2,
+            durations=(("gas", 30),),
+            every=90,
+            hours=(Hours((0, 4), 79200, 21600),),
+        ),
     ),
     id="night",
     objective="minmax",
@@ -67,6 +78,13 @@ EVERYTHING = Mission(
     traffic_margin=0.4,
     occupied_threshold=65,
     datum=Datum(49.47, 0.15, 0.5, use_local_cartesian=True),
+    timezone="Europe/Paris",
+    chargers=(Charger("dock", Point(2, 2), 1.5, ("uav",), "d1", "pad"),),
+    alarms=(
+        AlarmRule(
+            "gas", "leak", ("no",), 50, 1, 0.5, "ppm", "low", 2, True, 9, ("007",), 4, ("uav",)
+        ),
+    ),
 )
 
 

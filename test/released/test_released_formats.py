@@ -1,4 +1,4 @@
-"""Files that the first release wrote still open, whole. Never rewrite the files in `data`."""
+"""Files that earlier releases wrote still open, whole. Never rewrite the files in `data`."""
 
 import csv
 import json
@@ -9,7 +9,9 @@ import pytest
 
 import mrta_ros
 from mrta_ros.cli.main import main
+from mrta_ros.fleet.base.journal_file import read_record, read_results
 from mrta_ros.formats.mission_file import mission_to_dict
+from support.world import World
 
 DATA = Path(__file__).parent / "data"
 
@@ -54,3 +56,14 @@ def test_new_columns_of_the_record_come_last(tmp_path):
     main(["export", str(tmp_path / "new.csv"), "--journal", str(DATA / "journal_1.sqlite")])
     old, new = (list(rows(path)[0]) for path in (DATA / "record_1.csv", tmp_path / "new.csv"))
     assert new[: len(old)] == old
+
+
+def test_an_allocator_carries_on_from_journal_2(tmp_path):
+    journal = Path(shutil.copy(DATA / "journal_2.sqlite", tmp_path))
+    mission, before = read_record(journal)
+    assert [entry.state for entry in before] == ["done", "done", "waiting", "waiting"]
+    world = World(mission, journal=journal)
+    assert world.finish().tasks_done == 4
+    world.close()
+    assert read_record(journal)[1][:2] == before[:2]
+    assert [result.site for result in read_results(journal)] == [s.name for s in mission.sites]

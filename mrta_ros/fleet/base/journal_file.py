@@ -154,11 +154,11 @@ def _checked_format(database: sqlite3.Connection, path: Path) -> int:
         problem = f"the journal has format {version}, and this release reads 1 to {JOURNAL_FORMAT}"
         raise refusal(path, problem, "upgrade mrta_ros, or name another file")
     is_small = database.execute("PRAGMA page_count").fetchone()[0] <= _PAGES_CHECKED_WHOLE
-    check_integrity(database, path, whole=is_small)
+    _check_integrity(database, path, whole=is_small)
     return version
 
 
-def check_integrity(database: sqlite3.Connection, path: Path, *, whole: bool) -> None:
+def _check_integrity(database: sqlite3.Connection, path: Path, *, whole: bool) -> None:
     """Without `whole` it leaves out the tables that grow, so that a restart gets no slower."""
     tables = database.execute(
         "SELECT quote(name) FROM sqlite_master "

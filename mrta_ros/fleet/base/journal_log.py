@@ -1,4 +1,4 @@
-"""The journal's two tables that grow, of results and of events: writing, asking and pruning."""
+"""The journal's two tables that grow, of results and of events: writing and asking."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Final
 
-from mrta_ros.fleet.base.ledger import STAMPS_KEPT
 from mrta_ros.fleet.protocol import MissionResult
 from mrta_ros.model.events import Event
 from mrta_ros.model.mission import Point
@@ -21,7 +20,7 @@ RESULT_COLUMNS: Final = (
 )
 _EVENT_COLUMNS: Final = "stamp, kind, subject, text, given_by, data"
 # A reader holds up the allocator's next write for as long as one statement takes.
-_ROWS_AT_ONCE: Final = 2000
+ROWS_AT_ONCE: Final = 2000
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Query:
     until: float = math.inf
     after: float | None = None
     before: float = math.inf
-    limit: int = _ROWS_AT_ONCE
+    limit: int = ROWS_AT_ONCE
 
 
 def write_results(database: sqlite3.Connection, entries: Iterable[MissionResult]) -> None:
@@ -79,11 +78,11 @@ def result_of(row: Iterable[Any]) -> TaskResult:
     # SQLite stores NaN as NULL.
     position = Point(*(math.nan if value is None else value for value in place))
     numbers = tuple(map(float, json.loads(values)))
-    taken = Reading(measurement, outcome, numbers, unit, detail, _attachments(files))
+    taken = Reading(measurement, outcome, numbers, unit, detail, attachments_of(files))
     return TaskResult(stamp, robot, site, position, taken, bool(simulated))
 
 
-def _attachments(written: str) -> tuple[Attachment, ...]:
+def attachments_of(written: str) -> tuple[Attachment, ...]:
     return tuple(Attachment(**file) for file in json.loads(written)) if written else ()
 
 
@@ -128,31 +127,3 @@ def all_events(database: sqlite3.Connection, query: Query) -> Iterator[Event]:
     while page := events(database, replace(query, after=after)):
         yield from (event for _, event in page)
         after = page[-1][0]
-
-
-def prune(database: sqlite3.Connection, before: float) -> tuple[int, int, set[str]]:
-    """Returns how many results and events went, and the hashes of files that nothing has now.
-
-    What a task's record shows stays, and so does whatever a robot may send again.
-    """
-    kept = set(database.execute("SELECT mission_id, stamp, robot, site, measurement FROM latest"))
-    later: dict[tuple[str, ...], int] = {}
-    gone, freed, held, number = 0, set[str](), set[str](), math.inf
-    while rows := database.execute(
-        "SELECT rowid, attachments, mission_id, stamp, robot, site, measurement FROM results "
-        "WHERE rowid < ? ORDER BY rowid DESC LIMIT ?",
-        (number, _ROWS_AT_ONCE),
-    ).fetchall():
-        old = []
-        for number, files, mission_id, stamp, *task in rows:
-            count = later[(mission_id, *task)] = later.get((mission_id, *task), 0) + 1
-            stays = stamp >= before or count <= STAMPS_KEPT // 2
-            stays = stays or (mission_id, stamp, *task) in kept
-            (held if stays else freed).update(file.sha256 for file in _attachments(files))
-            old += [] if stays else [(number,)]
-        with database:
-            database.executemany("DELETE FROM results WHERE rowid = ?", old)
-        gone += len(old)
-    with database:
-        deleted = database.execute("DELETE FROM events WHERE stamp < ?", (before,))
-    return gone, deleted.rowcount, freed - held

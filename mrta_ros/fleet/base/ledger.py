@@ -7,13 +7,14 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from mrta_ros.fleet.robot.outbox import KEPT_OF_A_TASK
 from mrta_ros.model.mission import Task
 from mrta_ros.model.record import TaskResult
 
 # A map that changes all the time must not send a robot to the same dead end for ever.
 _MOST_TRIES = 3
-# Twice as many results of a task as a robot keeps once they are stored, and so may send again.
-STAMPS_KEPT = 8
+# A robot may send again the results that it keeps, and those that it has not heard are stored.
+_STAMPS_KEPT = 2 * KEPT_OF_A_TASK
 
 
 class _Failure(NamedTuple):
@@ -46,7 +47,7 @@ class Ledger:
             return False
         stamps.append(result.stamp)
         if self.periods:
-            del stamps[:-STAMPS_KEPT]
+            del stamps[:-_STAMPS_KEPT]
         return True
 
     def enter(self, result: TaskResult, time: float) -> None:

@@ -15,7 +15,7 @@ PAGE_BYTES: Final = 16_000
 
 _FIXED_BYTES: Final = 80
 _ATTACHMENT_BYTES: Final = 150
-_KEPT_OF_A_TASK: Final = 4
+KEPT_OF_A_TASK: Final = 4
 
 
 class Outbox:
@@ -83,9 +83,7 @@ class Outbox:
         for number, (mission_id, result) in reversed(list(self._held.items())):
             is_present = mission_id == self._mission_id
             later[result.task] += is_present
-            if number <= self._stored and not (
-                is_present and later[result.task] <= _KEPT_OF_A_TASK
-            ):
+            if number <= self._stored and not (is_present and later[result.task] <= KEPT_OF_A_TASK):
                 del self._held[number]
         self._page = None
 

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Final, NamedTuple
 
 from mrta_ros.model.spelling import plain_key
+from mrta_ros.model.time_fields import SECONDS_IN
 
 DEGREE: Final = math.pi / 180
 QUATERNION: Final = ("qx", "qy", "qz", "qw")
@@ -30,6 +31,7 @@ UNITS: Final[dict[str, dict[str, float]]] = {
     **dict.fromkeys(("x", "y", "z", "range"), _METRES),
     **dict.fromkeys(("latitude", "longitude"), _ON_EARTH),
     **dict.fromkeys(("dwell", "duration"), _SECONDS),
+    **dict.fromkeys(("every", "deadline"), _SECONDS | SECONDS_IN),
     **dict.fromkeys(("heading", "yaw"), _ANGLES),
     "bearing": dict.fromkeys(_DEGREES, DEGREE) | _ANGLES,
     **{key: {} for key in ("priority", *QUATERNION)},
@@ -41,6 +43,7 @@ OWN_HEADINGS: Final = {
     **dict.fromkeys(("site", "sites", "site_name"), "name"),
     **dict.fromkeys(("measurement", "sensors"), "measurements"),
     "height": "z",
+    **{key: key for key in ("every", "hours", "deadline")},
 }
 
 _WITHIN: Final = r"((field|pose|goal|position|pos|point|translation|location|map|gps|wp)_?)*"

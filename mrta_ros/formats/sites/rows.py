@@ -103,6 +103,11 @@ class SiteRows:
         for key in ("dwell", "priority", "range"):
             if cells.get(key):
                 site[key] = self._number(row, key, key)
+        for key in ("every", "deadline"):
+            if cell := cells.get(key):  # Perhaps with a unit of its own, as in `2 h`.
+                site[key] = self._number(row, key, key) if Numbers.is_number(cell) else cell
+        if cells.get("hours"):
+            site["hours"] = cells["hours"].split(";")
         if (heading := self._heading(row, cells, "latitude" in site["position"])) is not None:
             site["heading"] = heading
         defaults = {key: value for key, value in self._source.defaults.items() if key not in site}
