@@ -75,8 +75,8 @@ def test_a_viewer_on_a_phone_sees_troubles_trends_and_pictures_as_text(browser, 
     with served("simulate", fleet.routes(tmp_path)) as server:
         page = opened(browser, server.port, VIEWER, size=(360, 740))
         assert page.find("#alarms").rect["y"] < page.find("#troubles").rect["y"] < 740
-        assert f"Overdue: gas at {MARKUP}\nThe way is shut {MARKUP}" in page.text("#troubles")
-        assert "Given up: gas at s2\nNo robot is left" in page.text("#troubles")
+        assert f"Overdue: gas at {MARKUP}\nthe way is shut {MARKUP}" in page.text("#troubles")
+        assert "Given up: gas at s2\nno robot is left" in page.text("#troubles")
         page.press("r1", "#panel")
         page.sees("#panel", "Sensors")
         names = {"Use the dark theme", "Zoom in", "Zoom out", "Show everything", "Back"}

@@ -3,7 +3,6 @@
 import { byId, h, show } from "./dom.js";
 import { forgetColours, icon } from "./icons.js";
 import { button } from "./parts.js";
-import { sentence } from "./wording.js";
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const systemTheme = () => (prefersDark.matches ? "dark" : "light");
@@ -23,14 +22,14 @@ export function themeButton() {
     else localStorage.setItem("theme", other);
     applyTheme();
   };
-  return button(`Use the ${other} theme`, change, { symbol: "theme", look: "bare plain" });
+  return button(`Use the ${other} theme`, change, { symbol: other, look: "bare plain" });
 }
 
 export function toast(text, isBad = false) {
   const showOnly = (wanted) => show(byId("toasts"), (toasts = wanted));
   const close = () => showOnly(toasts.filter((other) => other !== entry));
   const attributes = { class: isBad && "bad", onclick: close };
-  const entry = h("p.toast", attributes, icon(isBad ? "cross" : "check"), sentence(text));
+  const entry = h("p.toast", attributes, icon(isBad ? "cross" : "check"), text);
   showOnly([...toasts.slice(-2), entry]);
   setTimeout(close, isBad ? 12_000 : 3500);
 }
@@ -53,6 +52,11 @@ export function ask({ title, action, look = "primary" }, ...content) {
       dialog.remove();
     };
   });
+}
+
+/** On a phone the panel is below the map, where a change would go unseen. */
+export function revealPanel() {
+  byId("panel").scrollIntoView({ block: "nearest" });
 }
 
 /** Draw the side panel. If that takes away what had the focus, the focus stays in the panel. */

@@ -4,6 +4,7 @@ const UNITS = [[86400, "d"], [3600, "h"], [60, "min"], [1, "s"]];
 const FIRST_REAL_STAMP = 1e9; // A simulated clock may count from zero.
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+/** Not for the server's texts, which may begin with a name. */
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 export function figure(value) {
@@ -26,5 +27,5 @@ export const dateOf = (stamp) =>
   stamp > FIRST_REAL_STAMP ? new Date(stamp * 1000).toLocaleString() : null;
 
 export const faultText = ({ field, problem, remedy }) =>
-  (field ? `${field}: ${problem}` : sentence(problem.replace(/^(?=is |has )/, "this "))) +
+  (field ? `${field}: ${problem}` : problem.replace(/^(?=is |has )/, "This ")) +
   (remedy ? `; ${remedy}` : "");

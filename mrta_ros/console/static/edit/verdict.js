@@ -3,6 +3,7 @@
 import { h } from "../common/dom.js";
 import { icon, mark } from "../common/icons.js";
 import { button, pill } from "../common/parts.js";
+import { revealPanel } from "../common/shell.js";
 import { counted, faultText } from "../common/wording.js";
 
 const MOST_ENTRIES = 30;
@@ -47,7 +48,11 @@ function faultEntry(editor, fault) {
   const place = fault.line && `${fault.file}, line ${fault.line}`;
   if (!item) return entry(mark("not_done"), place && h("b", {}, place), faultText(fault));
   const label = [item.name || "No name", fault.key].filter(Boolean).join(": ");
-  const link = button(label, () => editor.select({ group, index }), { look: "link", title: place });
+  const open = () => {
+    editor.select({ group, index });
+    revealPanel();
+  };
+  const link = button(label, open, { look: "link", title: place });
   return entry(mark("not_done"), link, faultText({ ...fault, field: "" }));
 }
 
@@ -55,7 +60,8 @@ function undoneEntry(editor, { site, measurement, reason }) {
   const open = () => {
     const index = editor.draft.view.items.sites.findIndex(({ name }) => name === site);
     if (index >= 0) editor.select({ group: "sites", index });
+    revealPanel();
   };
   const link = button(`${measurement} at ${site} is left undone`, open, { look: "link" });
-  return entry(mark("not_done"), link, faultText({ problem: reason }));
+  return entry(mark("not_done"), link, reason);
 }

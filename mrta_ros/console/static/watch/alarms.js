@@ -4,7 +4,7 @@ import { h } from "../common/dom.js";
 import { icon, mark } from "../common/icons.js";
 import { button, pill } from "../common/parts.js";
 import { ago, counted, dateOf, figure, sentence } from "../common/wording.js";
-import { command } from "./commands.js";
+import { command, onFirstClick } from "./commands.js";
 import { linkTo } from "./links.js";
 
 const MOST_ALARMS = 50;
@@ -37,7 +37,7 @@ export function alarmsCard(watch) {
 
 function alarmEntry(watch, alarm) {
   const { id, site, text, severity, raised, robot, acknowledged } = alarm;
-  const acknowledge = () => command("acknowledge", id);
+  const acknowledge = onFirstClick(() => command("acknowledge", id));
   const told = [ago(raised, watch.fleet.now), robot && `found by ${robot}`];
   if (acknowledged) told.push(`acknowledged by ${alarm.acknowledged_by}`);
   return h(
@@ -47,8 +47,7 @@ function alarmEntry(watch, alarm) {
     h(
       "div.words",
       {},
-      h("span", {}, linkTo(watch, "site", site)),
-      h("span", {}, sentence(text)),
+      linkTo(watch, "site", site, text.includes(site) ? text : `${site}: ${text}`),
       h("span.quiet", { title: dateOf(raised) }, told.filter(Boolean).join(" · ")),
       response(alarm),
       h(
@@ -69,12 +68,12 @@ function response({ value, unit, survey, surveyed_at: surveyedAt, closed_radius:
   const steps = [
     `latest ${figure(value)} ${unit}`.trim(),
     survey.length > 0 && `${surveyedAt === null ? "surveying" : "surveyed"} ${counted(survey.length, "site")}`,
-    radius > 0 && `closed within ${figure(radius)} m`,
+    radius > 0 && `closed within ${figure(radius)}\u00a0m`,
   ];
   const failure = ({ site, measurement, reason }) =>
     h("span.fault", {}, `Cannot measure ${measurement} at ${site}: ${reason}`);
   return [
-    h("span.quiet", {}, sentence(steps.filter(Boolean).join(" · "))),
+    h("span.quiet", {}, steps.filter(Boolean).join(" · ")),
     undone.slice(0, MOST_UNDONE).map(failure),
     undone.length > MOST_UNDONE && h("span.fault", {}, `Nor ${undone.length - MOST_UNDONE} more`),
   ];

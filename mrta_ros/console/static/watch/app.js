@@ -2,7 +2,7 @@
 
 import { byId, oncePerFrame, show } from "../common/dom.js";
 import { tabs } from "../common/parts.js";
-import { announce, showPanel } from "../common/shell.js";
+import { announce, revealPanel, showPanel } from "../common/shell.js";
 import { counted } from "../common/wording.js";
 import { alarmsCard } from "./alarms.js";
 import { notices, tools, topBar } from "./bars.js";
@@ -68,6 +68,11 @@ class Watch {
   select(place) {
     this.open({ selection: place ? { kind: place.kind, name: place.name } : null });
     this.liveMap.pane.reveal(this.liveMap.placeOf(this.selection) ?? {});
+  }
+
+  showInFull(place) {
+    this.select(place);
+    if (place) revealPanel();
   }
 
   draw() {

@@ -4,7 +4,7 @@ import { h } from "../common/dom.js";
 import { button, notice, pill } from "../common/parts.js";
 import { themeButton } from "../common/shell.js";
 import { counted, duration, sentence } from "../common/wording.js";
-import { abort, command, startLeak } from "./commands.js";
+import { abort, command, onFirstClick, startLeak } from "./commands.js";
 
 const STATES = {
   running: ["good", "Running", "resume"],
@@ -26,7 +26,8 @@ function summary({ tasks_done: done, tasks_total: total, recurs, replanning, det
 
 export function topBar(watch) {
   const { fleet: { status }, session } = watch;
-  const [name, label] = status?.state === "paused" ? ["resume", "Resume"] : ["pause", "Pause"];
+  const isPaused = status?.state === "paused";
+  const [name, label, look] = isPaused ? ["resume", "Resume", "primary"] : ["pause", "Pause", ""];
   const disabled = !watch.isLive;
   return [
     h(
@@ -43,7 +44,7 @@ export function topBar(watch) {
       { title: `Signed in as ${session.name}` },
       watch.mayCommand
         ? [
-            button(label, () => command(name), { symbol: name, disabled, look: name === "resume" ? "primary" : "" }),
+            button(label, onFirstClick(() => command(name)), { symbol: name, disabled, look }),
             button("Abort", abort, { symbol: "stop", look: "risky", disabled }),
           ]
         : pill("plain", "View only", "lock"),

@@ -19,6 +19,9 @@ async function send(path, body) {
 
 export const command = (name, target) => send("commands", { command: name, target });
 
+/** For a button whose place another takes, which the rest of a double click would then hit. */
+export const onFirstClick = (act) => (event) => event.detail > 1 || act();
+
 const isSure = (title, action, text) => ask({ title, action, look: "danger" }, h("p", {}, text));
 const field = (label, input) => h("label.field", {}, h("span", {}, label), input);
 

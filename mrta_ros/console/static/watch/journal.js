@@ -3,7 +3,7 @@
 import { get } from "../common/api.js";
 import { h } from "../common/dom.js";
 import { empty } from "../common/parts.js";
-import { ago, dateOf, sentence } from "../common/wording.js";
+import { ago, dateOf } from "../common/wording.js";
 
 const LEAST_MILLISECONDS_BETWEEN = 1000;
 const EVENTS_MILLISECONDS = 2000;
@@ -36,7 +36,7 @@ export function eventList({ journal, fleet }) {
   const { answer, error } = journal.read("events?limit=100", version);
   const entry = ({ stamp, text, given_by: givenBy }) => {
     const told = [ago(stamp, fleet.now), givenBy && `by ${givenBy}`].filter(Boolean).join(" · ");
-    return h("li", {}, h("span", {}, sentence(text)), h("span.quiet", { title: dateOf(stamp) }, told));
+    return h("li", {}, h("span", {}, text), h("span.quiet", { title: dateOf(stamp) }, told));
   };
   return [
     error && h("p.fault", {}, `The events cannot be shown: ${error}`),

@@ -123,14 +123,24 @@ export class LiveMap {
   }
 
   click(point, pixel) {
-    if (!this.isAdding) return this.watch.select(this.pane.map.nearest(this.places, ...pixel, 18));
-    this.setAdding(false);
-    return addSite(this.watch, point);
+    const { watch, places, pane } = this;
+    if (this.isAdding) {
+      this.setAdding(false);
+      return addSite(watch, point);
+    }
+    // Where a robot stands on a site, a second click picks the other.
+    const others = places.filter((place) => !this.isSelected(place));
+    const nearestOf = (among) => pane.map.nearest(among, ...pixel, 18);
+    return watch.showInFull(nearestOf(others) ?? nearestOf(places));
+  }
+
+  isSelected({ kind, name }) {
+    return kind === this.watch.selection?.kind && name === this.watch.selection.name;
   }
 
   key({ key }) {
-    const [{ places }, { kind, name }] = [this, this.watch.selection ?? {}];
-    const next = neighbour(places, places.findIndex((p) => p.kind === kind && p.name === name), key);
+    const { places } = this;
+    const next = neighbour(places, places.findIndex((place) => this.isSelected(place)), key);
     if (next) this.watch.select(next);
     else if (key !== "Escape") return false;
     else if (this.isAdding) this.setAdding(false);

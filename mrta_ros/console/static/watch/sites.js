@@ -68,7 +68,7 @@ function taskSection(watch, task, stored) {
     { key: measurement },
     h("header", {}, h("b", {}, measurement), badge(markOf(task)), h("output", { "aria-live": "off" }, valueOf(last))),
     h("p.quiet", { title: last && dateOf(last.stamp) }, sentence(told.filter(Boolean).join(" · "))),
-    reason && h("p", {}, sentence(reason)),
+    reason && h("p", {}, reason),
     trend(readings, fleet.rulesFor(site, measurement), fleet.now),
     pictures(readings, fleet.now, watch.render),
   );

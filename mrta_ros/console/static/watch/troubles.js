@@ -2,7 +2,7 @@
 
 import { h } from "../common/dom.js";
 import { icon, mark } from "../common/icons.js";
-import { counted, sentence } from "../common/wording.js";
+import { counted } from "../common/wording.js";
 import { joined, linkTo } from "./links.js";
 
 const MOST_REASONS = 20;
@@ -41,7 +41,7 @@ export function troublesCard(watch) {
 }
 
 const entry = (symbol, title, text) =>
-  h("li", {}, symbol, h("p.words", {}, title && h("span", {}, title), h("span.quiet", {}, sentence(text))));
+  h("li", {}, symbol, h("p.words", {}, title && h("span", {}, title), h("span.quiet", {}, text)));
 
 function byReason(watch, tasks, symbol, word) {
   const groups = new Map();
