@@ -64,6 +64,7 @@ def move(*path, to):
         (put("sites", 1, "name", value="null"), "pümp", '"null"'),
         (put("sites", 0, "every", value="1 h"), "[gas]}", "[gas], every: 1 h}"),
         (put("sites", 0, "position", value=None), " position: [1, 2, 5],", ""),
+        (put("robots", 0, "name", value=None), "name: 'r1'", ""),
         (put("sites", 1, "dwell", value=5), "Really.\n", "Really.\n  dwell: 5\n"),
         (put("robots", 0, "sensors", value=["gas"]), "      - camera\n", ""),
         (add("robots", 0, "sensors", value="air"), "- camera\n", "- camera\n      - air\n"),

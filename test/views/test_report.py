@@ -7,10 +7,13 @@ import numpy as np
 import pytest
 
 import mrta_ros
-from mrta_ros.fleet.history import History
+from mrta_ros.fleet.history import History, PlanEvent
+from mrta_ros.fleet.status import MissionStatus
 from mrta_ros.formats.map_files import load_layers
+from mrta_ros.model.alarm import Alarm
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Point, Robot, Site
+from mrta_ros.model.record import Reading, TaskResult
 from mrta_ros.views.palette import robot_colour
 from mrta_ros.views.report import write_mission_report, write_plan_report
 from mrta_ros.views.report.content import story_of_plan
@@ -202,6 +205,23 @@ def test_a_robot_that_waits_points_at_the_one_in_its_way(show):
     arrow = page.colour_at(4.5, -1.2)
     page.slide_to(5 / 22)
     assert max(bytes.fromhex(arrow[1:])) < 128 and arrow != page.colour_at(4.5, -1.2)
+
+
+def test_the_map_shows_a_site_overdue_or_in_alarm_only_while_it_was(show):
+    mission = mission_at((0, 0), [(10, 0)])
+    mission = replace(mission, sites=(replace(mission.sites[0], every=100.0),))
+    (task,), history = mission.tasks, History()
+    history.add_mission(mission, 0.0)
+    history.add_plan(PlanEvent(0, (), crossing.PLAN), mission.id, 0)
+    for time in (50, 250, 330):
+        reading = Reading(task.measurement, "measured", (1.0,))
+        history.add_reading(mission.id, TaskResult(time, "a", task.site, Point(10, 0), reading))
+    alarm = Alarm("1", "r", *task, "high", "above", "", 1.0, "", "a", 250.0, cleared_at=330.0)
+    history.add_alarms([alarm])
+    history.add_mission_status(MissionStatus(mission.id, "running"), 400)
+    page = show(write_mission_report, history)
+    marks = page.run("return [100, 200, 300, 400].map((time) => siteAt(scene.sites[0], time))")
+    assert marks == ["measured", "overdue", "alarm", "measured"]
 
 
 def test_an_empty_history_says_so(show):

@@ -86,7 +86,8 @@ def described_faults(file: MissionFile, faults: Iterable[Fault]) -> list[dict[st
 def described_plan(plan: Plan) -> dict[str, Any]:
     return {
         "coverage": coverage_phrase(plan),
-        "cost": cost_phrase(plan),
+        # So short a search has no bound worth telling.
+        "cost": cost_phrase(plan) if plan.optimal else cost_phrase(plan).partition(" (")[0],
         "routes": [
             {
                 "robot": route.robot,

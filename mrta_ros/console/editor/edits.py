@@ -34,7 +34,7 @@ def edited(document: Document, edits: Sequence[Mapping[str, Any]]) -> Document:
             _Editing(data, document.is_json).make(edit)
         except InputError:
             raise
-        except (AttributeError, LookupError, TypeError, ValueError):
+        except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError):
             problem = f"the edit {shown(edit.get('op'))} does not fit the mission"
             raise InputError(Fault(_field(edit.get("path")), problem, "check its path")) from None
         document = rewritten(document, data)

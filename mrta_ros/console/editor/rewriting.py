@@ -42,7 +42,7 @@ def rewritten(document: Document, data: Any) -> Document:
             if text == document.text:
                 break
             document = parse_document(document.path, _with_lost_anchors_written_out(text, layout))
-    except (InputError, yaml.YAMLError):
+    except (InputError, RecursionError, yaml.YAMLError):
         pass
     problem = "this change cannot be made without harming the way in which the file is written"
     raise InputError(Fault("", problem, "make it in a text editor"))
@@ -144,12 +144,10 @@ class _Pass:
     def _remove(self, span: Span, index: int) -> Iterator[Splice]:
         start, end = self._entry_start(span, index), span.items[index].end
         is_last = index + 1 == len(span.items)
-        if span.is_block:
-            yield (
-                self._delete_lines(start, end)
-                if self._layout.begins_line(start)
-                else Splice(start, end)
-            )
+        if span.is_block and self._layout.begins_line(start):
+            yield self._delete_lines(start, end)
+        elif span.is_block:  # The first key after a dash.
+            yield Splice(start, end)
         elif not is_last:
             yield from self._delete_code(start, self._entry_start(span, index + 1))
         else:

@@ -8,6 +8,7 @@ import hashlib
 import os
 import secrets
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from mrta_ros.formats.decoding import MAX_FILE_BYTES, read_bytes, read_text
@@ -38,19 +39,20 @@ class StoredFile:
         temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
         folder = os.open(target.parent, os.O_RDONLY)
         try:
-            fcntl.flock(folder, fcntl.LOCK_EX)  # Against another `mrta edit`.
+            with suppress(OSError):  # Not every file system has locks.
+                fcntl.flock(folder, fcntl.LOCK_EX)  # Against another `mrta edit`.
             content = _encoded_like(self._content() or b"", text)
             with temporary.open("xb") as file:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
+            if target.exists():
+                _take_permissions(temporary, target)
             if self.revision() != revision:
                 raise Conflict(f"{self.path.name} was changed by somebody else, and is left so")
-            if revision:
-                target.open("ab").close()  # Renaming alone would replace a read-only file.
-                shutil.copymode(target, temporary)
             temporary.replace(target)
-            os.fsync(folder)
+            with suppress(OSError):
+                os.fsync(folder)
         finally:
             temporary.unlink(missing_ok=True)
             os.close(folder)
@@ -58,6 +60,14 @@ class StoredFile:
 
     def _content(self) -> bytes | None:
         return read_bytes(self.path, MAX_FILE_BYTES) if self.path.exists() else None
+
+
+def _take_permissions(new: Path, old: Path) -> None:
+    old.open("r+b").close()  # Renaming alone would replace a file that is read-only.
+    with suppress(OSError):
+        os.chown(new, -1, old.stat().st_gid)
+        os.chown(new, old.stat().st_uid, -1)
+    shutil.copymode(old, new)
 
 
 def _revision_of(content: bytes | None) -> str:

@@ -33,7 +33,12 @@ function askForToken(wasWrong) {
     setToken(event.target.elements.token.value.trim());
     enter(true);
   };
-  const input = h("input", { name: "token", type: "password", required: true, autocomplete: "off" });
+  const input = h("input", {
+    name: "token",
+    type: "password",
+    required: true,
+    autocomplete: "off",
+  });
   showDoor(
     h("h1", {}, "Sign in"),
     h("p.quiet", {}, "Paste your token. When the console starts, it says where its own is kept."),

@@ -32,9 +32,9 @@ export class MapView {
 
   /**
    * `still` is what seldom changes, and is drawn again only if it is another object: the scene's
-   * `zones`, `homes` and `chargers`; `sites`, each with the name of its `mark`; `fleet`, the scene's
-   * robots; `lines`, each with the index of its `robot`; and `chosen`, the index of the one robot to
-   * bring out, or null. `poses` has an entry for each of the fleet. `marked` is a place to ring.
+   * `zones`, `homes` and `chargers`; `sites`, each with the name of its `mark`; `fleet`, the
+   * scene's robots; `lines`, each with the index of its `robot`; and `chosen`, the index of the one
+   * robot to bring out, or null. `poses` has one for each robot. `marked` is a place to ring.
    */
   draw(still, poses, marked) {
     const { pen, view } = this;
@@ -55,8 +55,9 @@ export class MapView {
     const { urgent, labels } = this.kept;
     for (const { mark, x, y } of urgent) MARKS[mark](pen, x, y, this.radius);
     const isFew = this.showsNames || urgent.length <= 20;
-    const named = urgent.filter(({ mark }) => isFew || mark === "alarm").reverse();
-    pen.writeLabels([...robotLabels, ...named, ...labels]);
+    const alarms = urgent.filter(({ mark }) => mark === "alarm");
+    const others = urgent.filter(({ mark }) => isFew && mark !== "alarm");
+    pen.writeLabels([...alarms, ...robotLabels, ...others, ...labels]);
     pen.writeScale(view.scale);
   }
 
@@ -83,7 +84,7 @@ export class MapView {
     for (const zone of still.zones) drawZone(pen, view, zone);
     for (const line of still.lines) this.drawLine(line, still);
     for (let i = 0; i < still.homes.length; i += 2) {
-      MARKS.home(pen, ...view.toScreen(still.homes[i], still.homes[i + 1]));
+      MARKS.home(pen, ...view.toScreen(still.homes[i], still.homes[i + 1]), radius);
     }
     const [urgent, labels] = [[], []];
     const chargers = still.chargers.map((charger) => ({ ...charger, mark: "charger" }));
@@ -96,7 +97,7 @@ export class MapView {
         continue;
       }
       MARKS[mark](pen, x, y, radius);
-      const gap = mark === "charger" ? 15 : radius + 4;
+      const gap = radius + (mark === "charger" ? 7 : 4);
       if (this.showsNames) labels.push({ ...label, gap, colour: theme.ink, weight: 500 });
     }
     urgent.sort((a, b) => URGENT_MARKS.indexOf(a.mark) - URGENT_MARKS.indexOf(b.mark));

@@ -34,15 +34,15 @@ export const MARKS = {
     pen.outline(x, y, size, [[0, 0.5], [0, -0.1]]).paint(halo, halo, 2.2);
     pen.circle(x, y + 0.42 * size, 0.7).paint(halo, halo, 1);
   },
-  home(pen, x, y) {
+  home(pen, x, y, radius) {
     const house = [[-1, -1], [1, -1], [1, 0.3], [0, 1.3], [-1, 0.3]];
-    pen.outline(x, y, 9, house).paint(pen.theme.ink, pen.theme.halo, 1.5);
+    pen.outline(x, y, radius + 2, house).paint(pen.theme.ink, pen.theme.halo, 1.2);
   },
-  charger(pen, x, y) {
-    const { charger, halo } = pen.theme;
-    pen.outline(x, y, 8.5, SQUARE).paint(charger, halo, 1.5);
+  charger(pen, x, y, radius) {
+    const [size, { charger, halo }] = [Math.max(5, radius + 1.5), pen.theme];
+    pen.outline(x, y, size, SQUARE).paint(charger, halo, 1.5);
     const bolt = [[0.3, 1], [-0.6, -0.15], [-0.1, -0.15], [-0.3, -1], [0.6, 0.15], [0.1, 0.15]];
-    pen.outline(x, y, 6, bolt).paint(halo, halo, 0.5);
+    pen.outline(x, y, 0.7 * size, bolt).paint(halo, halo, 0.5);
   },
 };
 

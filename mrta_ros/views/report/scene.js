@@ -45,13 +45,15 @@ function robotAt(robot, time) {
 
 /** A task that is left undone in the end shows so all along. */
 function taskAt(task, time) {
+  const span = task.spans.find(([, start, end]) => start <= time && time <= end);
+  if (span && (span[0] === "alarm" || task.status !== "not_done")) return span[0];
   return task.time !== null && time < task.time ? "waiting" : task.status;
 }
 
 function siteAt(site, time) {
   const statuses = site.tasks.map((task) => taskAt(task, time));
   const counts = (status) => status !== "removed" && statuses.includes(status);
-  return Object.keys(scene.colours).find(counts) ?? "removed";
+  return ["alarm", ...Object.keys(scene.colours)].find(counts) ?? "removed";
 }
 
 function routesAt(time) {

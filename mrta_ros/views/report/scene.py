@@ -9,6 +9,7 @@ from typing import Any
 from mrta_ros.model.mission import Task
 from mrta_ros.views.map_drawing.scene import flat, mission_scene
 from mrta_ros.views.palette import robot_colour, robot_dashes
+from mrta_ros.views.report.ages import freshness
 from mrta_ros.views.report.content import ReportContent, ReportedRobot
 from mrta_ros.views.task_status import STATUS_COLOURS, task_status
 
@@ -37,17 +38,34 @@ def scene(content: ReportContent) -> dict[str, Any]:
 
 
 def _sites(content: ReportContent) -> list[dict[str, Any]]:
-    tasks = defaultdict(list)
+    tasks, spans = defaultdict(list), _spans_of_trouble(content)
     for entry in content.record:
-        time = content.done_at.get(Task(entry.site, entry.measurement))
+        task = Task(entry.site, entry.measurement)
+        time = content.done_at.get(task)
         ends_as = "measured" if content.is_forecast and time is not None else task_status(entry)
         time = None if time is None else content.elapsed(time)
-        tasks[entry.site].append({"name": entry.measurement, "status": ends_as, "time": time})
+        if task in spans and entry.state in ("waiting", "overdue"):
+            time = next((visit.time for visit in content.visits.get(task, ())), None)
+            ends_as = "waiting" if time is None else "measured"  # Its spans say when it was not.
+        shown = {"name": entry.measurement, "status": ends_as, "time": time}
+        tasks[entry.site].append({**shown, "spans": spans.get(task, ())})
     return [
         {"name": name, "x": site.position.x, "y": site.position.y, "tasks": tasks[name]}
         for name, site in content.sites.items()
         if name in tasks
     ]
+
+
+def _spans_of_trouble(content: ReportContent) -> dict[Task, list[tuple[str, float, float]]]:
+    """When each task was in alarm, and then when it was overdue. Each recurring task has a list."""
+    spans = {own.task: [("overdue", *span) for span in own.overdue] for own in freshness(content)}
+    for alarm in content.alarms:
+        end = content.end if alarm.cleared_at is None else alarm.cleared_at
+        spans.setdefault(alarm.task, []).insert(0, ("alarm", alarm.raised, end))
+    return {
+        task: [(status, content.elapsed(start), content.elapsed(end)) for status, start, end in own]
+        for task, own in spans.items()
+    }
 
 
 def _robot(content: ReportContent, index: int, robot: ReportedRobot) -> dict[str, Any]:

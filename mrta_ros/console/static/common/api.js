@@ -23,7 +23,10 @@ async function request(path, options = {}) {
   const headers = { Authorization: `Bearer ${token().replace(/[^!-~]/g, "?")}` };
   let response;
   try {
-    response = await fetch(ROOT + path, { ...options, headers: { ...headers, ...options.headers } });
+    response = await fetch(ROOT + path, {
+      ...options,
+      headers: { ...headers, ...options.headers },
+    });
   } catch {
     throw new ApiError(0, { error: "The console's server does not answer" });
   }

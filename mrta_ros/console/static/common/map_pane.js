@@ -12,8 +12,8 @@ const CLICK_PIXELS = 5;
 
 /**
  * The `user` of the pane has `draw(now)`, `click(point, pixel)`, `isPlacing()`, `key(event)`, which
- * says whether it took the key, and perhaps `grab(point, pixel)` and `nudge(offset)`. `grab` returns
- * null, or something with `move(point)` and `drop(hasMoved)`.
+ * says whether it took the key, and perhaps `grab(point, pixel)` and `nudge(offset)`. `grab`
+ * returns null, or something with `move(point)` and `drop(hasMoved)`.
  */
 export class MapPane {
   constructor(user) {
@@ -68,7 +68,10 @@ export class MapPane {
   showFooter(help, legend) {
     show(byId("help"), help);
     const entries = Object.entries(legend).filter(([, text]) => text);
-    show(byId("legend"), entries.map(([name, text]) => h("li", {}, mark(name), text)));
+    show(
+      byId("legend"),
+      entries.map(([name, text]) => h("li", {}, mark(name), text)),
+    );
   }
 
   draw(now) {
@@ -77,8 +80,18 @@ export class MapPane {
     if (!this.user.isPlacing() || !this.isKeyboard || !this.cursor) return;
     const { pen, theme } = this.map;
     const [x, y] = this.view.toScreen(...this.cursor);
-    for (const [colour, width] of [[theme.halo, 5], [theme.ink, 2]]) {
-      pen.outline(x, y, 14, [[-1, 0], [1, 0], [0, 0], [0, 1], [0, -1], [0, 0]]);
+    for (const [colour, width] of [
+      [theme.halo, 5],
+      [theme.ink, 2],
+    ]) {
+      pen.outline(x, y, 14, [
+        [-1, 0],
+        [1, 0],
+        [0, 0],
+        [0, 1],
+        [0, -1],
+        [0, 0],
+      ]);
       pen.paint(colour, colour, width);
     }
     pen.write(this.cursor.join(", "), x + 10, y + 18, theme.ink);
@@ -112,7 +125,8 @@ export class MapPane {
     const { press } = this;
     this.endPress(press?.hasMoved);
     if (!press || press.hasMoved || press.held) return;
-    this.hasPlaced = this.user.isPlacing() || (this.hasPlaced && event.timeStamp < this.clicked + 500);
+    this.hasPlaced =
+      this.user.isPlacing() || (this.hasPlaced && event.timeStamp < this.clicked + 500);
     this.clicked = event.timeStamp;
     this.user.click(...this.locate(event));
   }

@@ -1,6 +1,11 @@
 // Figures and times as people read them.
 
-const UNITS = [[86400, "d"], [3600, "h"], [60, "min"], [1, "s"]];
+const UNITS = [
+  [86400, "d"],
+  [3600, "h"],
+  [60, "min"],
+  [1, "s"],
+];
 const FIRST_REAL_STAMP = 1e9; // A simulated clock may count from zero.
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -25,7 +25,7 @@ class Editor {
     addEventListener("themechange", this.render);
     addEventListener("keydown", (event) => this.onShortcut(event));
     addEventListener("beforeunload", (event) => {
-      if (this.draft.view && this.draft.view.text !== this.draft.disk.text) event.preventDefault();
+      if (this.draft.isEdited) event.preventDefault();
     });
   }
 
@@ -97,20 +97,30 @@ class Editor {
     show(byId("top"), topBar(this));
     show(byId("tools"), tools(this));
     show(byId("first"), verdict(this));
-    const choose = (tab) => this.set({ tab, search: "" });
+    const choose = (tab) => this.set({ tab, search: "", refusedText: null });
     const sheets = () => tabs(Object.keys(SHEETS), this.tab, choose, SHEETS[this.tab](this));
     showPanel(this.selection ? itemForm(this) : sheets());
-    const legend = { home: "home", charger: "charger", waiting: "site", not_done: "fault, or undone" };
+    const legend = {
+      home: "home",
+      charger: "charger",
+      waiting: "site",
+      not_done: "fault, or undone",
+    };
     mapEditor.pane.showFooter(help(this), legend);
     mapEditor.refresh();
   }
 }
 
-function fileSheet({ draft }) {
-  const onchange = ({ target }) => draft.replaceText(target.value);
+function fileSheet(editor) {
+  const { draft } = editor;
+  const onchange = async ({ target }) => {
+    editor.set({ refusedText: (await draft.replaceText(target.value)) ? null : draft.view.text });
+  };
   const attributes = { "aria-label": "The file's text", spellcheck: "false", onchange };
   return [
-    h("p.quiet", {}, "This is what will be saved. A change here counts when you leave the box."),
+    editor.refusedText === draft.view.text
+      ? h("p.fault", {}, "This text cannot be used, and will not be saved until it is corrected.")
+      : h("p.quiet", {}, "This is what will be saved. A change counts when you leave the box."),
     h("textarea", { ...attributes, value: draft.view.text }),
   ];
 }

@@ -40,7 +40,7 @@ export function notices(draft) {
     const title = "The file cannot be read. Correct it with a text editor.";
     return notice("bad", "cross", title, draft.unreadable, copy);
   }
-  if (!draft.isOutdated || !draft.isChanged) return null;
+  if (!draft.isOutdated || !draft.isEdited) return null;
   const title = "Somebody else has changed the file.";
   const text = "Saving would overwrite their work, so it is refused.";
   return notice("doubtful", "alarm", title, text, copy, button("Open the newer file", reopen));
@@ -72,8 +72,10 @@ export function help({ mapEditor: { tool, selected } }) {
   const keys = "or use the arrow keys and Enter. Esc stops.";
   if (tool === "zones") return `Click each corner and then the first again, ${keys}`;
   if (tool !== "select") return `Click where it goes, ${keys}`;
-  if (!selected) return "Click or drag anything. On the map, N and P pick the next and the previous.";
-  if (selected.file) return `${selected.name} comes from ${selected.file}, and cannot be moved here.`;
+  if (!selected)
+    return "Click or drag anything. On the map, N and P pick the next and the previous.";
+  if (selected.file)
+    return `${selected.name} comes from ${selected.file}, and cannot be moved here.`;
   const corners = selected.corners ? " Enter picks its corners in turn." : "";
   return `Drag ${selected.name}, or move it with the arrow keys; Shift goes further.${corners}`;
 }

@@ -9,7 +9,11 @@ const isNumeric = (text) => text !== "" && Number.isFinite(Number(text));
 /** What is no number is passed on as it is, so that the server says what is wrong with it. */
 const asNumber = (text) => (isNumeric(text) ? Number(text) : text);
 const asText = (value) => (typeof value === "string" ? value : JSON.stringify(value));
-const split = (text, at) => text.split(at).map((part) => part.trim()).filter(Boolean);
+const split = (text, at) =>
+  text
+    .split(at)
+    .map((part) => part.trim())
+    .filter(Boolean);
 
 /** How each type of value is shown in a box, and read from it. */
 const NOTATIONS = {
@@ -23,7 +27,9 @@ const NOTATIONS = {
     (value) =>
       typeof value === "string" || Array.isArray(value)
         ? asText(value)
-        : Object.entries(value).map(([name, time]) => `${name}: ${time}`).join(", "),
+        : Object.entries(value)
+            .map(([name, time]) => `${name}: ${time}`)
+            .join(", "),
     (text) => {
       const pairs = split(text, ",").map((pair) => split(pair, ":"));
       if (!pairs.every((pair) => pair.length === 2)) return asNumber(text);
@@ -52,19 +58,32 @@ export function control(field, value, set, { known = [], faults = [] } = {}) {
 }
 
 const suggestions = (id, names) =>
-  h("datalist", { id }, names.slice(0, 200).map((value) => h("option", { value })));
+  h(
+    "datalist",
+    { id },
+    names.slice(0, 200).map((value) => h("option", { value })),
+  );
 
 function box({ type, key, hint }, value, set, attributes, known) {
   const [written, read] = NOTATIONS[type];
   const onchange = ({ target }) => set(target.value.trim() ? read(target.value.trim()) : null);
   const shown = { value: value == null ? "" : written(value), placeholder: hint, onchange };
   const list = known.length > 0 && `known-${key}`;
-  const input = h("input", { ...attributes, ...shown, list, autocomplete: "off", spellcheck: "false" });
+  const input = h("input", {
+    ...attributes,
+    ...shown,
+    list,
+    autocomplete: "off",
+    spellcheck: "false",
+  });
   return [input, list && suggestions(list, known)];
 }
 
 function menu({ options, hint }, value, set, attributes) {
-  const letters = (word) => String(word).toLowerCase().replace(/[^a-z]/g, "");
+  const letters = (word) =>
+    String(word)
+      .toLowerCase()
+      .replace(/[^a-z]/g, "");
   const chosen = Object.keys(options).find((option) => letters(option) === letters(value ?? hint));
   return h(
     "select",
@@ -76,10 +95,16 @@ function menu({ options, hint }, value, set, attributes) {
 function tick({ label, hint: usual }, value, set, attributes) {
   const checked = value == null ? usual : /^(true|yes|on|1)$/i.test(value);
   const onchange = ({ target }) => set(target.checked === usual ? null : target.checked);
-  return h("label.tick", {}, h("input", { ...attributes, type: "checkbox", checked, onchange }), label);
+  return h(
+    "label.tick",
+    {},
+    h("input", { ...attributes, type: "checkbox", checked, onchange }),
+    label,
+  );
 }
 
-const namesIn = (value) => (Array.isArray(value) ? value.map(asText) : split(`${value ?? ""}`, /[,;]/));
+const namesIn = (value) =>
+  Array.isArray(value) ? value.map(asText) : split(`${value ?? ""}`, /[,;]/);
 
 /** `set` is given a function of the value by then, so that quick clicks all count. */
 function chips({ key, label, among }, value, set, known) {
@@ -96,7 +121,11 @@ function chips({ key, label, among }, value, set, known) {
   const chip = (name) => {
     const isOn = has(chosen, name);
     const toggle = () => (isOn ? change([], [name]) : change([name], []));
-    return button(name, toggle, { key: name, symbol: isOn ? "check" : "add", "aria-pressed": isOn });
+    return button(name, toggle, {
+      key: name,
+      symbol: isOn ? "check" : "add",
+      "aria-pressed": isOn,
+    });
   };
   const onchange = ({ target }) => {
     const typed = target.value.trim();

@@ -1,6 +1,7 @@
 // The text that is being edited, with its history, its plan and the state of its file.
 
 import { get, post } from "../common/api.js";
+import { download } from "../common/dom.js";
 import { toast } from "../common/shell.js";
 
 const MOST_UNDOS = 200;
@@ -19,22 +20,18 @@ export class Draft {
   }
 
   get isChanged() {
-    return Boolean(this.view) && (this.view.text !== this.disk.text || !this.disk.revision);
+    return this.isEdited || this.disk?.revision === "";
+  }
+
+  get isEdited() {
+    return Boolean(this.disk) && this.view.text !== this.disk.text;
   }
 
   get isPlanning() {
     return this.waiting > 0 || this.outcome?.text !== this.view?.text;
   }
 
-  /** Go on with what this tab had not saved, or else open the file. */
   async start() {
-    const kept = JSON.parse(sessionStorage.getItem("draft"));
-    await this.inTurn(async () => {
-      await this.load();
-      if (kept?.disk.name !== this.disk.name) return;
-      await this.adopt(kept.text);
-      this.disk = kept.disk;
-    });
     for (;;) {
       await this.poll();
       await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
@@ -94,23 +91,43 @@ export class Draft {
       if (this.view) toast(error.message, true);
       return false;
     };
-    this.queue = this.queue.then(work).then(() => true, failed).finally(() => {
-      this.waiting--;
-      this.keep();
-      this.onChange();
-    });
+    this.queue = this.queue
+      .then(work)
+      .then(() => true, failed)
+      .finally(() => {
+        this.waiting--;
+        this.keep();
+        this.onChange();
+      });
     return this.queue;
   }
 
   async load() {
     try {
       const disk = await get("draft");
+      if (!this.view && (await this.resume(disk.name))) return;
       await this.adopt(disk.text);
       Object.assign(this, { disk, isOutdated: false, unreadable: null, order: this.order + 1 });
       this.undos.length = this.redos.length = 0; // Undoing would bring back what they replaced.
     } catch (error) {
       if (error.status === 422) this.unreadable = error.message;
       throw error;
+    }
+  }
+
+  /** Go on with what this tab had not saved before it was reloaded, if anything. */
+  async resume(name) {
+    const kept = JSON.parse(sessionStorage.getItem(`draft ${name}`));
+    if (!kept) return false;
+    try {
+      await this.adopt(kept.text);
+      this.disk = kept.disk;
+      return true;
+    } catch (error) {
+      if (error.status !== 422) throw error;
+      download(name, new Blob([kept.text]));
+      toast(`Your unsaved text was downloaded, as it cannot be opened: ${error.message}`, true);
+      return false;
     }
   }
 
@@ -160,9 +177,8 @@ export class Draft {
       this.isOnline = true;
       if (!wasIdle || this.waiting || disk !== this.disk) return;
       this.isOutdated = revision !== disk?.revision;
-      const isEdited = disk && this.view.text !== disk.text;
-      if (!this.isOutdated) this.unreadable = null;
-      if (this.isOutdated && !isEdited && revision !== this.tried) {
+      if (!this.isOutdated) this.unreadable = this.tried = null;
+      if (this.isOutdated && !this.isEdited && revision !== this.tried) {
         if (!(await this.reopen()) && this.unreadable) this.tried = revision;
       } else if (this.view && this.isPlanning && !this.asked) this.plan();
     } catch (error) {
@@ -175,10 +191,14 @@ export class Draft {
   /** So that a reload loses nothing. The browser asks before the tab is closed. */
   keep() {
     if (!this.view) return;
-    const { disk, view: { text } } = this;
-    sessionStorage.removeItem("draft");
+    const {
+      disk,
+      view: { text },
+    } = this;
+    const key = `draft ${disk.name}`;
+    sessionStorage.removeItem(key);
     try {
-      if (text !== disk.text) sessionStorage.setItem("draft", JSON.stringify({ disk, text }));
+      if (this.isEdited) sessionStorage.setItem(key, JSON.stringify({ disk, text }));
     } catch {
       toast("This mission is too large to survive a reload unsaved", true);
     }

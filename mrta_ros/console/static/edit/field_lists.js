@@ -1,6 +1,8 @@
 // The keys that the forms offer. docs/mission.md explains them, and the File tab has any others.
 
-const field = (type) => (key, label, hint, more = {}) => ({ type, key, label, hint, ...more });
+const field =
+  (type) =>
+  (key, label, hint, more = {}) => ({ type, key, label, hint, ...more });
 const [text, number, angle, flag] = ["text", "number", "angle", "flag"].map(field);
 const [times, spans] = ["times", "spans"].map(field);
 const names = (key, label, among) => ({ type: "names", key, label, among, isWide: true });

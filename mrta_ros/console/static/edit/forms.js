@@ -25,7 +25,8 @@ export function itemForm(editor) {
     title: item.name || "No name",
     onBack: () => editor.select(null),
     aside:
-      item.path?.length > 0 && button("Remove", remove, { symbol: "remove", look: "bare plain risky" }),
+      item.path?.length > 0 &&
+      button("Remove", remove, { symbol: "remove", look: "bare plain risky" }),
   };
   return detail(
     heading,
@@ -43,7 +44,11 @@ export function missionForm({ draft, faults }) {
   const { map } = mission.fields;
   return [
     h("div", { key: draft.refusals }, fields(draft, "mission", mission, own, [])),
-    h("p.quiet", {}, map ? `The map is ${map}.` : "Without a map, robots travel in straight lines."),
+    h(
+      "p.quiet",
+      {},
+      map ? `The map is ${map}.` : "Without a map, robots travel in straight lines.",
+    ),
   ];
 }
 

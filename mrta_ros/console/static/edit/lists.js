@@ -48,14 +48,22 @@ function list(editor, noun, ...groups) {
 }
 
 const adder = (editor, label, group) =>
-  h("div.actions", {}, button(label, () => editor.add(group), { symbol: "add" }));
+  h(
+    "div.actions",
+    {},
+    button(label, () => editor.add(group), { symbol: "add" }),
+  );
 
 const unlessAny = (editor, group, text) => !editor.draft.view.items[group].length && empty(text);
 
 export const LISTS = {
   Sites: (editor) => [
     list(editor, "sites", "sites"),
-    unlessAny(editor, "sites", "No sites yet. Choose Site above the map, and click where one goes."),
+    unlessAny(
+      editor,
+      "sites",
+      "No sites yet. Choose Site above the map, and click where one goes.",
+    ),
   ],
   Robots: (editor) => [
     list(editor, "robots", "robots"),
@@ -65,7 +73,11 @@ export const LISTS = {
   Places: (editor) => list(editor, "places", "depot", "chargers", "zones"),
   Alarms: (editor) => [
     list(editor, "rules", "alarms"),
-    unlessAny(editor, "alarms", "A rule says which readings are wrong, and what the fleet does then."),
+    unlessAny(
+      editor,
+      "alarms",
+      "A rule says which readings are wrong, and what the fleet does then.",
+    ),
     adder(editor, "Add an alarm rule", "alarms"),
   ],
 };

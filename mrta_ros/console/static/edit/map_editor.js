@@ -48,7 +48,10 @@ export class MapEditor {
 
   draw() {
     if (!this.still) return;
-    const { pane, still: { selected } } = this;
+    const {
+      pane,
+      still: { selected },
+    } = this;
     pane.map.draw(this.still, this.poses, selected?.x === undefined ? null : selected);
     if (selected?.corners) drawHandles(pane, pointsOf(selected), this.editor.selection?.corner);
     if (this.sketch.length) drawSketch(pane, this.sketch);
@@ -65,7 +68,8 @@ export class MapEditor {
 
   click(point, pixel) {
     const { editor, tool } = this;
-    if (tool === "select") editor.select(this.pane.map.nearest(this.poses, ...pixel) ?? this.zoneAt(point));
+    if (tool === "select")
+      editor.select(this.pane.map.nearest(this.poses, ...pixel) ?? this.zoneAt(point));
     else if (tool === "zones") this.addCorner(point, pixel);
     else if (tool !== "home") editor.add(tool, point);
     else {
@@ -158,7 +162,11 @@ export class MapEditor {
 
   key({ key }) {
     const { editor, places, selected } = this;
-    const next = neighbour(places, places.findIndex((place) => isSame(place, selected)), key);
+    const next = neighbour(
+      places,
+      places.findIndex((place) => isSame(place, selected)),
+      key,
+    );
     const isDeleting = key === "Delete" || key === "Backspace";
     if (next) editor.select(next);
     else if (key.toLowerCase() in TOOL_KEYS) this.use(TOOL_KEYS[key.toLowerCase()]);
@@ -168,7 +176,10 @@ export class MapEditor {
     else if (isDeleting && editor.selection) editor.remove();
     else if (key === "Enter" && selected?.corners) {
       const corner = (editor.selection.corner ?? -1) + 1;
-      editor.select({ ...selected, corner: corner < pointsOf(selected).length ? corner : undefined });
+      editor.select({
+        ...selected,
+        corner: corner < pointsOf(selected).length ? corner : undefined,
+      });
     } else return false;
     return true;
   }

@@ -2,7 +2,12 @@
 
 import { isSame } from "./places.js";
 
-const SQUARE = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
+const SQUARE = [
+  [-1, -1],
+  [1, -1],
+  [1, 1],
+  [-1, 1],
+];
 
 /** As MapView draws it. The last plan stays, faintly, until the next one has come. */
 export function stillOf({ view, outcome, isPlanning }, places, selection) {
@@ -22,7 +27,10 @@ export function stillOf({ view, outcome, isPlanning }, places, selection) {
     zones: inGroup("zones"),
     homes: inGroup("depot", "robots").flatMap(({ x, y }) => [x, y]),
     chargers: inGroup("chargers"),
-    sites: inGroup("sites").map((site) => ({ ...site, mark: isBad(site) ? "not_done" : "waiting" })),
+    sites: inGroup("sites").map((site) => ({
+      ...site,
+      mark: isBad(site) ? "not_done" : "waiting",
+    })),
     fleet: robots,
     lines: lines.filter(({ robot }) => robot >= 0),
     chosen: selection?.group === "robots" ? selection.index : null,

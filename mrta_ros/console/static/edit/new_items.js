@@ -15,7 +15,10 @@ function inherited(items, keys) {
 }
 
 export function measurementsOf({ sites, robots }) {
-  const named = [...robots.map((robot) => robot.sensors), ...sites.map((site) => site.measurements)];
+  const named = [
+    ...robots.map((robot) => robot.sensors),
+    ...sites.map((site) => site.measurements),
+  ];
   return [...new Set(named.flat())].filter(Boolean);
 }
 

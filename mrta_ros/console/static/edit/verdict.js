@@ -24,7 +24,12 @@ export function verdict(editor) {
     { id: "verdict", class: tone, "aria-busy": isPlanning },
     h("header", {}, icon(symbol), h("h2", { "aria-live": "polite" }, title), progress),
     text && h("p", {}, text),
-    h("ul.entries", {}, entries.slice(0, MOST_ENTRIES), hidden > 0 && h("li", {}, `${hidden} more`)),
+    h(
+      "ul.entries",
+      {},
+      entries.slice(0, MOST_ENTRIES),
+      hidden > 0 && h("li", {}, `${hidden} more`),
+    ),
   );
 }
 

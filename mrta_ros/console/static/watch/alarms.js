@@ -19,8 +19,12 @@ const CONFIRMATIONS = {
 export function alarmsCard(watch) {
   const { alarms } = watch.fleet;
   const unseen = alarms.filter((alarm) => !alarm.acknowledged).length;
-  const calm = watch.isLive ? ["good", "check", "No alarms"] : ["plain", "offline", "Alarms unknown"];
-  const [tone, symbol, title] = alarms.length ? ["bad", "alarm", counted(alarms.length, "alarm")] : calm;
+  const calm = watch.isLive
+    ? ["good", "check", "No alarms"]
+    : ["plain", "offline", "Alarms unknown"];
+  const [tone, symbol, title] = alarms.length
+    ? ["bad", "alarm", counted(alarms.length, "alarm")]
+    : calm;
   const hidden = alarms.length - MOST_ALARMS;
   return h(
     "section.card",
@@ -64,10 +68,18 @@ function alarmEntry(watch, alarm) {
   );
 }
 
-function response({ value, unit, survey, surveyed_at: surveyedAt, closed_radius: radius, not_done: undone }) {
+function response({
+  value,
+  unit,
+  survey,
+  surveyed_at: surveyedAt,
+  closed_radius: radius,
+  not_done: undone,
+}) {
   const steps = [
     `latest ${figure(value)} ${unit}`.trim(),
-    survey.length > 0 && `${surveyedAt === null ? "surveying" : "surveyed"} ${counted(survey.length, "site")}`,
+    survey.length > 0 &&
+      `${surveyedAt === null ? "surveying" : "surveyed"} ${counted(survey.length, "site")}`,
     radius > 0 && `closed within ${figure(radius)}\u00a0m`,
   ];
   const failure = ({ site, measurement, reason }) =>

@@ -25,7 +25,10 @@ function summary({ tasks_done: done, tasks_total: total, recurs, replanning, det
 }
 
 export function topBar(watch) {
-  const { fleet: { status }, session } = watch;
+  const {
+    fleet: { status },
+    session,
+  } = watch;
   const isPaused = status?.state === "paused";
   const [name, label, look] = isPaused ? ["resume", "Resume", "primary"] : ["pause", "Pause", ""];
   const disabled = !watch.isLive;
@@ -44,7 +47,11 @@ export function topBar(watch) {
       { title: `Signed in as ${session.name}` },
       watch.mayCommand
         ? [
-            button(label, onFirstClick(() => command(name)), { symbol: name, disabled, look }),
+            button(
+              label,
+              onFirstClick(() => command(name)),
+              { symbol: name, disabled, look },
+            ),
             button("Abort", abort, { symbol: "stop", look: "risky", disabled }),
           ]
         : pill("plain", "View only", "lock"),
@@ -57,7 +64,12 @@ export function notices({ fleet: { link }, lostAt }) {
   const old = "What you see is old, and new alarms do not show.";
   if (lostAt !== null) {
     const since = `Nothing has come since ${new Date(lostAt).toLocaleTimeString()}.`;
-    return notice("bad", "offline", "The console's server is lost.", `${since} ${old} Trying again.`);
+    return notice(
+      "bad",
+      "offline",
+      "The console's server is lost.",
+      `${since} ${old} Trying again.`,
+    );
   }
   if (link?.allocator === "lost") {
     const since = `It has been silent for ${duration(link.silent_for)}.`;
@@ -77,7 +89,11 @@ export function tools(watch) {
   };
   const look = { look: "plain", disabled };
   return [
-    button("Add an urgent site", toggle, { ...look, symbol: "site", "aria-pressed": liveMap.isAdding }),
+    button("Add an urgent site", toggle, {
+      ...look,
+      symbol: "site",
+      "aria-pressed": liveMap.isAdding,
+    }),
     session.mode === "simulate" &&
       button("Start a leak", () => startLeak(watch), { ...look, symbol: "leak" }),
   ];

@@ -31,7 +31,9 @@ export async function abort() {
 }
 
 export async function declareGone(robot) {
-  const text = "The others will drive through the place where it was last heard. Do this only once it has been taken away.";
+  const text =
+    "The others will drive through the place where it was last heard. " +
+    "Do this only once it has been taken away.";
   if (await isSure(`Has ${robot} been removed?`, "It is gone", text)) command("gone", robot);
 }
 
@@ -45,7 +47,10 @@ export async function addSite(watch, position) {
   };
   const form = await ask(
     { title: `Add an urgent site at ${position.join(", ")}`, action: "Send a robot" },
-    field("Name", h("input", { name: "name", placeholder: "any that is free", autocomplete: "off" })),
+    field(
+      "Name",
+      h("input", { name: "name", placeholder: "any that is free", autocomplete: "off" }),
+    ),
     h("fieldset", {}, h("legend.quiet", {}, "Measurements"), sensors.map(tick)),
   );
   if (!form) return;
@@ -62,14 +67,24 @@ export async function startLeak({ fleet, selection }) {
   const here = tasks.filter(([site]) => selection?.kind === "site" && site === selection.name);
   const among = here.length ? here : tasks;
   const offered = among.some(isWatched) ? among.filter(isWatched) : among;
-  const option = ([site, measurement], value) => h("option", { value }, `${measurement} at ${site}`);
+  const option = ([site, measurement], value) =>
+    h("option", { value }, `${measurement} at ${site}`);
   const hasRule = offered.some(isWatched);
   const value = { name: "value", type: "number", step: "any", required: !hasRule };
   const form = await ask(
     { title: "Start a simulated leak", action: "Start the leak" },
-    h("p.quiet", {}, hasRule ? "The fleet learns of it when a robot next measures there." : "No alarm rule watches these readings, so no alarm will be raised."),
+    h(
+      "p.quiet",
+      {},
+      hasRule
+        ? "The fleet learns of it when a robot next measures there."
+        : "No alarm rule watches these readings, so no alarm will be raised.",
+    ),
     field("Reading", h("select", { name: "task", required: true }, offered.map(option))),
-    field("Value", h("input", { ...value, placeholder: hasRule && "well beyond the alarm's limit" })),
+    field(
+      "Value",
+      h("input", { ...value, placeholder: hasRule && "well beyond the alarm's limit" }),
+    ),
   );
   if (!form) return;
   const [site, measurement] = offered[form.get("task")];

@@ -2,7 +2,15 @@
 
 const SEVERITIES = ["critical", "high", "medium", "low"];
 /** From the worst to the best. A site has the worst mark of its tasks. */
-export const MARK_ORDER = ["alarm", "not_done", "overdue", "waiting", "no_reading", "measured", "removed"];
+export const MARK_ORDER = [
+  "alarm",
+  "not_done",
+  "overdue",
+  "waiting",
+  "no_reading",
+  "measured",
+  "removed",
+];
 
 export function markOf({ state, reading }) {
   if (state !== "done") return MARK_ORDER.includes(state) ? state : "waiting";
@@ -66,6 +74,9 @@ export class Fleet {
 function byUrgency(a, b) {
   const rank = ({ severity }) => SEVERITIES.indexOf(severity);
   return (
-    a.acknowledged - b.acknowledged || b.active - a.active || rank(a) - rank(b) || b.raised - a.raised
+    a.acknowledged - b.acknowledged ||
+    b.active - a.active ||
+    rank(a) - rank(b) ||
+    b.raised - a.raised
   );
 }

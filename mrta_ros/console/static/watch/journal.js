@@ -21,9 +21,14 @@ export class Journal {
     if ((question.error || question.version !== version) && performance.now() >= question.nextAt) {
       Object.assign(question, { version, nextAt: Infinity });
       get(path)
-        .then((answer) => ({ answer, error: null }), (error) => ({ error: error.message }))
+        .then(
+          (answer) => ({ answer, error: null }),
+          (error) => ({ error: error.message }),
+        )
         .then((result) => {
-          Object.assign(question, result, { nextAt: performance.now() + LEAST_MILLISECONDS_BETWEEN });
+          Object.assign(question, result, {
+            nextAt: performance.now() + LEAST_MILLISECONDS_BETWEEN,
+          });
           this.onChange();
         });
     }

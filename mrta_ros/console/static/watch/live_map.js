@@ -16,7 +16,10 @@ export class LiveMap {
 
   /** Describe the backdrop anew only if it has changed, as drawing it takes the most time. */
   refresh() {
-    const { fleet, watch: { selection } } = this;
+    const {
+      fleet,
+      watch: { selection },
+    } = this;
     const { scene, sites, routes, robots } = fleet;
     if (!scene) return;
     const chosen = selection?.kind === "robot" ? selection.name : null;
@@ -51,7 +54,10 @@ export class LiveMap {
       const site = radius > 0 && this.placeOf({ kind: "site", name });
       if (!site) return [];
       const angles = Array.from({ length: 48 }, (_, i) => (i * Math.PI) / 24);
-      const corners = angles.flatMap((a) => [site.x + radius * Math.cos(a), site.y + radius * Math.sin(a)]);
+      const corners = angles.flatMap((a) => [
+        site.x + radius * Math.cos(a),
+        site.y + radius * Math.sin(a),
+      ]);
       return [{ name: "", kind: "keepout", direction: null, corners }];
     });
   }
@@ -87,7 +93,8 @@ export class LiveMap {
     this.poses = this.still.fleet.map(({ name }) => {
       const { pose, state, waits_for: waitsFor, in_service: isInService } = live.get(name) ?? {};
       if (!pose) return { name };
-      const mix = (axis) => pose[axis] + (1 - share) * ((from.get(name)?.[axis] ?? pose[axis]) - pose[axis]);
+      const mix = (axis) =>
+        pose[axis] + (1 - share) * ((from.get(name)?.[axis] ?? pose[axis]) - pose[axis]);
       const shown = isInService || state === "lost" ? state : "out of service";
       return { name, x: mix("x"), y: mix("y"), heading: pose.heading, state: shown, waitsFor };
     });
@@ -140,7 +147,11 @@ export class LiveMap {
 
   key({ key }) {
     const { places } = this;
-    const next = neighbour(places, places.findIndex((place) => this.isSelected(place)), key);
+    const next = neighbour(
+      places,
+      places.findIndex((place) => this.isSelected(place)),
+      key,
+    );
     if (next) this.watch.select(next);
     else if (key !== "Escape") return false;
     else if (this.isAdding) this.setAdding(false);

@@ -33,9 +33,15 @@ function addressOf(sha256, onLoad) {
 }
 
 export function pictures(readings, now, onLoad) {
-  const files = readings.flatMap(({ stamp, attachments }) => attachments.map((file) => ({ ...file, stamp })));
+  const files = readings.flatMap(({ stamp, attachments }) =>
+    attachments.map((file) => ({ ...file, stamp })),
+  );
   const tile = ({ sha256, name, media_type: type, stamp }) => {
-    const save = () => getFile(sha256).then((blob) => download(name, blob), (e) => toast(e.message, true));
+    const save = () =>
+      getFile(sha256).then(
+        (blob) => download(name, blob),
+        (e) => toast(e.message, true),
+      );
     const isPicture = /^image\/(png|jpeg|gif|webp)$/.test(type);
     const src = isPicture && addressOf(sha256, onLoad);
     const enlarge = () =>

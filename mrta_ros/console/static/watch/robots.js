@@ -55,9 +55,11 @@ export function robotDetail(watch, name) {
   const heading = { key: `robot ${name}`, symbol: symbolOf(fleet, name), title: name, onBack };
   if (!robot) return detail(heading, empty("This robot is not in the mission."));
   const stops = fleet.stopsAhead(robot);
-  const next = stops.slice(0, MOST_STOPS).map(({ kind, site }) =>
-    kind === "site" ? linkTo(watch, "site", site) : [kind, site && ` at ${site}`],
-  );
+  const next = stops
+    .slice(0, MOST_STOPS)
+    .map(({ kind, site }) =>
+      kind === "site" ? linkTo(watch, "site", site) : [kind, site && ` at ${site}`],
+    );
   const facts = {
     Now: activity(robot),
     Battery: battery(robot.charge),
@@ -69,7 +71,11 @@ export function robotDetail(watch, name) {
   const known = Object.entries(facts).filter(([, value]) => value);
   return detail(
     { ...heading, aside: badge(robot) },
-    h("dl.facts", {}, known.map(([term, value]) => [h("dt", {}, term), h("dd", {}, value)])),
+    h(
+      "dl.facts",
+      {},
+      known.map(([term, value]) => [h("dt", {}, term), h("dd", {}, value)]),
+    ),
     watch.mayCommand && h("div.actions", {}, actions(watch, robot)),
   );
 }

@@ -8,8 +8,15 @@ import { MARK_ORDER, markOf } from "./fleet.js";
 import { pictures } from "./pictures.js";
 import { trend } from "./trend.js";
 
-const TROUBLES = { alarm: ["bad", "Alarm"], not_done: ["bad", "Given up"], overdue: ["doubtful", "Overdue"] };
-const OUTCOMES = { no_reading: "visited, but no sensor answered", sensor_lost: "the sensor was lost" };
+const TROUBLES = {
+  alarm: ["bad", "Alarm"],
+  not_done: ["bad", "Given up"],
+  overdue: ["doubtful", "Overdue"],
+};
+const OUTCOMES = {
+  no_reading: "visited, but no sensor answered",
+  sensor_lost: "the sensor was lost",
+};
 
 const badge = (name) => name in TROUBLES && pill(...TROUBLES[name]);
 
@@ -43,7 +50,10 @@ export function siteDetail(watch, name) {
   const tasks = fleet.tasksOf(name);
   const worst = fleet.sites.find((site) => site.name === name)?.mark ?? "removed";
   const version = tasks.map(({ reading }) => reading?.stamp).join();
-  const { answer, error } = watch.journal.read(`readings?site=${encodeURIComponent(name)}`, version);
+  const { answer, error } = watch.journal.read(
+    `readings?site=${encodeURIComponent(name)}`,
+    version,
+  );
   const onBack = () => watch.select(null);
   return detail(
     { key: `site ${name}`, symbol: mark(worst), title: name, onBack, aside: badge(worst) },
@@ -66,7 +76,13 @@ function taskSection(watch, task, stored) {
   return h(
     "section.measurement",
     { key: measurement },
-    h("header", {}, h("b", {}, measurement), badge(markOf(task)), h("output", { "aria-live": "off" }, valueOf(last))),
+    h(
+      "header",
+      {},
+      h("b", {}, measurement),
+      badge(markOf(task)),
+      h("output", { "aria-live": "off" }, valueOf(last)),
+    ),
     h("p.quiet", { title: last && dateOf(last.stamp) }, sentence(told.filter(Boolean).join(" · "))),
     reason && h("p", {}, reason),
     trend(readings, fleet.rulesFor(site, measurement), fleet.now),

@@ -7,8 +7,9 @@ const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [360, 112, 42, 352, 10, 92];
 const MOST_DOTS = 40;
 
 export function trend(readings, rules, now) {
-  const points = readings
-    .filter(({ values }) => values.length && values[0] !== "NaN")
+  const numeric = readings.filter(({ values }) => values.length && values[0] !== "NaN");
+  const points = numeric
+    .filter(({ unit }) => unit === numeric.at(-1).unit)
     .map(({ stamp, values }) => ({ stamp, value: Number(values[0]) }));
   if (points.length < 2) return null;
   const limits = rules.flatMap((rule) =>
@@ -20,14 +21,20 @@ export function trend(readings, rules, now) {
   const [first, last] = [points[0].stamp, points.at(-1).stamp];
   const x = (stamp) => LEFT + ((RIGHT - LEFT) * (stamp - first)) / (last - first || 1);
   // A sensor at the end of its range reads infinity, which is drawn at the edge.
-  const share = (value) => Math.min(1, Math.max(0, most > least ? (value - least) / (most - least) : 0.5));
+  const share = (value) =>
+    Math.min(1, Math.max(0, most > least ? (value - least) / (most - least) : 0.5));
   const y = (value) => BOTTOM - (BOTTOM - TOP) * share(value);
   const level = (kind, value) => h(`path.${kind}`, { d: `M${LEFT} ${y(value)}H${RIGHT}` });
   const text = (at, anchor, words, kind) =>
     h("text", { x: at[0], y: at[1], "text-anchor": anchor, class: kind }, words);
-  const isBeyond = (value) => limits.some(([side, limit]) => (side === "above" ? value > limit : value < limit));
+  const isBeyond = (value) =>
+    limits.some(([side, limit]) => (side === "above" ? value > limit : value < limit));
   const dot = ({ stamp, value }) => {
-    const [cx, cy, title] = [x(stamp), y(value), h("title", {}, `${figure(value)}, ${ago(stamp, now)}`)];
+    const [cx, cy, title] = [
+      x(stamp),
+      y(value),
+      h("title", {}, `${figure(value)}, ${ago(stamp, now)}`),
+    ];
     if (isBeyond(value)) return h("path.beyond", { d: `M${cx} ${cy - 5}l5 8h-10z` }, title);
     return points.length <= MOST_DOTS && h("circle", { cx, cy, r: 2.5 }, title);
   };
@@ -42,9 +49,16 @@ export function trend(readings, rules, now) {
     ]),
     limits.map(([side, limit]) => [
       level("limit", limit),
-      text([LEFT + 2, y(limit) + (share(limit) > 0.8 ? 12 : -4)], "start", `alarm ${side} ${figure(limit)}`, "named"),
+      text(
+        [LEFT + 2, y(limit) + (share(limit) > 0.8 ? 12 : -4)],
+        "start",
+        `alarm ${side} ${figure(limit)}`,
+        "named",
+      ),
     ]),
-    h("polyline", { points: points.map(({ stamp, value }) => `${x(stamp)},${y(value)}`).join(" ") }),
+    h("polyline", {
+      points: points.map(({ stamp, value }) => `${x(stamp)},${y(value)}`).join(" "),
+    }),
     points.map(dot),
     text([LEFT, HEIGHT - 4], "start", ago(first, now)),
     text([RIGHT, HEIGHT - 4], "end", ago(last, now)),

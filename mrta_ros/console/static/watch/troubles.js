@@ -23,7 +23,11 @@ export function troublesCard(watch) {
   ].filter(Boolean);
   if (!counts.length) return null;
   const robotEntry = ({ name, state, detail }) =>
-    entry(mark("not_done"), [linkTo(watch, "robot", name), state === "lost" ? " is lost" : " has a fault"], detail);
+    entry(
+      mark("not_done"),
+      [linkTo(watch, "robot", name), state === "lost" ? " is lost" : " has a fault"],
+      detail,
+    );
   return h(
     "section.card.doubtful",
     { key: "troubles", id: "troubles" },
@@ -52,10 +56,15 @@ function byReason(watch, tasks, symbol, word) {
   const shown = [...groups.values()].slice(0, MOST_REASONS);
   const hidden = tasks.length - shown.flat().length;
   const entries = shown.map((group) => {
-    const links = group.slice(0, MOST_SITES_FOR_A_REASON).map(({ site }) => linkTo(watch, "site", site));
+    const links = group
+      .slice(0, MOST_SITES_FOR_A_REASON)
+      .map(({ site }) => linkTo(watch, "site", site));
     const more = group.length > links.length && ` and ${group.length - links.length} more`;
     const [{ measurement, reason }] = group;
     return entry(mark(symbol), [`${word}: ${measurement} at `, joined(links), more], reason);
   });
-  return [entries, hidden > 0 && entry(mark(symbol), `${word}: ${hidden} more`, "The Sites tab has them first.")];
+  return [
+    entries,
+    hidden > 0 && entry(mark(symbol), `${word}: ${hidden} more`, "The Sites tab has them first."),
+  ];
 }
