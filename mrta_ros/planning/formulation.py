@@ -189,7 +189,7 @@ class Formulation:
             or not 0 < robot.battery < math.inf
         ):
             return None
-        stations = [Station(mobility.end)] * (robot.return_home and "" not in state.barred_chargers)
+        stations = [] if "" in state.barred_chargers else [Station(mobility.end)]
         stations += [
             Station(self.travel.charger_node(charger.name), charger.name)
             for charger in chargers_of(robot, self.mission)

@@ -38,7 +38,7 @@ class Body:
         self._energy_per_second, self._is_out = 0.0, False
         self._ahead: list[Waypoint] = []
         self.plugged_in: Stop | None = None
-        self._recharge_time: float | None = None
+        self.recharge_time: float | None = None
 
     @property
     def charge(self) -> float | None:
@@ -58,7 +58,7 @@ class Body:
         elif math.isinf(self._battery):
             self._used = 0.0
         self._battery, self._energy_per_second = robot.battery, robot.energy_per_second
-        self._recharge_time = robot.recharge_time
+        self.recharge_time = robot.recharge_time
 
     def follow(self, leg: Stop) -> None:
         self.legs.append(leg)
@@ -118,9 +118,7 @@ class Body:
     def _run_for(self, seconds: float) -> None:
         # A recharge without a level is over all at once, as a change of batteries is.
         if self.plugged_in and self.plugged_in.charge_to < math.inf and self._used:
-            gain = (
-                seconds * self._battery / self._recharge_time if self._recharge_time else math.inf
-            )
+            gain = seconds * self._battery / self.recharge_time if self.recharge_time else math.inf
             self._used, self.flat = max(0.0, self._used - gain), False
         if self._is_out and self._energy_per_second and not self.flat:
             self._used += seconds * self._energy_per_second * self.drain

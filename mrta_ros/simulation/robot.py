@@ -27,7 +27,7 @@ _ARRIVAL_TOLERANCE = 0.25
 class SimulatedRobot:
     """A `Driver`, a `PathFollower` and a `Dock`. `flaws` are among `FLAWS`, as `seed` has it."""
 
-    follows_path = True
+    follows_path = idle = True
 
     def __init__(self, body: Body, flaws: Collection[str] = (), seed: str = "") -> None:
         self.body = body

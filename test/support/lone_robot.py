@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from mrta_ros import Robot
-from mrta_ros.fleet.protocol import Clearance, MissionTime, Order, Reply
+from mrta_ros.fleet.protocol import Clearance, Grant, MissionTime, Order, Reply, Track
 from mrta_ros.fleet.robot.executor import Executor
 from mrta_ros.fleet.robot.settings import ExecutorSettings
 from mrta_ros.model.geometry import Pose
@@ -36,13 +36,18 @@ def stops_along(*visits, start=0):
 class LoneRobot:
     """`now` is the mission's time, and `read_at` has the times of each site's readings."""
 
-    def __init__(self, robot=None, track=None, clock_offset=0.0):
-        self.robot, self.track = robot or Robot("r1", ("gas",)), track
+    def __init__(self, robot=None, cleared=False, clock_offset=0.0, dock=None):
+        self.robot, self.track = (
+            robot or Robot("r1", ("gas",)),
+            Track(1, 0.0, 0.2) if cleared else None,
+        )
         self.now, self.offset = 0.0, 1000 + clock_offset
         self.time = lambda: MissionTime("m", self.now)
         self.body, self.read_at, self.order, self.revision = Body(), {}, None, 0
         sensors = SimulatedInstrument(self.body)
-        self.executor = Executor("r1", "e", SimulatedRobot(self.body), sensors, ExecutorSettings())
+        self.executor = Executor(
+            "r1", "e", SimulatedRobot(self.body), sensors, ExecutorSettings(), dock
+        )
         self.status = self.executor.status(self.offset)
 
     def send(self, stops, **fields):
@@ -63,7 +68,8 @@ class LoneRobot:
         for _, result in self.status.page.results:
             self.read_at.setdefault(result.site, []).append(self.now)
         total, clearance = self.status.page.total, Clearance(self.order.stops_revision, 1e9)
-        self.executor.on_reply(Reply("e", total, total, clearance, self.time()))
+        grant = Grant(1, self.status.ticket.number)
+        self.executor.on_reply(Reply("e", total, total, clearance, self.time(), grant))
 
     def run_until(self, condition, limit=200):
         deadline = self.now + limit

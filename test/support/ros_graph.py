@@ -12,7 +12,8 @@ from rclpy.executors import SingleThreadedExecutor
 
 from mrta_ros import msg
 from mrta_ros.nodes import topics
-from mrta_ros.nodes.convert.mission import mission_to_msg
+from mrta_ros.nodes.convert.mission import extended_mission_to_msg
+from mrta_ros.nodes.extended import SUFFIX
 
 
 def module_of(node):
@@ -66,7 +67,11 @@ class Graph:
         self._publishers[topic].publish(message)
 
     def send_mission(self, mission):
-        self.publish(topics.MISSION, mission_to_msg(mission, time.time()))
+        message = extended_mission_to_msg(mission, time.time())
+        if message.extension:
+            self.publish(topics.MISSION + SUFFIX, message)
+        else:
+            self.publish(topics.MISSION, message.mission)
 
     def call(self, kind, service, request=None):
         client = self.node.create_client(kind, service)

@@ -8,7 +8,7 @@ from PIL import Image, ImageColor
 
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.grid import Grid, MapLayers
-from mrta_ros.model.mission import Mission, Point, Robot, Site, Zone
+from mrta_ros.model.mission import Charger, Mission, Point, Robot, Site, Zone
 from mrta_ros.model.plan import Plan, Route, Search, Stop, Unassigned, Waypoint
 from mrta_ros.views.palette import robot_colour, robot_dashes
 from mrta_ros.views.plot import plot_plan
@@ -89,3 +89,10 @@ def test_zones_and_heights_are_named(tmp_path):
     sites = (replace(MISSION.sites[0], position=Point(10, 0, 15)),)
     texts = svg_texts(tmp_path, replace(MISSION, zones=zones, sites=sites))
     assert {"pit (_r1)", "gate, 0.3 m/s", "one-way zone", "12 m", f"{NAME} ↑15 m"} <= set(texts)
+
+
+def test_chargers_are_drawn_and_named_even_off_the_routes(tmp_path):
+    mission = replace(MISSION, chargers=(Charger("bay 7", Point(5, 6)),))
+    assert {"bay 7", "a charger"} <= set(svg_texts(tmp_path, mission))
+    rows = np.nonzero(where(pixels(tmp_path, mission), "#3d7a12"))[0]
+    assert np.ptp(rows) > 100  # In the legend, and on the canvas.

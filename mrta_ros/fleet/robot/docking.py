@@ -9,6 +9,7 @@ from mrta_ros.fleet.robot.nav2.goal import Goal
 from mrta_ros.fleet.robot.settings import ExecutorSettings
 
 NOT_DETECTED: Final = 904
+_UNKNOWN_TYPE: Final = 902
 _NO_CURRENT: Final = 906
 
 # Nav2 gives no text with its codes before Kilted.
@@ -16,7 +17,7 @@ _ERRORS: Final = {
     1: "the goal was rejected",
     2: "the goal could not be sent",
     901: "the docking server does not know the dock; check its dock_id",
-    902: "the docking server does not know the dock's type; check its dock_type",
+    _UNKNOWN_TYPE: "the docking server does not know the dock's type; check its dock_type",
     903: "it did not get to the staging pose",
     NOT_DETECTED: "it did not detect the dock",
     905: "its controller failed",
@@ -40,7 +41,7 @@ class Docking:
         self._dock, self._settings = dock, settings
         self._phase: Literal["unsure", "docking", "docked", "undocking"] = "unsure"
         self._goal: Goal | None = None
-        self._obstacle, self._may_be_docked = "", False
+        self._obstacle, self._may_be_docked, self._has_docked = "", False, False
         self._time = self._began = 0.0
 
     @property
@@ -82,7 +83,7 @@ class Docking:
         # The stock plugin sees a charger only by its current, and a full battery takes none.
         is_full = goal.error_code == _NO_CURRENT and (charge or 0) >= self._settings.full_charge
         if goal.ending == "succeeded" or is_full or (self._may_be_docked and _is_needless(goal)):
-            self._phase = "docked"
+            self._phase, self._has_docked = "docked", True
             return Attempt(done=True)
         return Attempt(failure=_why(goal))
 
@@ -96,7 +97,10 @@ class Docking:
             self._goal = self._dock.undock(self.berth)
         if (goal := self._ended()) is None:
             return Attempt()
-        if goal.ending == "succeeded" or _is_needless(goal):
+        # A server that knows no such dock has not put the robot into one.
+        is_unfounded = goal.error_code == _UNKNOWN_TYPE and not self._has_docked
+        if goal.ending == "succeeded" or _is_needless(goal) or is_unfounded:
+            self._has_docked = False
             self.berth = None
             return Attempt(done=True)
         return Attempt(failure=_why(goal))

@@ -108,6 +108,10 @@ class Berth(NamedTuple):
 class Dock(Protocol):
     """Takes a robot onto its charger and off again, as Nav2's docking server does."""
 
+    @property
+    def idle(self) -> bool:
+        """Whether nothing that it was asked for can still move the robot."""
+
     def serves(self, berth: Berth) -> bool:
         """False where the robot charges by standing there, or docks by itself."""
 

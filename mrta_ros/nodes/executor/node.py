@@ -23,7 +23,7 @@ from mrta_ros.nodes.convert.protocol import (
     result_to_msg,
     status_to_msg,
 )
-from mrta_ros.nodes.drivers import create_driver
+from mrta_ros.nodes.drivers import create_dock, create_driver
 from mrta_ros.nodes.executor.measure_client import MeasureClient
 from mrta_ros.nodes.executor.parameters import PARAMETERS
 from mrta_ros.nodes.executor.state_keeper import StateKeeper
@@ -49,9 +49,12 @@ class ExecutorNode(FleetNode):
         self._in_simulation: bool = values["simulated"]
         settings = replace(settings, simulated=self._in_simulation or values["driver"] == "sim")
         self._driver = create_driver(values["driver"], self)
+        self._dock = create_dock(values["driver"], self)
         self._instrument = MeasureClient(self, values["require_measure_server"])
         self.files = FileSender(self, instrument or self._instrument, values)
-        self.robot = Executor(name, uuid.uuid4().hex[:12], self._driver, self.files, settings)
+        self.robot = Executor(
+            name, uuid.uuid4().hex[:12], self._driver, self.files, settings, self._dock
+        )
         self._state_keeper = None
         if values["state_file"]:
             path = Path(values["state_file"]).expanduser()
@@ -81,11 +84,13 @@ class ExecutorNode(FleetNode):
     def wind_down(self) -> None:
         self._stopped = True
         self._driver.halt()
+        if self._dock is not None:
+            self._dock.cancel()
         self.files.cancel()
         self.files.close()
 
     def wound_down(self) -> bool:
-        return self._driver.halted()
+        return self._driver.halted() and (self._dock is None or self._dock.idle)
 
     def _on_route(self, wrapper: msg.ExtendedRoute) -> None:
         message = wrapper.route

@@ -26,9 +26,9 @@ from mrta_ros.solvers.score import ROUNDING, measure
 
 _FIRST_SHARE: Final = 0.3
 """Of the time limit."""
-_ROUNDS: Final = 2
+_ITERATIONS_FOR_TWO_ROUNDS: Final = 8
 _LEAST_EFFORT: Final = 2_000
-_EFFORT_AN_ITERATION: Final = 1_500
+_EFFORT_AN_ITERATION: Final = 900
 """In trips that the labelling prices."""
 
 
@@ -97,13 +97,15 @@ class _Search:
 
     def improve(self, relaxed: Problem) -> None:
         problem, batteries = self._timetabler.problem, self._timetabler.batteries
-        latest = self.best
-        for _ in range(_ROUNDS if problem.objective != "minsum" or problem.scheduled else 0):
+        latest, rounds = self.best, 1 + (self._iterations >= _ITERATIONS_FOR_TWO_ROUNDS)
+        for _ in range(rounds if problem.objective != "minsum" or problem.scheduled else 0):
             start = _as_one_trip([each.visits for each in latest.itineraries])
             slowed = subproblems.slowed(relaxed, batteries, latest)
-            latest = self.offer(_sequences(self._solved(slowed, start, 0.4)))
-        self.offer(_sequences(self._solved(problem, None, 0.6)))  # With charges at home alone.
-        for _ in range(_ROUNDS):
+            latest = self.offer(_sequences(self._solved(slowed, start, 0.6)))
+        from_home = self._solved(problem, None, 0.6)
+        if not self.best.score.beats(measure(problem, from_home)):
+            self.offer(_sequences(from_home))
+        for _ in range(rounds):
             before, trips = self.best, subproblems.trips_of(problem, batteries, self.best)
             self.offer(trips.sequences(self._solved(trips.problem, trips.solution, 0.3)))
             if not self.best.score.beats(before.score):

@@ -82,6 +82,7 @@ def _known_corners(grid: Grid) -> Points:
 def _view(mission: Mission, grid: Grid | None, plan: Plan) -> tuple[Points, Points]:
     """The mission with as much of the map around it as leaves the mission legible."""
     places = [mission.depot, *(site.position for site in mission.sites)]
+    places += [charger.position for charger in mission.chargers]
     places += [mission.start_of(robot) for robot in mission.robots]
     places += [mission.home_of(robot) for robot in mission.robots]
     points = np.array([p[:2] for p in (*places, *(p for r in plan.routes for p in r.path))], float)

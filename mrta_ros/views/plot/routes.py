@@ -53,6 +53,8 @@ def _summary(route: Route) -> str:
         return f"{route.robot}: idle"
     time, energy = (figure(round(v) if v > 1000 else v) for v in (route.time, route.energy))
     stops = counted(len(route.stops), "stop")
+    if charges := sum(stop.charge_to < math.inf for stop in route.itinerary):
+        stops += f", {counted(charges, 'charge')}"
     top = max((point.z for point in route.path), default=0.0)
     flight = f", flies up to {figure(top)} m" if top > 0 else ""
     return f"{route.robot}: {stops}, {time} s, {energy} energy{flight}"

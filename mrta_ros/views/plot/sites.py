@@ -28,6 +28,7 @@ _UNDONE: Final[dict[str, Any]] = {
     "linestyle": "",
 }
 _BASE: Final[dict[str, Any]] = {"markeredgecolor": "white", "linestyle": ""}
+_CHARGER: Final[dict[str, Any]] = _BASE | {"marker": "P", "color": "#3d7a12", "markersize": 13}
 _OWN_PLACES: Final = {"home": "s", "start": "^"}
 
 
@@ -43,6 +44,8 @@ def draw_sites(canvas: Canvas, mission: Mission, plan: Plan) -> list[Key]:
 
     size = 6.5 if canvas.crowded else 8.5
     write_label(canvas, mission.depot, ["depot"], 7, size, insist=True)
+    for charger in mission.chargers:
+        write_label(canvas, charger.position, [shortened(charger.name)], 7, size, insist=True)
     full = len(mission.sites) <= _MOST_FULL_LABELS
     named = [s for s in mission.sites if s.name in undone or len(mission.sites) <= _MOST_NAMES]
     for site in sorted(named, key=lambda site: site.name not in undone)[:_MOST_NAMES]:
@@ -98,12 +101,16 @@ def _sector_key(index: int, types: list[str], size: float) -> Key:
 
 
 def _draw_bases(canvas: Canvas, mission: Mission) -> list[Key]:
-    """The depot, and the robots' own homes and starts."""
+    """The depot, the chargers, and the robots' own homes and starts."""
     canvas.axes.plot(
         *mission.depot[:2], marker="s", color="black", markersize=12, zorder=7, **_BASE
     )
     canvas.patch(canvas.on_paper(np.array(mission.depot[:2])), 12, 12)[...] = SOLID
     keys: dict[str, Key] = {}
+    for charger in mission.chargers:
+        canvas.axes.plot(*charger.position[:2], zorder=7, **_CHARGER)
+        canvas.patch(canvas.on_paper(np.array(charger.position[:2])), 13, 13)[...] = SOLID
+        keys["charger"] = Line2D([], [], **_CHARGER), "a charger"
     for index, robot in enumerate(mission.robots):
         for kind, marker in _OWN_PLACES.items():
             if (place := getattr(robot, kind)) is not None:

@@ -18,7 +18,13 @@ from pathlib import Path
 
 TYPES = [
     Path(__file__).with_name(name)
-    for name in ("NavigateToPose.action", "FollowPath.action", "SpeedLimit.msg")
+    for name in (
+        "NavigateToPose.action",
+        "FollowPath.action",
+        "DockRobot.action",
+        "UndockRobot.action",
+        "SpeedLimit.msg",
+    )
 ]
 
 PACKAGE_XML = """<package format="3">

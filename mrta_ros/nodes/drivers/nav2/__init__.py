@@ -10,6 +10,7 @@ from mrta_ros.fleet.robot.nav2.choice import EitherAction
 from mrta_ros.fleet.robot.nav2.driver import Nav2Driver
 from mrta_ros.fleet.robot.nav2.path_driver import PathDriver
 from mrta_ros.nodes.drivers.names import checked_name
+from mrta_ros.nodes.drivers.nav2 import docking_server
 from mrta_ros.nodes.drivers.nav2.controller import PathController
 from mrta_ros.nodes.drivers.nav2.navigator import PoseNavigator
 from mrta_ros.nodes.drivers.optional import require
@@ -73,6 +74,7 @@ PARAMETERS = (
         "Seconds that the robot waits for an obstacle to leave its stop or path, in each attempt.",
         (0, _DAY),
     ),
+    *docking_server.PARAMETERS,
 )
 
 
