@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from mrta_ros.fleet.base.arrivals import earliest_starts
 from mrta_ros.fleet.base.link import RobotLink
 from mrta_ros.fleet.base.run import Run
-from mrta_ros.model.plan import Stop
+from mrta_ros.model.mission import Task
+from mrta_ros.model.plan import Route
 
 _TOLERANCE = 0.5
 _SECONDS_BETWEEN_CHECKS = 1.0
@@ -20,34 +21,29 @@ class LatenessWatch:
     """For the plan that `run` has just adopted, which was made at the mission time `planned_at`."""
 
     def __init__(self, run: Run, planned_at: float) -> None:
-        self._run = run
-        self._latest: dict[str, dict[tuple[str, str], float]] = {}
-        shortest_period = min(run.ledger.periods.values(), default=0.0)
+        self._run, self._planned_at, self._checked_at = run, planned_at, planned_at
+        mission, periods = run.mission, run.ledger.periods
+        is_strict = mission.has_time_limits or any(site.hours for site in mission.sites)
         self._interval = _SECONDS_BETWEEN_CHECKS
-        mission = run.mission
-        has_hours = any(site.hours for site in mission.sites)
-        if not (mission.has_time_limits or has_hours):
-            self._interval = max(self._interval, shortest_period / _CHECKS_A_PERIOD)
-        self._checked_at = planned_at
-        if run.plan is None or not (mission.has_time_limits or has_hours or shortest_period):
-            return
+        if periods and not is_strict:
+            self._interval = max(self._interval, min(periods.values()) / _CHECKS_A_PERIOD)
         self._closes = {site.name: site.window[1] for site in mission.sites if site.window}
         home_by = {robot.name: robot.home_by for robot in mission.robots}
-        for route in run.plan.routes:
-            latest = self._latest[route.robot] = {}
-            for stop in route.itinerary:
-                start = planned_at + stop.arrival
-                limits = self._limits(stop, start) if stop.site else [home_by[route.robot]]
-                if kept := [limit for limit in limits if start <= limit + _TOLERANCE < math.inf]:
-                    latest[stop.kind, stop.site] = min(kept)
+        routes = run.plan.routes if run.plan and (is_strict or periods) else ()
+        self._latest = {r.robot: list(self._latest_starts(r, home_by[r.robot])) for r in routes}
 
-    def _limits(self, stop: Stop, start: float) -> list[float]:
-        freshness = self._run.freshness
-        return [
-            self._closes.get(stop.site, math.inf),
-            freshness.calendars[stop.site].opening(start)[1],
-            *(freshness.overdue_from.get(task, math.inf) - stop.dwell for task in stop.tasks),
-        ]
+    def _latest_starts(self, route: Route, home_by: float) -> Iterator[float]:
+        """A limit that the plan itself misses is no reason to plan again."""
+        freshness, read = self._run.freshness, set[Task]()
+        for stop in route.itinerary:
+            start, limits = self._planned_at + stop.arrival, [home_by]
+            if stop.kind == "site":
+                limits.append(self._closes.get(stop.site, math.inf))
+                limits.append(freshness.calendars[stop.site].opening(start)[1])
+                due = (freshness.overdue_from.get(t, math.inf) for t in set(stop.tasks) - read)
+                limits += [time - stop.dwell for time in due]
+                read.update(stop.tasks)
+            yield min((time for time in limits if start <= time + _TOLERANCE), default=math.inf)
 
     def cause(self, links: Mapping[str, RobotLink], now: float) -> str:
         """The reason to plan again, if there is one."""
@@ -57,9 +53,11 @@ class LatenessWatch:
         self._checked_at = run.time(now)
         for name, latest in self._latest.items():
             link = links[name]
-            if not (latest and link.order and link.status and link.up_to_date) or link.out:
+            if not (link.order and link.status and link.up_to_date) or link.out:
                 continue
-            for stop, start in earliest_starts(link.order, link.status, run.time(link.status_at)):
-                if start > latest.get((stop.kind, stop.site), math.inf) + _TOLERANCE:
-                    return f"{name} would be late at {stop.site or 'home'}"
+            ahead = list(earliest_starts(link.order, link.status, run.time(link.status_at)))
+            # An order that is kept from an earlier plan has the same stops at its end.
+            for (stop, start), limit in zip(ahead[::-1], latest[::-1], strict=False):
+                if start > limit + _TOLERANCE:
+                    return f"{name} would be late at {stop.site or stop.charger or 'home'}"
         return ""
