@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import getpass
+import os
 import re
 from contextlib import AbstractContextManager, closing
 from typing import TYPE_CHECKING
@@ -49,6 +51,14 @@ def connect(args: argparse.Namespace, *services: str) -> AbstractContextManager[
     from mrta_ros.nodes.remote.fleet_client import FleetClient
 
     return closing(FleetClient(args.namespace, min(args.timeout, _LONGEST_TIMEOUT), services))
+
+
+def login_name() -> str:
+    """Who gives a command, for the journal."""
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # A container's user may have no name.
+        return f"user {os.getuid()}"
 
 
 def _topic(text: str) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import getpass
 import os
 import signal
 import sys
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Final
 from urllib.parse import quote
 
+from mrta_ros.cli.fleet import login_name
 from mrta_ros.cli.options import whole_number
 from mrta_ros.cli.output import warn
 from mrta_ros.model.errors import Fault, InputError
@@ -81,7 +81,7 @@ def serving(
 
     token, token_file = own_token()
     others = read_users(args.users) if args.users else {}
-    access = Access({token: User(_own_name(), "operator"), **others})
+    access = Access({token: User(login_name(), "operator"), **others})
     listening = Listening(args.host, args.port, tuple(args.allow_host), args.tls_cert, args.tls_key)
     with closing(ConsoleServer(mode, routes, access, listening)) as server:
         if not (listening.is_local or args.tls_cert):
@@ -110,13 +110,6 @@ def _has_a_browser() -> bool:
     """Without a display, Python would start a text browser, which takes the terminal over."""
     variables = ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
     return sys.platform != "linux" or any(map(os.environ.get, variables))
-
-
-def _own_name() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):  # A container's user may have no name.
-        return "operator"
 
 
 def _path(text: str) -> Path:

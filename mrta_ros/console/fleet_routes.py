@@ -13,11 +13,13 @@ from mrta_ros.console import limits
 from mrta_ros.console.fleet import Answer, Fleet, NoAllocator
 from mrta_ros.console.handlers import API, ApiHandler, Refusal, Route, checked
 from mrta_ros.console.metrics import metrics_text
+from mrta_ros.console.shapes import reading_json
 from mrta_ros.console.state import PART_NAMES, FleetState, link_of
 from mrta_ros.console.stream import StreamHandler
 from mrta_ros.fleet.files.store import find_file
 from mrta_ros.model import fields
 from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.record import result_from_dict
 
 _ANSWER_SECONDS: Final = 10.0
 _BLOCK_BYTES: Final = 256 * 1024
@@ -104,7 +106,8 @@ class ReadingsHandler(FleetHandler):
     async def get(self) -> None:
         site = checked(fields.name, self.get_query_argument("site", None, strip=False), "site")
         answer = await self.ask("readings", site, limit=self.limit())
-        self.reply({"readings": answer.data["readings"]})
+        results = map(result_from_dict, answer.data["readings"])
+        self.reply({"readings": [reading_json(result) for result in results]})
 
 
 class EventsHandler(FleetHandler):

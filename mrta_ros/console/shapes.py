@@ -47,7 +47,7 @@ def robots_json(status: MissionStatus) -> list[dict[str, Any]]:
             "stops_left": robot.stops_left,
             "tasks_done": robot.tasks_done,
             "waits_for": robot.waits_for,
-            "in_service": not getattr(robot, "taken_out", False),
+            "in_service": not robot.taken_out,
         }
         for robot in status.robots
     ]

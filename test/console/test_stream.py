@@ -3,6 +3,7 @@
 import asyncio
 import json
 import socket
+import time
 from dataclasses import replace
 
 import pytest
@@ -89,8 +90,7 @@ def test_a_wrong_token_and_one_stream_too_many_are_refused(port, monkeypatch):
     asyncio.run(watch())
 
 
-def test_a_stalled_client_holds_up_nobody_and_skips_to_the_latest(port, fleet, monkeypatch):
-    monkeypatch.setattr(limits, "STALL_SECONDS", 3600.0)
+def stalled_client(port):
     stalled = socket.socket()
     stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
     stalled.connect(("127.0.0.1", port))
@@ -99,6 +99,21 @@ def test_a_stalled_client_holds_up_nobody_and_skips_to_the_latest(port, fleet, m
         "Upgrade: websocket\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: a2V5\r\n"
         f"Authorization: Bearer {VIEWER}\r\n\r\n".encode()
     )
+    return stalled
+
+
+def test_a_client_that_stays_stalled_is_dropped(port, fleet, monkeypatch):
+    monkeypatch.setattr(limits, "STALL_SECONDS", 0.01)
+    fleet.change(status=replace(RUNNING.status, detail="a" * 16_000_000))
+    with stalled_client(port) as stalled:
+        assert stalled.recv(12) == b"HTTP/1.1 101"
+        while open_streams(port):
+            time.sleep(0.05)
+
+
+def test_a_stalled_client_holds_up_nobody_and_skips_to_the_latest(port, fleet, monkeypatch):
+    monkeypatch.setattr(limits, "STALL_SECONDS", 3600.0)
+    stalled = stalled_client(port)
 
     async def watch():
         stream = await connect(port)

@@ -87,7 +87,7 @@ def test_each_node_may_open_what_it_needs_and_a_robot_nothing_of_anothers(graph,
         )
         uses = {name: set().union(*map(opened, members)) for name, members in nodes.items()}
 
-    assert ("reply", f"{namespace}/r1/gone") in uses["base_station"]
+    assert ("reply", f"{namespace}/command") in uses["base_station"]
     assert ("publish", f"{namespace}/r1/status_ext") in uses["robots/r1"]
     for enclave, own in uses.items():
         assert own - allowed(policy, f"{namespace}/{enclave}", own) == set(), enclave

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from mrta_ros.cli.fleet import add_fleet_options, connect
+from mrta_ros.cli.fleet import add_fleet_options, connect, login_name
 from mrta_ros.cli.options import Subparsers
 from mrta_ros.cli.output import DONE, TASKS_UNDONE, warn
 
@@ -44,7 +44,9 @@ def run(args: argparse.Namespace) -> int:
     if args.command == "gone":
         return _declare_gone(args)
     with connect(args) as client:
-        answer = client.command(args.command)
+        answer = client.command(
+            args.command, given_by=login_name(), if_refused="send one with 'mrta send'"
+        )
         # The mission counts as running until its robots stand.
         if args.command == "pause" and not client.spin_until(
             lambda: client.status.state != "running", _STOPPING_SECONDS
@@ -61,13 +63,13 @@ def _declare_gone(args: argparse.Namespace) -> int:
     remedy = "see 'mrta status' for the robots and their states"
     if not (args.robot.isidentifier() and args.robot.isascii() and len(args.robot) <= 100):
         raise InputError(Fault("ROBOT", f"{args.robot!r} is not a robot's name", remedy))
-    service = f"{args.robot}/gone"
-    with connect(args, service) as client:
+    with connect(args, f"{args.robot}/gone") as client:
         # A robot that an edit has removed is in no row, but a warning or an error names it.
         status = client.await_status()
         notes = (*status.warnings, *status.errors)
         is_known = any(robot.robot == args.robot for robot in status.robots)
         if not (is_known or any(f"'mrta gone {args.robot}'" in note for note in notes)):
             raise InputError(Fault("ROBOT", f"the fleet has no robot '{args.robot}'", remedy))
-        print(f"{client.command(service, remedy)}.")
+        answer = client.command("gone", args.robot, given_by=login_name(), if_refused=remedy)
+        print(f"{answer}.")
     return DONE

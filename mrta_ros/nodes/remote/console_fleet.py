@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import time
+from collections import deque
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from contextlib import suppress
@@ -14,22 +15,27 @@ from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
+from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message
 
 from mrta_ros import msg, srv
 from mrta_ros.console.fleet import Answer, FleetView, NoAllocator
 from mrta_ros.fleet.base.inputs import Layer
 from mrta_ros.model.errors import InputError
+from mrta_ros.model.mission import Task
+from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.alarm import alarms_from_msg
 from mrta_ros.nodes.convert.common import json_object, stamp_from_msg
 from mrta_ros.nodes.convert.grid import grid_from_msg
 from mrta_ros.nodes.convert.mission import extended_mission_from_msg
 from mrta_ros.nodes.convert.plan import plan_from_msg
+from mrta_ros.nodes.convert.protocol import extended_result_from_msg
 from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
 from mrta_ros.nodes.extended import SUFFIX
 
 _Changes = dict[str, Any]
+_NEW_ONLY = QoSProfile(depth=100)
 
 
 class ConsoleFleet:
@@ -46,6 +52,7 @@ class ConsoleFleet:
         self._heard_at: float | None = None
         self._unread: dict[str, Callable[[], _Changes]] = {}
         self._latest = FleetView()
+        self._readings: deque[msg.ExtendedResult] = deque(maxlen=_NEW_ONLY.depth)
         self._requests: SimpleQueue[tuple[srv.Command.Request, Future[Answer]]] = SimpleQueue()
         self._wake = node.create_guard_condition(self._send_requests)
         # Before the subscriptions, so that an allocator whose status arrives has discovered it.
@@ -62,12 +69,14 @@ class ConsoleFleet:
         for kind, topic, read in subscriptions:
             keep = partial(self._keep, kind, topic, read)
             node.create_subscription(kind, topic, keep, topics.LATCHED, raw=True)
+        node.create_subscription(msg.ExtendedResult, topics.READINGS, self._on_reading, _NEW_ONLY)
 
     def view(self) -> FleetView:
         heard_at = self._heard_at  # First, so that it is never newer than the status.
         for topic in list(self._unread):
             with suppress(InputError):  # The allocator refuses it too, and says why.
                 self._latest = replace(self._latest, **self._unread.pop(topic)())
+        self._add_readings()
         if heard_at is None:
             return self._latest
         view = replace(self._latest, silence=0 if self._in_process else time.monotonic() - heard_at)
@@ -90,6 +99,22 @@ class ConsoleFleet:
         self._unread[topic] = lambda: read(deserialize_message(data, kind))
         if kind is msg.ExtendedMissionStatus:
             self._heard_at = time.monotonic()
+        elif kind is msg.ExtendedRecord:
+            self._readings = deque(maxlen=_NEW_ONLY.depth)
+
+    def _on_reading(self, message: msg.ExtendedResult) -> None:
+        self._readings.append(message)
+
+    def _add_readings(self) -> None:
+        """Those that have come since the record, which follows only with the next status."""
+        readings, view, done = self._readings, self._latest, {}
+        while readings:
+            mission_id, result = extended_result_from_msg(readings.popleft())
+            if result.reading.done and mission_id == view.status.mission_id:
+                done[result.task] = TaskRecord(*result.task, "done", result.robot, result=result)
+        if done:
+            record = [done.get(Task(task.site, task.measurement), task) for task in view.record]
+            self._latest = replace(view, record=record)
 
     def _read_grid(self, layer: Layer, message: OccupancyGrid) -> _Changes:
         return {"layers": replace(self._latest.layers, **{layer: grid_from_msg(message)})}

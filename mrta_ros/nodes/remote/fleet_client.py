@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import time
 from collections.abc import Callable, Iterable
@@ -10,7 +11,7 @@ from typing import Any
 
 from std_srvs.srv import Trigger
 
-from mrta_ros import msg
+from mrta_ros import msg, srv
 from mrta_ros.fleet.status import MissionStatus
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.record import TaskRecord
@@ -39,7 +40,8 @@ class FleetClient:
         # A service drops its answer to a client that it has not yet discovered. DDS announces
         # these before the subscription, so an allocator whose status arrives knows them too.
         names = (*_COMMANDS, *services)
-        self._commands = {name: self.node.create_client(Trigger, name) for name in names}
+        self._command = self.node.create_client(srv.Command, topics.COMMAND)
+        self._triggers = {name: self.node.create_client(Trigger, name) for name in names}
         PairSubscription(self.node, msg.MissionStatus, topics.MISSION_STATUS, self._on_status)
 
     def close(self) -> None:
@@ -77,20 +79,38 @@ class FleetClient:
             raise self.timed_out("the allocator is running, but its record did not arrive")
         return record_from_msg(self.latest[topics.MISSION_RECORD])
 
-    def command(self, name: str, if_refused: str = "send one with 'mrta send'") -> str:
-        """Call one of the allocator's Trigger services, and return its answer."""
+    def ask(self, command: str, target: str = "", given_by: str = "", **arguments: Any) -> Any:
+        """The response of the allocator's `command` service, whether or not it is a success."""
+        request = srv.Command.Request(
+            command=command, target=target, given_by=given_by, extension=json.dumps(arguments)
+        )
+        return self._call(self._command, request, command)
+
+    def command(self, name: str, robot: str = "", *, given_by: str, if_refused: str) -> str:
+        """Give a command that the first release had too, and return the answer."""
+        self.await_status()
+        service = f"{robot}/{name}".lstrip("/")
+        trigger = self._triggers[service]
+        self.spin_until(trigger.service_is_ready, self.timeout)
+        if self._command.service_is_ready():
+            response = self.ask(name, robot, given_by)
+        else:
+            response = self._call(trigger, Trigger.Request(), name)
+        if not response.success:
+            raise InputError(Fault(service, response.message, if_refused))
+        return str(response.message)
+
+    def _call(self, client: Any, request: Any, name: str) -> Any:
         # Any node may serve a `pause`: only one beside an allocator's status is ours.
         self.await_status()
-        client = self._commands[name]
         if not self.spin_until(client.service_is_ready, self.timeout):
-            raise self.timed_out(f"the allocator's {name} service did not appear")
-        answer = client.call_async(Trigger.Request())
+            remedy = "upgrade it if it is of an earlier release, or give a longer --timeout"
+            raise self.timed_out(f"the allocator's service for '{name}' did not appear", remedy)
+        answer = client.call_async(request)
         if not self.spin_until(answer.done, self.timeout):
             remedy = "see with 'mrta status' whether it took effect"
-            raise self.timed_out(f"the allocator did not answer the {name}", remedy)
-        if not answer.result().success:
-            raise InputError(Fault(name, answer.result().message, if_refused))
-        return str(answer.result().message)
+            raise self.timed_out(f"the allocator did not answer '{name}'", remedy)
+        return answer.result()
 
     def timed_out(self, problem: str, remedy: str = "give a longer --timeout") -> InputError:
         return InputError(Fault("", f"{problem} within {self.timeout:g} s", remedy))
