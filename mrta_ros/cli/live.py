@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from mrta_ros.fleet.status import PATROL_GOES_ON
+
 if TYPE_CHECKING:
     from mrta_ros.nodes.offline.simulation import Outcome
 
@@ -31,7 +33,7 @@ def ctrl_c_sets() -> Iterator[threading.Event]:
 
 
 class MissionProgress(Progress):
-    """A live bar on a terminal, a few lines elsewhere, and a line for each replan in both."""
+    """A live bar on a terminal, a few lines elsewhere, and a line for each unforeseen replan."""
 
     def __init__(self) -> None:
         console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
@@ -49,7 +51,8 @@ class MissionProgress(Progress):
     def show(self, outcome: Outcome) -> None:
         status = outcome.status
         for time, causes in outcome.replans[self._replans_told :]:
-            self.console.print(f"{time:7.1f} s  replanned: {'; '.join(causes)}")
+            if causes != (PATROL_GOES_ON,):
+                self.console.print(f"{time:7.1f} s  replanned: {'; '.join(causes)}")
             self._replans_told += 1
         if outcome.first_plan is None:
             return

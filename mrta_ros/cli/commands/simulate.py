@@ -102,7 +102,8 @@ def run(args: argparse.Namespace) -> int:
     if interrupted:
         return INTERRUPTED
     is_behind = status.overdue if status.recurs else status.tasks_done < status.tasks_total
-    return TASKS_UNDONE if is_behind or status.not_done or status.errors else DONE
+    left_out = status.not_done or any(alarm.not_done for alarm in outcome.alarms.values())
+    return TASKS_UNDONE if is_behind or left_out or status.errors else DONE
 
 
 def _seed(text: str) -> int:

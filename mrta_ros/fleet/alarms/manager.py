@@ -85,11 +85,11 @@ class AlarmManager:
 
     def on_result(self, mission: Mission, result: TaskResult, taken: float, now: float) -> None:
         """`taken` is when the reading was taken, on the clock of `now`."""
-        if not result.reading.done or not (mission.alarms or self._cases):
+        task, response = result.task, self._response
+        if not (result.reading.done and (mission.alarms or self._cases or response.assigned)):
             return
         if self._mission is None:
             self._follow(mission, now)
-        task, response = result.task, self._response
         was_assigned = response.assigned.get(task) == result.robot
         heard = _Heard(result, taken, now, task in self.urgent(), was_assigned)
         if not response.under_way:
@@ -104,11 +104,11 @@ class AlarmManager:
         for rule in rules:
             for invalid in (False, True):
                 self._judge(rule, Subject(rule.name, task, invalid), heard, baseline)
-        still_wanted = self.urgent()
-        if was_assigned and task in still_wanted:
-            del still_wanted[task]  # That robot has had its turn.
+        is_still_wanted = task in self.urgent()
+        if was_assigned and is_still_wanted:
             response.ask_for_plan(f"{task.measurement} at {task.site} must be read again")
-        response.keep_only(still_wanted)
+        if was_assigned or not is_still_wanted:
+            response.release([task])
         self._register.file_ended()
 
     def on_plan(self, request: PlanRequest, plan: Plan, now: float) -> None:

@@ -18,7 +18,7 @@ _CAUSES_NAMED = 5
 
 
 class Response:
-    """`assigned` says who is to do each urgent task, by the last plan."""
+    """`assigned` says who is to do each urgent task, be it an alarm's or an operator's."""
 
     def __init__(self) -> None:
         self.assigned: dict[Task, str] = {}
@@ -55,7 +55,7 @@ class Response:
             for task in stop.tasks
         }
         self.assigned = {task: planned[task] for task in request.urgent if task in planned}
-        self.keep_only([task for task in wanted if wanted[task] == request.urgent.get(task)])
+        self.release([task for task in wanted if wanted[task] != request.urgent.get(task)])
         at_work = set(planned.values())
         self._request = request
         self._leaving = [
@@ -64,16 +64,18 @@ class Response:
             if request.closed and name not in at_work and self._is_inside(name, robot.last_known)
         ]
 
-    def keep_only(self, tasks: Collection[Task]) -> None:
+    def release(self, tasks: Collection[Task]) -> None:
         """A responder's route ends with its urgent work, so it needs another when that is done."""
         before = dict.fromkeys(self.assigned.values())
-        self.assigned = {task: who for task, who in self.assigned.items() if task in tasks}
+        self.assigned = {task: who for task, who in self.assigned.items() if task not in tasks}
         for name in before:
             if name not in self.assigned.values():
                 self.ask_for_plan(f"{name} has done its urgent work")
 
     def watch(self, links: Mapping[str, RobotLink]) -> None:
-        """A robot that was only sent out of a closed area can work again once it is out."""
+        """For robots that have passed their urgent work over, or have left a closed area."""
+        if passed := [task for task, who in self.assigned.items() if _heads_home(links[who])]:
+            self.release(passed)
         for name in [n for n in self._leaving if not self._is_inside(n, links[n].last_known)]:
             self._leaving.remove(name)
             self.ask_for_plan(f"{name} has left the closed area")
@@ -85,3 +87,9 @@ class Response:
         if robot is None or known is None:
             return False
         return is_inside(robot, known.pose, request.closed, request.layers)
+
+
+def _heads_home(link: RobotLink) -> bool:
+    status = link.status
+    is_heard = link.up_to_date and not link.owes_results
+    return is_heard and status is not None and status.stops_left <= 1 and not status.measurements
