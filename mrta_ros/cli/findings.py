@@ -8,9 +8,10 @@ from pathlib import Path
 from mrta_ros.cli.fleet import connect
 from mrta_ros.cli.output import warn
 from mrta_ros.cli.ros import require_ros
-from mrta_ros.fleet.base.journal_file import read_record
+from mrta_ros.fleet.base.journal_file import read_events, read_record, read_results
 from mrta_ros.fleet.files.store import store_folder
 from mrta_ros.fleet.findings import Findings
+from mrta_ros.model.alarm import alarms_of_events
 from mrta_ros.model.errors import Fault, InputError
 
 
@@ -18,12 +19,15 @@ def load_findings(args: argparse.Namespace) -> tuple[Findings, Path | None]:
     """With the folder of their attached files, if that is known."""
     if args.journal:
         return _from_journal(args), args.attachments or store_folder("", str(args.journal))
-    return (_from_bag(args) if args.bag else _from_fleet(args)), args.attachments
+    return (_from_bag(args), args.attachments) if args.bag else _from_fleet(args)
 
 
 def _from_journal(args: argparse.Namespace) -> Findings:
-    mission, record = read_record(args.journal.expanduser(), args.id)
-    return Findings(mission.id, mission, record, [e.result for e in record if e.result])
+    journal = args.journal.expanduser()
+    mission, record = read_record(journal, args.id)
+    readings = read_results(journal, mission.id, args.since, args.until)
+    alarms = alarms_of_events(read_events(journal))
+    return Findings(mission.id, mission, record).completed(readings, alarms, is_last=not args.id)
 
 
 def _from_bag(args: argparse.Namespace) -> Findings:
@@ -42,7 +46,7 @@ def _from_bag(args: argparse.Namespace) -> Findings:
     return history.findings(args.id or "")
 
 
-def _from_fleet(args: argparse.Namespace) -> Findings:
+def _from_fleet(args: argparse.Namespace) -> tuple[Findings, Path | None]:
     remedy = "an earlier mission can be exported with --journal FILE"
     with connect(args) as client:
         record, running = client.await_record(), client.status.mission_id
@@ -53,4 +57,14 @@ def _from_fleet(args: argparse.Namespace) -> Findings:
         from mrta_ros.nodes.remote.active_mission import await_mission
 
         mission = await_mission(client, running)
-        return Findings(running, mission, record, [e.result for e in record if e.result])
+        findings = Findings(running, mission, record)
+        if not (findings.repeats or args.readings or args.report):
+            return findings.completed((), ()), args.attachments
+        from mrta_ros.nodes.remote.past_client import PastClient
+
+        past, site = PastClient(client), args.site[0] if len(args.site) == 1 else ""
+        readings = past.readings(running, args.since, args.until, site)
+        findings = findings.completed(readings, past.alarms())
+        if not past.complete:
+            warn("the allocator has only the latest readings and alarms; give it a journal")
+        return findings, args.attachments or past.attachment_folder()

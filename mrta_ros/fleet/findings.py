@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -27,6 +27,23 @@ class Findings:
     def repeats(self) -> bool:
         """Whether a task may have more readings than the one in the record."""
         return self.mission is not None and (self.mission.recurs or bool(self.mission.alarms))
+
+    def completed(
+        self, readings: Iterable[TaskResult], alarms: Iterable[Alarm], is_last: bool = True
+    ) -> Findings:
+        """With the mission's readings, and of a fleet's alarms those that concern it.
+
+        The record's own readings are added, as they may have been pruned or forgotten elsewhere.
+        The last mission also has the alarms that earlier ones left open.
+        """
+        latest = (entry.result for entry in self.record if entry.result)
+        once = {(r.stamp, r.robot, r.task): r for r in (*latest, *readings)}
+        own = [
+            alarm
+            for alarm in alarms
+            if alarm.mission_id in ("", self.mission_id) or (is_last and alarm.state != "normal")
+        ]
+        return replace(self, readings=list(once.values()), alarms=own)
 
     def within(self, since: float, until: float, sites: Collection[str]) -> Findings:
         """From the stamp `since` to just before `until`, at those sites or, without any, at all."""

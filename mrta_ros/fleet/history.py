@@ -89,17 +89,12 @@ class History:
         return [TaskRecord(*task, "waiting") for task in mission.tasks] if mission else []
 
     def findings(self, mission_id: str = "") -> Findings:
-        """By default those of the last mission, which also has the alarms that others left open."""
+        """By default those of the last mission."""
         name = mission_id or self.mission_id
         is_last = name == self.mission_id
-        alarms = [
-            alarm
-            for alarm in self._alarms.values()
-            if alarm.mission_id in ("", name) or (is_last and alarm.state != "normal")
-        ]
         record = self.record if is_last else self.records[name]
-        readings = list(self._readings[name].values())
-        return Findings(name, self._mission_named(name), record, readings, alarms)
+        findings = Findings(name, self._mission_named(name), record)
+        return findings.completed(self._readings[name].values(), self._alarms.values(), is_last)
 
     def time_of(self, stamp: float, robot: str = "") -> float:
         """A stamp of that robot's clock, or else of the allocator's, on the history's clock."""

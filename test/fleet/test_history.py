@@ -95,6 +95,6 @@ def test_each_reading_is_kept_once_however_it_was_heard():
     released = replace(second, reading=Reading("gas", "measured"))
     history.add_record("mission", [TaskRecord("s0", "gas", "done", result=released)], 2.0)
     findings = history.findings()
-    assert findings.readings == [first, second]
+    assert set(findings.readings) == {first, second} and len(findings.readings) == 2
     assert findings.within(1.0, 2.0, ["s0"]).readings == [first]
     assert findings.within(0.0, 9.0, ["s1"]).readings == []

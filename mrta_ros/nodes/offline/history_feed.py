@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 _LAYER_OF_TOPIC = {topic: layer for layer, topic in topics.LAYERS.items()}
 # A plan or a record may be followed by the next before it has been read.
 _EVERY_LATCHED = QoSProfile(depth=20, durability=topics.LATCHED.durability)
-_MOST_UNREAD_READINGS = 1000
 
 
 def history_of_bag(bag: Bag) -> History:
@@ -58,7 +57,7 @@ class HistoryFeed:
         self._listen(msg.MissionRecord, topics.MISSION_RECORD, _EVERY_LATCHED)
         self._listen(msg.MissionStatus, topics.MISSION_STATUS, topics.LATCHED)
         for kind, topic, qos in (
-            (msg.ExtendedResult, topics.READINGS, _MOST_UNREAD_READINGS),
+            (msg.ExtendedResult, topics.READINGS, topics.STREAM),
             (msg.Alarms, topics.ALARMS, _EVERY_LATCHED),
         ):
             node.create_subscription(kind, topic, partial(self._hear, topic), qos)
