@@ -49,7 +49,6 @@ class TerrainCache:
         self.terrain = terrain
         self.snaps: Snaps = LruCache()
         self.paths: LruCache[_Trip, Waypoints] = LruCache()
-        self.verdicts: LruCache[Waypoints, bool] = LruCache()
         self.bottlenecks: LruCache[tuple[Node, int, float], Bottleneck | None] = LruCache()
 
 
@@ -134,8 +133,7 @@ class GridRouter:
         return self._reasons[key]
 
     def is_clear(self, robot: Robot, path: Waypoints) -> bool:
-        verdicts = self._cache.verdicts
-        return verdicts.value(path, lambda: is_clear(self._terrain, path), len(self._nodes))
+        return is_clear(self._terrain, path)
 
     def _homes(
         self, robots: Sequence[Robot], points: dict[int, SnappedPoint | None]
