@@ -11,9 +11,10 @@ import numpy as np
 import pytest
 
 from mrta_ros import Grid, InputError, Mission, Point, Robot, Site
-from mrta_ros.fleet.base.coordinator import Coordinator, FleetSettings
+from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.journal import Journal
 from mrta_ros.fleet.base.journal_file import read_record
+from mrta_ros.fleet.base.settings import FleetSettings
 from support.world import World
 
 SITES = tuple(Site(f"s{n}", Point(4 * n, 3), ("gas",)) for n in range(-3, 4))

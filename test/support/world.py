@@ -4,10 +4,11 @@ import heapq
 import itertools
 from dataclasses import replace
 
-from mrta_ros.fleet.base.coordinator import Coordinator, FleetSettings
+from mrta_ros.fleet.base.coordinator import Coordinator
 from mrta_ros.fleet.base.journal import Journal
 from mrta_ros.fleet.base.overview import mission_status, task_records
 from mrta_ros.fleet.base.replanning import make_plan
+from mrta_ros.fleet.base.settings import FleetSettings
 from mrta_ros.fleet.robot.executor import Executor
 from mrta_ros.fleet.robot.settings import ExecutorSettings
 from mrta_ros.model.errors import InputError

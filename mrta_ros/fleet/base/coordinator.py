@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any, Protocol
 
 from mrta_ros.fleet.alarms.manager import AlarmManager
@@ -15,43 +15,27 @@ from mrta_ros.fleet.base.backlog import Backlog
 from mrta_ros.fleet.base.charger_turns import ChargerTurns
 from mrta_ros.fleet.base.dispatcher import Dispatcher
 from mrta_ros.fleet.base.inputs import LAYER_NAMES, Inputs, Layer, MessageId, PlanningInput
-from mrta_ros.fleet.base.lateness import LatenessWatch
 from mrta_ros.fleet.base.link import LastKnownState
 from mrta_ros.fleet.base.notices import Notices
 from mrta_ros.fleet.base.replan_queue import Effort, ReplanQueue
 from mrta_ros.fleet.base.request import PlanOutcome, PlanRequest, RobotSnapshot
 from mrta_ros.fleet.base.run import Run
 from mrta_ros.fleet.base.runs import Filed, Runs
+from mrta_ros.fleet.base.settings import FleetSettings
 from mrta_ros.fleet.base.snapshots import change_of, snapshot_of
+from mrta_ros.fleet.base.timekeeper import Timekeeper
 from mrta_ros.fleet.base.traffic_control import TrafficControl
 from mrta_ros.fleet.protocol import MissionTime, Reply, RobotStatus
-from mrta_ros.fleet.status import PATROL_GOES_ON
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.events import Event
 from mrta_ros.model.grid import Grid, MapLayers
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.record import TaskResult
 from mrta_ros.planning.planner import WarmStart
-from mrta_ros.solvers import SearchOptions
 
 # A costmap changes all the time, and each change costs a search for every site.
 _MAP_REPLAN_PERIOD = 1.0
 _RETRY_SECONDS = 2.0
-
-
-@dataclass(frozen=True)
-class FleetSettings:
-    """The allocator's parameters of the same names describe these."""
-
-    search: SearchOptions = field(default_factory=SearchOptions)
-    replan_time_limit: float = 0.05
-    edit_time_limit: float = 1.0
-    replan_delay: float = 0.0
-    min_gain: float = 0.03
-    heartbeat_timeout: float = 3.0
-    startup_timeout: float = 30.0
-    traffic: bool = True
-    charge_margin: float = 0.05
 
 
 class Part(Protocol):
@@ -87,7 +71,7 @@ class Coordinator:
         self.record_changes = 0
         self.clock_error = 0.0
         self._notices = Notices(self.events)
-        self._lateness: LatenessWatch | None = None
+        self._timekeeper: Timekeeper | None = None
         self._planned_with: dict[str, RobotSnapshot] = {}
         self._last_tick: float | None = None
         self._last_plan_at = float("-inf")
@@ -228,7 +212,12 @@ class Coordinator:
                 self._replan(complaint, now)
             for cause in self.chargers.tick(self.run.mission, now):
                 self._replan(cause, now)
-            self._keep_time(self.run, now)
+            if overdue := self.run.freshness.newly_overdue(self.run.time(now)):
+                self.record_changes += 1
+                self._notices.of_overdue(self.run, overdue, now)
+        keeper = None if self.replan_queue.busy else self._timekeeper
+        if keeper and (cause := keeper.cause(self.dispatcher.links, now)):
+            self.replan_queue.add(cause, now)
         for cause in self.alarms.tick(self.dispatcher.links, now):
             self.replan_queue.add(cause, now)
         self._notices.of_robots(self.dispatcher.links.values(), now)
@@ -249,26 +238,28 @@ class Coordinator:
             run.ledger.forgive_unreachable()
         links = self.dispatcher.links
         self.dispatcher.require_waiting(mission)
-        claims = self.traffic.snapshots(given.mission) if self.settings.traffic else {}
-        leaving = self.traffic.leaving(given.mission) if claims else ()
+        claims = self.traffic.snapshots(mission) if self.settings.traffic else {}
+        leaving = self.traffic.leaving(mission) if claims else ()
         self._planned_with = {
             robot.name: replace(
-                snapshot_of(links[robot.name], robot, run, given.mission),
+                snapshot_of(links[robot.name], robot, run, mission),
                 barred_chargers=self.chargers.barred(robot.name),
             )
-            for robot in (*given.mission.robots, *leaving)
+            for robot in (*mission.robots, *leaving)
         }
         periods, closed = mission.periods, self.alarms.closed(mission)
         return PlanRequest(
             stamp=now,
             causes=tuple(causes),
-            mission=given.mission,
+            mission=mission,
             mission_stamp=given.stamp,
             layers=given.layers,
             robots=dict(self._planned_with),
             done=frozenset(run.ledger.done.keys() - periods),
             aborted=run.aborted,
-            options=self._options(run, min(causes.values())),
+            options=self.settings.options(min(causes.values()))
+            if run.plan
+            else self.settings.search,
             warm_start=WarmStart(run.plan, self.settings.min_gain) if run.plan else None,
             traffic=self.settings.traffic,
             claims=claims,
@@ -291,13 +282,15 @@ class Coordinator:
             return False
         self.replan_queue.settle()
         self.errors.pop("plan", None)
+        if self.run is not None and self.run is not run:
+            self._notices.given_up = set()
         self.runs.switch_to(run)
         self._last_plan_at = now
         self.inputs.running = PlanningInput(request.mission, request.mission_stamp, request.layers)
         given_up_before = {entry.task for entry in run.not_done()}
         run.adopt(request, outcome)
         self.alarms.on_plan(request, outcome.plan, now)
-        self._lateness = LatenessWatch(run, request.now)
+        self._timekeeper = Timekeeper(run, request.now)
         self.record_changes += 1
         self.dispatcher.dispatch(run, request, outcome, now)
         self.traffic.adopt(request, outcome)
@@ -352,20 +345,6 @@ class Coordinator:
             cause, now + (self.settings.replan_delay if self.run else 0.0), effort
         )
 
-    def _keep_time(self, run: Run, now: float) -> None:
-        if overdue := run.freshness.newly_overdue(run.time(now)):
-            self.record_changes += 1
-            self._notices.of_overdue(run, overdue, now)
-        if run.paused or run.aborted or self.replan_queue.busy:
-            return
-        forgiven = run.ledger.forgive_old(run.time(now))
-        if run.time(now) >= run.replan_at:
-            self.replan_queue.add(PATROL_GOES_ON, now)
-        elif forgiven and any(entry.task in forgiven for entry in run.not_done()):
-            self._replan("tasks that failed a period ago are tried again", now)
-        elif self._lateness and (cause := self._lateness.cause(self.dispatcher.links, now)):
-            self._replan(cause, now)
-
     def _on_result(self, filed: Filed, result: TaskResult, taken: float, now: float) -> None:
         run = filed.run
         # A leak is a leak, whichever mission the robot was on.
@@ -393,11 +372,3 @@ class Coordinator:
                 run.started += min(leap, 0.0)
             for link in self.dispatcher.links.values():
                 link.follow_clock(leap, now)
-
-    def _options(self, run: Run, effort: Effort) -> SearchOptions:
-        settings = self.settings
-        if run.plan is None:
-            return settings.search
-        limit = settings.replan_time_limit if effort is Effort.QUICK else settings.edit_time_limit
-        # With a count of iterations the user has asked for runs that repeat exactly.
-        return replace(settings.search, time_limit=None if settings.search.iterations else limit)

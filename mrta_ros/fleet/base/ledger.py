@@ -81,12 +81,17 @@ class Ledger:
         }
 
     def forgive_old(self, time: float) -> set[Task]:
-        """A door that was shut in one round may be open in the next. Returns the tasks."""
-        old = [
-            key
-            for key, failure in self._failures.items()
-            if time >= failure.time + self.periods.get(key[1], math.inf)
-        ]
+        """A door that was shut in one round may be open in the next. Returns the tasks.
+
+        A task that does not recur itself, such as one of a survey, gets only a few more tries.
+        """
+        old = []
+        for key, failure in self._failures.items() if self.periods else ():
+            period = self.periods.get(key[1])
+            if period is None and self._tries[key] < _MOST_TRIES:
+                period = min(self.periods.values())
+            if period is not None and time >= failure.time + period:
+                old.append(key)
         for key in old:
             del self._failures[key]
         return {task for _, task in old}

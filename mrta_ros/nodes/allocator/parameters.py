@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from mrta_ros.fleet.base.coordinator import FleetSettings
+from mrta_ros.fleet.base.settings import FleetSettings
 from mrta_ros.model.mission import DAY
 from mrta_ros.nodes.files.parameters import RECEIVER_PARAMETERS
 from mrta_ros.nodes.parameters import Parameter

@@ -1,4 +1,4 @@
-"""Notices that a robot will miss a time that its plan kept, while another may still keep it."""
+"""The replans that time calls for: a patrol's next round, and a robot that is going to be late."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from mrta_ros.fleet.base.arrivals import earliest_starts
 from mrta_ros.fleet.base.link import RobotLink
 from mrta_ros.fleet.base.run import Run
+from mrta_ros.fleet.status import PATROL_GOES_ON
 from mrta_ros.model.mission import Task
 from mrta_ros.model.plan import Route
 
@@ -17,7 +18,7 @@ _SECONDS_BETWEEN_CHECKS = 1.0
 _CHECKS_A_PERIOD = 50
 
 
-class LatenessWatch:
+class Timekeeper:
     """For the plan that `run` has just adopted, which was made at the mission time `planned_at`."""
 
     def __init__(self, run: Run, planned_at: float) -> None:
@@ -47,6 +48,17 @@ class LatenessWatch:
 
     def cause(self, links: Mapping[str, RobotLink], now: float) -> str:
         """The reason to plan again, if there is one."""
+        run = self._run
+        if run.paused or run.aborted:
+            return ""
+        forgiven = run.ledger.forgive_old(run.time(now))
+        if run.time(now) >= run.replan_at:
+            return PATROL_GOES_ON
+        if forgiven and any(entry.task in forgiven for entry in run.not_done()):
+            return "tasks that failed a period ago are tried again"
+        return self._lateness(links, now)
+
+    def _lateness(self, links: Mapping[str, RobotLink], now: float) -> str:
         run = self._run
         if not self._latest or run.time(now) < self._checked_at + self._interval:
             return ""
