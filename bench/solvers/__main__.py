@@ -9,10 +9,10 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import gaps, le_havre, peers, plot, quality, scale
+from . import gaps, le_havre, orienteering, peers, plot, quality, scale
 from .missions import mtsp_cases, sensing_cases
 
-PARTS = ("le_havre", "scale", "sensing", "gaps", "mtsp", "ablation", "peers")
+PARTS = ("le_havre", "scale", "sensing", "gaps", "mtsp", "orienteering", "ablation", "peers")
 
 
 def sections(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
@@ -23,6 +23,10 @@ def sections(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
         yield "Scale", scale.scale_table(seconds / 5)
     if "gaps" in parts:
         yield "Proven gaps", gaps.table_of(sensing_cases(args.data / "sensing"), seconds)
+    if "orienteering" in parts:
+        folder, with_pyvrp = args.data / "orienteering", "PyVRP" in peers.installed()
+        text = orienteering.table_of(folder, seconds, args.seeds, with_pyvrp=with_pyvrp)
+        yield "Team orienteering", text
     mixed, alike = [], []
     if parts & {"sensing", "peers", "ablation"}:
         cases = sensing_cases(args.data / "sensing")
@@ -47,9 +51,10 @@ def sections(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.solvers", description=__doc__)
-    parser.add_argument("data", type=Path, nargs="?", help="the folder with sensing/ and mtsp/")
+    parser.add_argument("data", type=Path, nargs="?", help="the folder of missions and instances")
     parser.add_argument("--only", nargs="+", choices=PARTS, help="run these parts (default: all)")
     parser.add_argument("--seconds", type=float, default=10, help="the long time limit (10)")
+    parser.add_argument("--seeds", type=int, default=1, help="runs of ga on each instance (1)")
     parser.add_argument("--output", type=Path, default=Path("out/bench"), help="(out/bench)")
     args = parser.parse_args()
     if set(args.only or PARTS) - {"le_havre", "scale"} and not (args.data and args.data.is_dir()):

@@ -33,7 +33,7 @@ class Case(NamedTuple):
 def sensing_cases(folder: Path) -> list[Case]:
     """Reads reference.csv (mission, objective, best_known) and the missions that it names."""
     cases = []
-    for row in _rows(folder / "reference.csv"):
+    for row in csv_rows(folder / "reference.csv"):
         mission = mrta_ros.load_mission(folder / f"{row['mission']}.yaml")
         plain = all((r.speed, r.energy_per_meter) == (1, 1) for r in mission.robots)
         if mission.map or not plain or any(site.dwell for site in mission.sites):
@@ -46,7 +46,7 @@ def sensing_cases(folder: Path) -> list[Case]:
 def mtsp_cases(folder: Path) -> list[Case]:
     """Reads best_known_minmax.csv (instance, robots, best_known) and the TSPLIB files."""
     cases = []
-    for row in _rows(folder / "best_known_minmax.csv"):
+    for row in csv_rows(folder / "best_known_minmax.csv"):
         text = (folder / f"{row['instance']}.tsp").read_text()
         lines = text.partition("NODE_COORD_SECTION")[2].replace("EOF", "").split("\n")
         depot, *points = (Point(*map(float, line.split()[1:3])) for line in lines if line.strip())
@@ -102,6 +102,6 @@ def plan_cost(mission: Mission, plan: Plan) -> float:
     return cost
 
 
-def _rows(path: Path) -> list[dict[str, str]]:
+def csv_rows(path: Path) -> list[dict[str, str]]:
     with path.open(newline="") as file:
         return list(csv.DictReader(file))

@@ -2,6 +2,7 @@
 
 #include "solvers/exchange.hpp"
 #include "solvers/recreate.hpp"
+#include "solvers/selection.hpp"
 
 namespace mrta::solvers {
 namespace {
@@ -15,6 +16,12 @@ constexpr double kEnergyShare = 0.02;     // What energy counts beside time, if 
 constexpr double kSoonestLoss = 30;
 // Moves of whole trips are slow, so their rates go by the number of trips for each site.
 constexpr double kSwapRate = 0.8, kRedirectRate = 4, kMostRedirects = 0.015;
+constexpr Extent kUsualRuin{5, 10, 10}, kRuinBeforeSelection{3, 8, 0};
+// Where not everything fits: the share of the steps in which the Selector chooses what to put in,
+// of the others that refuse dear insertions, and of those at an undone site that force it in.
+constexpr double kSelectedShare = 0.7, kChoosyShare = 0.7, kForcedShare = 0.6;
+constexpr int kMostForced = 12;
+constexpr double kSheddingLoss = 0.3;  // The mean tasks that it costs to shed a mean leg.
 
 class Annealer {
  public:
@@ -24,8 +31,9 @@ class Annealer {
         routes_(instance, genes),
         recreator_(instance, routes_, prices_, random_),
         ruiner_(instance, routes_, random_),
+        selector_(instance, routes_, random_),
         exchanger_(instance, routes_, prices_, ruiner_, random_,
-                   [this](double allowance) { return settle(allowance); }) {
+                   [this](double allowance) { return settle_exchange(allowance); }) {
     prices_.timed = in_.minmax;
     if (in_.soonest && !in_.open_sites.empty()) {
       prices_.latency = 1 / weight_of_a_delay();
@@ -55,7 +63,9 @@ class Annealer {
     fill(incomplete_sites(), schedule.first_squarings, stop);
     recreator_.trim_late();
 
-    const double leg = mean_leg();
+    const double leg = leg_ = mean_leg();
+    selective_ = schedule.strict && schedule.deadline == kInfinity;
+    const double shedding_price = kSheddingLoss * schedule.loss * mean_length_scale();
     prices_.loss = schedule.loss * leg / mean_priority() * (in_.soonest ? kSoonestLoss : 1);
     if (schedule.strict) prices_.overrun = 1e9 * mean_length_scale();
     const long rounds = std::max<long>(1, schedule.steps / kRound);
@@ -72,13 +82,13 @@ class Annealer {
         // Steps that stay close together find their part of the tables in the cache.
         if (step % kStay == 0) centre = choose_centre(seeds);
         const int near = random_.below(std::min(in_.neighbour_count, kAround) + 1);
-        ruin(near ? in_.neighbours(centre)[near - 1] : centre);
-        settle(temperature * random_.exponential());
+        const bool selected = ruin(near ? in_.neighbours(centre)[near - 1] : centre);
+        settle(temperature * random_.exponential(), selected);
         feasible_steps += feasible_;
       }
       for (sweeps_due += kRound * kExchangesAStep / seeds.size(); sweeps_due >= 1; --sweeps_due) {
         routes_.recount();
-        exchanger_.sweep(seeds, temperature, stop);
+        exchanger_.sweep(seeds, temperature, sheds() ? shedding_price : prices_.overrun, stop);
       }
       if (!schedule.strict) adapt_overrun_price(feasible_steps, rounds);
     }
@@ -107,7 +117,37 @@ class Annealer {
     feasible_ = routes_.feasible();
   }
 
-  void ruin(int seed) {
+  // Whether a step may pass a battery, and then drop the visits that are worth least.
+  bool sheds() const { return selective_ && !in_.scheduled; }
+
+  // Tells whether the Selector is to choose what is put back.
+  bool ruin(int seed) {
+    if (sheds() && routes_.missing(seed) && random_.chance(kForcedShare)) {
+      force_in(seed);
+      return true;
+    }
+    const bool selected = selective_ && random_.chance(kSelectedShare);
+    remove_near(seed, selected ? kRuinBeforeSelection : kUsualRuin);
+    return selected;
+  }
+
+  // A group of sites may be worth a detour that none of them is worth alone.
+  void force_in(int seed) {
+    const double overrun_price = std::exchange(prices_.overrun, 0);
+    prices_.strict = false;
+    recreator_.begin_step(-1);
+    forced_.assign(1, seed);
+    const std::size_t count = 1 + random_.below(kMostForced);
+    for (int i = 0; i < std::min(in_.neighbour_count, kAround) && forced_.size() < count; ++i)
+      if (const int site = in_.neighbours(seed)[i]; routes_.missing(site) && random_.chance(0.8))
+        forced_.push_back(site);
+    for (int site : forced_) recreator_.place_quickly(site);
+    prices_.strict = true;
+    prices_.overrun = overrun_price;
+    ruiner_.shed_overruns(forced_);
+  }
+
+  void remove_near(int seed, Extent extent) {
     const std::size_t trips = routes_.trips().size();
     if (trips > 1 && random_.chance(kSwapRate * trips / (trips + in_.open_sites.size()))) {
       int own = -1;
@@ -115,7 +155,7 @@ class Annealer {
       const int other = random_.below(trips);
       if (own >= 0 && own != other) return ruiner_.swap_trips(own, other);
     }
-    ruiner_.remove_strings(seed);
+    ruiner_.remove_strings(seed, extent);
     // A robot seldom gets to where it is needed by small steps: send one there with empty hands.
     const double redirects = kRedirectRate * trips / in_.open_sites.size();
     if (trips > 1 && random_.chance(std::min(kMostRedirects, redirects))) {
@@ -144,16 +184,29 @@ class Annealer {
     return centre;
   }
 
+  bool settle_exchange(double allowance) {
+    if (sheds()) ruiner_.shed_overruns({});
+    return settle(allowance, selective_);
+  }
+
   // Puts back what has been removed, and keeps the result unless it costs `allowance` more.
-  bool settle(double allowance) {
+  bool settle(double allowance, bool selected) {
     const double limit = price_ + allowance;
-    recreator_.begin_step(std::exchange(emptied_, -1));
-    // Give up once the sites put back so far have cost too much.
+    // A dear task would use up what several cheap ones need.
+    const bool choosy = selective_ && !selected && random_.chance(kChoosyShare);
+    recreator_.begin_step(std::exchange(emptied_, -1),
+                          choosy ? prices_.loss * random_.uniform() : kInfinity);
+    const std::vector<int>& sites = ruiner_.take_sites();
+    const std::vector<int>& cuts = ruiner_.take_cuts();
     double price = total_price(0);
-    for (int site : ruiner_.take_sites()) {
-      if (price >= limit) break;
-      price += recreator_.place_quickly(site);
-      if (price == -kInfinity) price = total_price(0);
+    if (!selected) {
+      // Give up once the sites put back so far have cost too much.
+      for (auto site = sites.begin(); site != sites.end() && price < limit; ++site) {
+        price += recreator_.place_quickly(*site);
+        if (price == -kInfinity) price = total_price(0);
+      }
+    } else if (price < limit && !sites.empty()) {
+      place_selection(sites, cuts);
     }
     if (price < limit) price = total_price(routes_.lost());
     if (price >= limit) {
@@ -164,6 +217,16 @@ class Annealer {
     routes_.commit();
     remember_if_best();
     return true;
+  }
+
+  void place_selection(const std::vector<int>& removed, const std::vector<int>& cuts) {
+    selector_.begin_step(removed, cuts, leg_);
+    for (int site; (site = selector_.take_best()) >= 0;) {
+      const Mask missing = routes_.missing(site);
+      recreator_.place_quickly(site);
+      routes_.retime();
+      if (routes_.missing(site) != missing) selector_.try_legs_at(site);
+    }
   }
 
   double total_price(double lost) {
@@ -186,7 +249,7 @@ class Annealer {
       const double share = prices_.deadline < kInfinity ? 1 : kEnergyShare;
       prices_.energy = share * time_per_energy();
     }
-    price_ = prices_.total(in_, routes_, routes_.lost());
+    price_ = total_price(routes_.lost());
   }
 
   // Keeps the search near the edge of what the batteries allow.
@@ -250,9 +313,12 @@ class Annealer {
   Prices prices_;
   Recreator recreator_;
   Ruiner ruiner_;
+  Selector selector_;
   Exchanger exchanger_;
-  double price_ = 0;
+  double price_ = 0, leg_ = 1;
+  std::vector<int> forced_;
   int emptied_ = -1;
+  bool selective_ = false;  // The search chooses which tasks to leave undone.
   bool feasible_ = false, remembering_ = false;
   std::optional<Routes> best_;
   Score best_score_;

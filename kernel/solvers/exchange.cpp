@@ -34,7 +34,9 @@ void Exchanger::index() {
   }
 }
 
-void Exchanger::sweep(const std::vector<int>& sites, double temperature, const StopFlag& stop) {
+void Exchanger::sweep(const std::vector<int>& sites, double temperature, double overrun_price,
+                      const StopFlag& stop) {
+  overrun_price_ = overrun_price;
   index();
   for (int site : sites) {
     if (stop) return;
@@ -103,7 +105,8 @@ bool Exchanger::try_within(int t, int cut, int other_cut, int side) {
 }
 
 bool Exchanger::try_reorder(int t, int cut, Pieces pieces, int resume) {
-  if (price_change(t, cut, pieces, resume) >= allowance_) return false;
+  if (price_change(t, cut, pieces, resume) >= allowance_ || !on_time(t, cut, pieces, resume))
+    return false;
   ruiner_.rejoin(order_[t][cut], stretches(pieces), -1, {});
   return settle();
 }
@@ -117,6 +120,8 @@ bool Exchanger::try_between(int a, int a_cut, int b, int b_cut, bool crossed) {
     const double change =
         price_change(a, a_from, {to_a}, a_resume) + price_change(b, b_from, {to_b}, b_resume);
     if (change >= allowance_ || !suits(a, {to_a}) || !suits(b, {to_b})) return false;
+    if (!on_time(a, a_from, {to_a}, a_resume) || !on_time(b, b_from, {to_b}, b_resume))
+      return false;
     ruiner_.rejoin(order_[a][a_from], stretches({to_a}), order_[b][b_from], stretches({to_b}));
     return settle();
   };
@@ -152,8 +157,8 @@ inline double Exchanger::price_change(int t, int cut, Pieces pieces, int resume)
   if (vehicle.drains_apart() && trip.length > 0)
     drain = length * (trip.drain - trip.stays * vehicle.stay_drain) / trip.length;
   drain += dwell * vehicle.stay_drain;
-  double change = prices_.of_drain(vehicle, trip.drain + drain, trip.limit) -
-                  prices_.of_drain(vehicle, trip.drain, trip.limit);
+  double change = prices_.energy * vehicle.energy_scale * drain +
+                  overrun_price_ * (std::max(0.0, trip.drain + drain - trip.limit) - trip.overrun());
   if (prices_.timed) {
     const double time = routes_.time(trip.vehicle);
     change += prices_.of_time(time + length * vehicle.time_scale + dwell) -
@@ -161,6 +166,28 @@ inline double Exchanger::price_change(int t, int cut, Pieces pieces, int resume)
   }
   // Under `soonest`, prices are such that a second of an average leg costs 1.
   return in_.soonest ? change + length * vehicle.time_scale : change;
+}
+
+// Whether the trip could keep to its windows with `pieces` between two of its positions.
+bool Exchanger::on_time(int t, int cut, Pieces pieces, int resume) const {
+  if (!in_.scheduled) return true;
+  routes_.retime();
+  const int k = routes_.trips()[t].vehicle, before = order_[t][cut], after = order_[t][resume];
+  const Vehicle& vehicle = in_.vehicles[k];
+  double time = routes_.timing(before).departure;
+  int at = routes_[before].site;
+  for (const Piece& piece : pieces)
+    for (int i = 0; i <= piece.to - piece.from; ++i) {
+      const int position = piece.reversed ? piece.to - i : piece.from + i;
+      const Node& node = routes_[order_[piece.trip][position]];
+      if (!(node.taken & in_.able(k, node.site))) continue;
+      time += vehicle.time(at, node.site) * vehicle.time_scale;
+      at = node.site;
+      if (time > in_.closes[at]) return false;
+      time = std::max(time, in_.opens[at]) + in_.dwell[at];
+    }
+  time += vehicle.time(at, routes_[after].site) * vehicle.time_scale;
+  return time <= routes_.timing(after).arrival + routes_.timing(after).slack;
 }
 
 // Whether the trip's robot can take over the pieces, but for a few visits.

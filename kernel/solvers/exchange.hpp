@@ -19,7 +19,9 @@ class Exchanger {
       : in_(instance), routes_(routes), prices_(prices), ruiner_(ruiner), random_(random),
         judge_(std::move(judge)) {}
 
-  void sweep(const std::vector<int>& sites, double temperature, const StopFlag& stop);
+  // `overrun_price` is what to expect a unit of drain beyond a battery to cost, once judged.
+  void sweep(const std::vector<int>& sites, double temperature, double overrun_price,
+             const StopFlag& stop);
 
  private:
   // A node's place in its trip, and the sums up to it. `against` drives the legs backwards.
@@ -40,6 +42,7 @@ class Exchanger {
   bool try_between(int a, int a_cut, int b, int b_cut, bool crossed);
   bool try_reorder(int trip, int cut, Pieces pieces, int resume);
   double price_change(int trip, int cut, Pieces pieces, int resume) const;
+  bool on_time(int trip, int cut, Pieces pieces, int resume) const;
   bool suits(int trip, Pieces pieces) const;
   std::vector<Stretch> stretches(Pieces pieces) const;
   bool settle();
@@ -53,7 +56,7 @@ class Exchanger {
   std::vector<std::vector<int>> order_;
   std::vector<std::uint64_t> indexed_changes_;
   std::vector<PrefixSums> prefix_;
-  double allowance_ = 0;
+  double allowance_ = 0, overrun_price_ = 0;
 };
 
 }  // namespace mrta::solvers

@@ -73,6 +73,8 @@ void Instance::survey_tables() {
       table->symmetric = stats[table->data].symmetric;
       longest = std::max(longest, stats[table->data].longest);
     }
+  for (Vehicle& vehicle : vehicles)
+    vehicle.time.symmetric = !vehicle.timed_apart() && vehicle.length.symmetric;
   one_table = stats.size() == 1 && !scheduled;
   double longest_stay = 0, stay_drain = 0;
   for (int site : open_sites)

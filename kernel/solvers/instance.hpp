@@ -8,12 +8,22 @@
 
 namespace mrta::solvers {
 
+// The costs from every node to one.
+struct Column {
+  const double* data;
+  std::size_t stride;
+
+  double operator[](int from) const { return data[from * stride]; }
+};
+
 struct Table {
   const double* data = nullptr;
   std::size_t size = 0;
   bool symmetric = false;
 
   const double* row(int from) const { return data + from * size; }
+  // A row is quicker to read, so it stands in where it can.
+  Column column(int to) const { return symmetric ? Column{row(to), 1} : Column{data + to, size}; }
   double operator()(int from, int to) const { return row(from)[to]; }
 };
 

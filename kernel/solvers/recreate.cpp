@@ -11,6 +11,7 @@ constexpr int kSightingsMinSum = 13, kSightingsMinMax = 36, kSightingsATrip = 5;
 // Placing measurements one by one tries every place, so a large mission does it less often.
 constexpr double kMostSplits = 0.5, kSplitRate = 10;
 constexpr int kSitesToScan = 300;
+constexpr double kRounding = 1e-12;  // A quick test must pass all that the full one would.
 
 }  // namespace
 
@@ -74,12 +75,34 @@ void Recreator::start_gathering(Mask wanted) {
 }
 
 void Recreator::gather_trips(int site, Mask wanted) {
+  if (in_.scheduled) return gather_on_time(site, wanted);
   for (const Trip& trip : routes_.trips())
     if (in_.able(trip.vehicle, site) & wanted) gather_trip(trip);
 }
 
 void Recreator::gather_trip(const Trip& trip) {
   for (int at = trip.head; at != trip.tail; at = routes_[at].next) places_[place_count_++] = at;
+}
+
+// Most places are ruled out by the clock, which is far cheaper to tell than their price.
+void Recreator::gather_on_time(int site, Mask wanted) {
+  const double opens = in_.opens[site], closes = in_.closes[site];
+  const double dwell = in_.dwell[site] * (1 - kRounding);
+  int count = place_count_;
+  for (int k = 0; k < in_.vehicle_count(); ++k) {
+    if (!(in_.able(k, site) & wanted)) continue;
+    const Table& table = in_.vehicles[k].time;
+    const double scale = in_.vehicles[k].time_scale * (1 - kRounding);
+    const Column out = table.column(site);
+    const double* onward = table.row(site);
+    for (const Leg& leg : routes_.legs(k)) {
+      if (leg.departure > closes) break;
+      const double start = std::max(opens, leg.departure + out[leg.from] * scale);
+      places_[count] = leg.after;
+      count += (start <= closes) & (start + dwell + onward[leg.to] * scale <= leg.latest_arrival);
+    }
+  }
+  place_count_ = count;
 }
 
 // The legs from and to home are long, and pass sites that are far from their ends.
@@ -91,11 +114,10 @@ void Recreator::gather_home_legs(int site, int t) {
   place_count_ += useful + (useful && trip.visits);
 }
 
-void Recreator::begin_step(int invited) {
+void Recreator::begin_step(int invited, double ceiling) {
   const std::size_t trips = routes_.trips().size();
   guests_.resize(std::min<std::size_t>(trips, kGuests));
-  const bool choosy = prices_.strict && prices_.deadline == kInfinity && random_.chance(0.7);
-  ceiling_ = choosy ? prices_.loss * random_.uniform() : kInfinity;
+  ceiling_ = ceiling;
   const int first = random_.below(trips);
   for (std::size_t i = 0; i < guests_.size(); ++i)
     guests_[i] = trips > 2 * guests_.size() ? random_.below(trips) : (first + i) % trips;
@@ -231,9 +253,12 @@ double Recreator::place_quickly(int site) {
   apply_best_insertions(site);
   double paid = routes_.missing(site) ? 0 : cover_price_;
   if (routes_.missing(site) && !anywhere && ceiling_ == kInfinity &&
-      guests_.size() < routes_.trips().size()) {
+      (in_.scheduled || guests_.size() < routes_.trips().size())) {
     start_gathering(routes_.missing(site));
-    for (std::size_t t = 0; t < routes_.trips().size(); ++t) gather_home_legs(site, t);
+    if (in_.scheduled)
+      gather_on_time(site, wanted_);
+    else
+      for (std::size_t t = 0; t < routes_.trips().size(); ++t) gather_home_legs(site, t);
     probe_places(site, false);
     apply_best_insertions(site);
   }

@@ -16,8 +16,8 @@ class Recreator {
   // Returns what that has cost at least.
   double place_quickly(int site);
   // Draws the few trips that place_quickly will also ask, however far away they are. One of them
-  // is `invited`, unless that is -1.
-  void begin_step(int invited);
+  // is `invited`, unless that is -1. It will pay no more than `ceiling` for a unit of priority.
+  void begin_step(int invited, double ceiling = kInfinity);
   // Removes visits until every trip is on time and within its battery.
   void trim();
   void trim_late();
@@ -40,6 +40,7 @@ class Recreator {
   void start_gathering(Mask wanted);
   void gather_trip(const Trip& trip);
   void gather_trips(int site, Mask wanted);
+  void gather_on_time(int site, Mask wanted);
   void gather_home_legs(int site, int trip);
   void probe_places(int site, bool blinking);
   double price_of_change(const Trip& trip, double drain, double seconds) const;
@@ -67,8 +68,6 @@ class Recreator {
   int trial_[64], cover_[64], cover_size_ = 0, cover_steps_ = 0;
   double cover_price_ = 0;
   Mask wanted_ = 0;  // The measurements that the gathered places are for.
-  // Where not everything fits, a dear task would use up what several cheap ones need. So most
-  // steps pay no more than this for a unit of priority.
   double ceiling_ = kInfinity;
 };
 

@@ -9,7 +9,8 @@ Routes::Routes(const Instance& instance, const Genes& genes)
       nodes_(instance.first_slot.back()),
       sites_(instance.site_count()),
       times_(instance.vehicle_count()),
-      schedules_(instance.scheduled ? instance.vehicle_count() : 0) {
+      schedules_(instance.scheduled ? instance.vehicle_count() : 0),
+      legs_(schedules_.size()) {
   const int fleet = instance.vehicle_count();
   for (int site : instance.open_sites) sites_[site].missing = instance.doable[site];
   std::map<int, int> trip_of_route;
@@ -239,7 +240,6 @@ void Routes::roll_back() {
   undone_ = committed_undone_;
   for (Schedule& schedule : schedules_)
     schedule.stale |= std::exchange(schedule.uncommitted, false);
-  retime();
 }
 
 }  // namespace mrta::solvers

@@ -52,6 +52,12 @@ struct Timing {
   double arrival, departure, slack, waits, weight;
 };
 
+// A leg of a robot's route, for finding the places at which one more visit would be on time.
+struct Leg {
+  double departure, latest_arrival;
+  int after, from, to;  // The node that it leaves, and the sites at its ends.
+};
+
 class Routes {
  public:
   // Keeps of `genes` what is wanted, allowed and not repeated. Batteries are not looked at.
@@ -75,7 +81,7 @@ class Routes {
   bool remove_if_spare(int node);
 
   void commit();
-  void roll_back();
+  void roll_back();  // Counts as a change for `retime`.
 
   const Node& operator[](int node) const { return nodes_[node]; }
   int node_count() const { return static_cast<int>(nodes_.size()); }
@@ -83,6 +89,8 @@ class Routes {
   const std::vector<Trip>& trips() const { return trips_; }
   double time(int vehicle) const { return times_[vehicle]; }
   const Timing& timing(int node) const { return timings_[node]; }
+  // In the order of their departures, and with those of trips that a visit could open.
+  const std::vector<Leg>& legs(int vehicle) const { return legs_[vehicle]; }
   // The first visit that keeps the vehicle from being on time, or -1.
   int late_visit(int vehicle) const { return schedules_[vehicle].late_visit; }
   bool punctual() const;
@@ -133,7 +141,7 @@ class Routes {
   int undone_ = 0;
   std::vector<Schedule> schedules_;  // Empty unless the instance is scheduled.
   std::vector<Timing> timings_;
-  std::vector<int> sequence_;
+  std::vector<std::vector<Leg>> legs_;
 
   std::vector<std::pair<int, Node>> node_log_;
   std::vector<std::pair<int, Site>> site_log_;

@@ -3,7 +3,7 @@
 namespace mrta::solvers {
 namespace {
 
-constexpr int kMostStrings = 5, kLongestString = 10;
+constexpr int kLongestShed = 10;
 // Probabilities.
 constexpr double kWholeSites = 0.6;  // The other robots' visits to a string's sites go too.
 constexpr double kSkipNeighbour = 0.5, kSameTripAgain = 0.3, kSplitString = 0.3;
@@ -16,16 +16,21 @@ void Ruiner::note(int site) {
   sites_.push_back(site);
 }
 
-void Ruiner::remove_strings(int seed) {
-  const std::size_t strings = 1 + random_.below(kMostStrings);
+void Ruiner::note_cut(int visit) {
+  note(routes_[visit].site);
+  if (cuts_.empty() || cuts_.back() != routes_[visit].prev) cuts_.push_back(routes_[visit].prev);
+}
+
+void Ruiner::remove_strings(int seed, Extent extent) {
+  const std::size_t strings = 1 + random_.below(extent.strings);
   const bool whole_sites = random_.chance(kWholeSites);
   int undone = 0;
   ruined_trips_.clear();
   for (int i = -1; i < in_.neighbour_count; ++i) {
     const int site = i < 0 ? seed : in_.neighbours(seed)[i];
-    if (routes_.missing(site) && !noted_[site] && undone++ < kLongestString) note(site);
+    if (routes_.missing(site) && !noted_[site] && undone++ < extent.undone) note(site);
     if (ruined_trips_.size() == strings) {
-      if (i >= kLongestString) break;
+      if (i >= extent.undone) break;
       continue;
     }
     if (i >= 0 && random_.chance(kSkipNeighbour)) continue;
@@ -37,17 +42,16 @@ void Ruiner::remove_strings(int seed) {
     });
     if (chosen < 0) continue;
     ruined_trips_.push_back(routes_[chosen].trip);
-    remove_string(chosen, whole_sites);
+    remove_string(chosen, extent.length, whole_sites);
   }
 }
 
-void Ruiner::remove_string(int node, bool whole_sites) {
+void Ruiner::remove_string(int node, int longest, bool whole_sites) {
   const Trip& trip = routes_.trips()[routes_[node].trip];
-  const int length = 1 + random_.below(std::min(kLongestString, trip.visits));
+  const int length = 1 + random_.below(std::min(longest, trip.visits));
   // A split string spares some visits in its middle.
   const bool split = length > 1 && length < trip.visits && random_.chance(kSplitString);
-  const int spared =
-      split ? 1 + random_.below(std::min(kLongestString, trip.visits - length)) : 0;
+  const int spared = split ? 1 + random_.below(std::min(longest, trip.visits - length)) : 0;
   const int spared_from = split ? 1 + random_.below(length - 1) : length;
   for (int back = random_.below(length + spared); back && routes_[node].prev != trip.head; --back)
     node = routes_[node].prev;
@@ -56,12 +60,49 @@ void Ruiner::remove_string(int node, bool whole_sites) {
     if (i < spared_from || i >= spared_from + spared) string_.push_back(node);
   for (int visit : string_) {
     const int site = routes_[visit].site;
-    note(site);
+    note_cut(visit);
     if (whole_sites)
       routes_.for_visits(site, [&](int other) { routes_.remove(other); });
     else
       routes_.remove(visit);
   }
+}
+
+void Ruiner::shed_overruns(const std::vector<int>& spared) {
+  for (int site : spared) spared_[site] = true;
+  for (const Trip& trip : routes_.trips())
+    while (trip.overrun() > 0 && shed_string(trip)) continue;
+  for (int site : spared) spared_[site] = false;
+}
+
+bool Ruiner::shed_string(const Trip& trip) {
+  const Vehicle& vehicle = in_.vehicles[trip.vehicle];
+  // What is saved beyond the overrun can be spent again, so some of it counts.
+  const double enough = trip.overrun() * (1 + random_.uniform());
+  int cut = -1, length = 0;
+  double best_ratio = 0;
+  for (int before = trip.head; routes_[before].next != trip.tail; before = routes_[before].next) {
+    const double luck = 1 - 0.3 * random_.uniform();
+    const int from = routes_[before].site;
+    int at = routes_[before].next;
+    double drain = in_.leg(vehicle.drain, from, routes_[at].site), worth = 0, saving = 0;
+    for (int count = 1; count <= kLongestShed && at != trip.tail && saving < enough; ++count) {
+      const Node& node = routes_[at];
+      if (spared_[node.site]) break;
+      at = node.next;
+      drain += in_.leg(vehicle.drain, node.site, routes_[at].site) +
+               in_.stay(node.site, node.taken) * vehicle.stay_drain;
+      worth += in_.weight(node.site, node.taken);
+      saving = std::min(enough, drain - in_.leg(vehicle.drain, from, routes_[at].site));
+      if (saving * luck > best_ratio * worth)
+        best_ratio = saving * luck / worth, cut = before, length = count;
+    }
+  }
+  for (int i = 0; i < length; ++i) {
+    note_cut(routes_[cut].next);
+    routes_.remove(routes_[cut].next);
+  }
+  return length > 0;
 }
 
 void Ruiner::empty_trip(int t) {
@@ -128,6 +169,14 @@ void Ruiner::write(const std::vector<Moved>& visits, int after) {
     else
       routes_.set_taken(there, routes_[there].taken | taken);
   }
+}
+
+const std::vector<int>& Ruiner::take_cuts() {
+  taken_cuts_.clear();
+  for (int node : cuts_)  // A later string may have taken the node itself.
+    if (routes_[routes_[node].next].prev == node) taken_cuts_.push_back(node);
+  cuts_.clear();
+  return taken_cuts_;
 }
 
 const std::vector<int>& Ruiner::take_sites() {

@@ -11,13 +11,23 @@ struct Stretch {
   bool backwards;
 };
 
+// The most strings that a step removes, their greatest length, and the most undone sites nearby
+// that it lists with theirs.
+struct Extent {
+  int strings, length, undone;
+};
+
 class Ruiner {
  public:
   Ruiner(const Instance& instance, Routes& routes, Random& random)
-      : in_(instance), routes_(routes), random_(random), noted_(instance.site_count()) {}
+      : in_(instance), routes_(routes), random_(random), noted_(instance.site_count()),
+        spared_(instance.site_count()) {}
 
   // Removes strings of visits from trips that pass near `seed` (Christiaens and Vanden Berghe).
-  void remove_strings(int seed);
+  void remove_strings(int seed, Extent extent);
+  // Removes the strings that are worth least for their energy, until every trip fits its battery
+  // or has only `spared` sites left.
+  void shed_overruns(const std::vector<int>& spared);
   // Removes all visits of a trip. Their sites are put back after those removed before.
   void empty_trip(int trip);
   // Gives each of two trips the other's visits.
@@ -28,6 +38,8 @@ class Ruiner {
 
   // The sites that lack something, in a random one of several orders. Starts a new list.
   const std::vector<int>& take_sites();
+  // The nodes after which strings have been removed. Starts a new list.
+  const std::vector<int>& take_cuts();
 
  private:
   struct Moved {
@@ -36,15 +48,17 @@ class Ruiner {
   };
 
   void note(int site);
-  void remove_string(int node, bool whole_sites);
+  void note_cut(int visit);
+  void remove_string(int node, int longest, bool whole_sites);
+  bool shed_string(const Trip& trip);
   void read(const std::vector<Stretch>& stretches, std::vector<Moved>& visits) const;
   void write(const std::vector<Moved>& visits, int after);
 
   const Instance& in_;
   Routes& routes_;
   Random& random_;
-  std::vector<char> noted_;
-  std::vector<int> sites_, taken_sites_, ruined_trips_, string_;
+  std::vector<char> noted_, spared_;
+  std::vector<int> sites_, taken_sites_, cuts_, taken_cuts_, ruined_trips_, string_;
   std::vector<Moved> moved_[2];
   std::size_t urgent_ = 0;
 };

@@ -15,13 +15,14 @@ void Routes::retime(int k) {
   Schedule& schedule = schedules_[k] = {0, -1, false, schedules_[k].uncommitted};
   double time = vehicle.elapsed;
   int last_visit = -1;
-  sequence_.clear();
+  std::vector<Leg>& legs = legs_[k];
+  legs.clear();
   for (Trip& trip : trips_) {
     if (trip.vehicle != k) continue;
     timings_[trip.head].departure = time + (trip.later ? vehicle.recharge_time : 0);
     if (trip.later && !trip.visits) {  // A trip that is not made, but that a visit could open.
       timings_[trip.tail].arrival = time;
-      sequence_.push_back(trip.tail);
+      legs.push_back({timings_[trip.head].departure, 0, trip.head, vehicle.end, vehicle.end});
       continue;
     }
     time = timings_[trip.head].departure;
@@ -32,14 +33,14 @@ void Routes::retime(int k) {
       const double length = nodes_[before].onward;
       drain += vehicle.drains_apart() ? in.leg(vehicle.drain, from, node.site) : length;
       const double leg = vehicle.timed_apart() ? in.leg(vehicle.time, from, node.site) : length;
+      legs.push_back({time, 0, before, from, node.site});
       const double arrival = timings_[at].arrival = time += leg * vehicle.time_scale;
-      sequence_.push_back(at);
       if (at == trip.tail) break;
       if (time > in.closes[node.site] && schedule.late_visit < 0) schedule.late_visit = at;
       time = std::max(time, in.opens[node.site]) + in.stay(node.site, node.taken);
       timings_[at].departure = time;
       standing += time - arrival;
-      schedule.latency += in.weight(node.site, node.taken) * time;
+      if (in.soonest) schedule.latency += in.weight(node.site, node.taken) * time;
       last_visit = at;
     }
     trip.drain = drain + standing * vehicle.stay_drain;
@@ -48,16 +49,18 @@ void Routes::retime(int k) {
   if (time > vehicle.home_by && schedule.late_visit < 0) schedule.late_visit = last_visit;
 
   double slack = vehicle.home_by - time, waits = 0, weight = 0;
-  for (auto at = sequence_.rbegin(); at != sequence_.rend(); ++at) {
-    const Node& node = nodes_[*at];
-    Timing& timing = timings_[*at];
+  for (auto leg = legs.rbegin(); leg != legs.rend(); ++leg) {
+    const int at = nodes_[leg->after].next;
+    const Node& node = nodes_[at];
+    Timing& timing = timings_[at];
     if (node.taken) {
       const double wait = std::max(0.0, in.opens[node.site] - timing.arrival);
       slack = std::min(slack + wait, in.closes[node.site] - timing.arrival);
       waits += wait;
-      weight += in.weight(node.site, node.taken);
+      if (in.soonest) weight += in.weight(node.site, node.taken);
     }
     timing.slack = slack, timing.waits = waits, timing.weight = weight;
+    leg->latest_arrival = timing.arrival + slack;
   }
 }
 

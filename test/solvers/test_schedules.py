@@ -1,12 +1,15 @@
 """Windows, home_by and `soonest`, against brute force."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mrta_ros.model.errors import InputError
 from mrta_ros.solvers import SearchOptions, measure, solve
-from support.problems import all_scores, problems, random_problem
+from support.problems import all_scores, plane_problem, problems
 
 EITHER = {name: st.booleans() for name in ("recharging", "idling", "durations")}
 
@@ -32,6 +35,27 @@ def test_every_solution_is_on_time(problem, iterations):
 
 
 @pytest.mark.parametrize("solver", ["exact", "milp", "beam", "paper-ga"])
-def test_the_other_solvers_refuse(solver):
+@pytest.mark.parametrize(
+    "problem",
+    [
+        replace(plane_problem(0, 3, 2), windows=np.tile([0.0, 500.0], (3, 1))),
+        plane_problem(0, 3, 2, home_by=500.0),
+        plane_problem(0, 3, 2, "soonest"),
+    ],
+    ids=["window", "home_by", "soonest"],
+)
+def test_the_other_solvers_refuse(solver, problem):
     with pytest.raises(InputError, match=r"knows no window.*use ga or auto"):
-        solve(random_problem(1, 3, 2, windows=True), SearchOptions(solver))
+        solve(problem, SearchOptions(solver))
+
+
+def test_a_short_day_is_spent_on_the_sites_that_are_worth_most_for_their_time():
+    """Travel is negligible, so this is a knapsack: the 20 quick sites fill the day best."""
+    problem = plane_problem(0, 120, 1, kinds=1)
+    mobility = replace(problem.vehicles[0].mobility, time_scale=1e-4)
+    vehicle = replace(problem.vehicles[0], mobility=mobility, home_by=201.0)
+    quick = np.arange(120) < 20
+    dwell, priority = np.where(quick, 10.0, 25.0), np.where(quick, 2.0, 3.0)
+    problem = replace(problem, vehicles=(vehicle,), dwell=dwell, priority=priority)
+    ((trip,),) = solve(problem, SearchOptions("ga", iterations=6, threads=1)).solution
+    assert sorted(visit.site for visit in trip) == list(range(20))

@@ -20,6 +20,7 @@ from mrta_ros.solvers.ga.population import Population
 from mrta_ros.solvers.genome import Genome, Individual, encode, length_table
 from mrta_ros.solvers.job import Job
 from mrta_ros.solvers.local_search import Annealing
+from mrta_ros.solvers.score import ROUNDING, Score
 from mrta_ros.solvers.tasks import open_sites
 
 _FEWEST_STEPS: Final = 256
@@ -33,23 +34,52 @@ _ORIGINS: Final = {"fresh": 1.5, "cross": 2.5, "swap": 2.5, "drop": 0.7, "focus"
 _EARLY_ORIGINS: Final = {"fresh": 0.3, "cross": 2.5, "swap": 0.7, "drop": 0.7, "reheat": 2.5}
 """The same while children are few, each longer than the last."""
 
+# Where not everything fits, the choice of regions to visit matters most, and annealing seldom
+# changes it. So there are many short children, and their temperatures are in mean tasks.
+_SELECTIVE_ORIGINS: Final = {"fresh": 3.0, "cross": 3.0, "drop": 1.0, "reheat": 1.5}
+_SELECTIVE_HEATS: Final = (0.12, 0.25, 0.5, 1.0)
+_SELECTIVE_COLD: Final = 0.05
+_SELECTIVE_STEPS_A_SITE_FOR_FULL_HEAT: Final = 5
+
 
 class Offspring(NamedTuple):
-    """A genome, the search that it is to get, and the cost of the best solution so far."""
+    """A genome, the search that it is to get, and the best score so far."""
 
     genome: Genome
     annealing: Annealing
-    record: float
+    record: Score
 
     def improve(self, job: Job, stop: kernel.StopFlag) -> Individual | None:
         child = self.annealing.run(job.instance, self.genome, stop)
-        if not child or job.problem.objective != "minmax" or child.score.cost > self.record:
-            return child
-        # The search for a short makespan cares little for the robots that have time to spare.
-        seed, steps = self.annealing.seed, self.annealing.steps // 12
-        tidying = Annealing(seed, steps, 0.06, deadline=child.score.cost, strict=True, loss=1e6)
+        if (
+            child
+            and self.annealing.strict
+            and child.score.lost <= self.record.lost * (1 + ROUNDING)
+        ):
+            # The search for more tasks cares little for the cost.
+            child = self._tidy(job, child, stop, self.annealing.steps // 4, hot=0.3)
+        if child and job.problem.objective == "minmax" and child.score[:2] <= self.record[:2]:
+            # The search for a short makespan cares little for the robots that have time to spare.
+            steps = self.annealing.steps // 12
+            child = self._tidy(job, child, stop, steps, hot=0.06, deadline=child.score.cost)
+        return child
+
+    def _tidy(
+        self,
+        job: Job,
+        child: Individual,
+        stop: kernel.StopFlag,
+        steps: int,
+        hot: float,
+        deadline: float = math.inf,
+    ) -> Individual | None:
+        tidying = Annealing(
+            self.annealing.seed, steps, hot, deadline=deadline, strict=True, loss=1e6
+        )
         tidied = tidying.run(job.instance, child.genome, stop)
-        return tidied if tidied and tidied.score.beats(child.score) else child
+        if tidied is None:
+            return None
+        return tidied if tidied.score.beats(child.score) else child
 
 
 class Breeder:
@@ -58,6 +88,8 @@ class Breeder:
         self._random = Random(int(job.options.seed))
         self._sites = open_sites(job.problem)
         self._settling_steps = len(self._sites) ** 2 / 4
+        counts = [mask.bit_count() for mask in job.problem.needs.tolist()]
+        self._priority = math.fsum(counts * job.problem.priority)
         self.steps = 0
 
     @property
@@ -66,31 +98,57 @@ class Breeder:
 
     def next_offspring(self) -> Offspring:
         random, best = self._random, self._population.best
-        steps = self._next_steps()
-        self.steps += steps
-        annealing = Annealing(
-            random.getrandbits(64),
-            steps,
-            squarings=(random.choice((4, 4, 5)), 8),
-            # Where not everything fits, some children still try to make it fit.
-            strict=best.score.lost > 0 and random.random() < 0.67,
-            loss=random.choice((3.0, 10.0)),
-        )
+        # Where nearly everything fits, some children still try to make all of it fit.
+        if best.score.lost and random.random() > 0.33 - 4 * best.score.lost / self._priority:
+            return self._selective_offspring()
+        steps = self._spend_steps(1.0)
+        squarings = (random.choice((4, 4, 5)), 8)
+        annealing = Annealing(random.getrandbits(64), steps, squarings=squarings)
         genome, heat, focus = self._vary(steps)
         if self._job.bounds.meets(best.score):
             genome, annealing = best.genome, replace(annealing, deadline=best.score.cost)
-        if annealing.strict:  # Then it is tasks, more than legs, that the heat must shake loose.
-            heat *= annealing.loss
         annealing = replace(annealing, hot=max(heat, annealing.cold), focus=focus)
-        return Offspring(genome, annealing, math.inf if best.score.lost else best.score.cost)
+        return Offspring(genome, annealing, best.score)
 
-    def _next_steps(self) -> int:
+    def _selective_offspring(self) -> Offspring:
+        """A child that keeps to the batteries, and chooses which tasks to leave undone."""
+        problem, random = self._job.problem, self._random
+        steps = self._spend_steps(0.25)
+        warmth = min(1.0, steps / len(self._sites) / _SELECTIVE_STEPS_A_SITE_FOR_FULL_HEAT)
+        mother, father = self._population.select(
+            random, 0.15 * warmth * math.sqrt(self.steps_a_site)
+        )
+        weights = dict(_SELECTIVE_ORIGINS)
+        weights["fresh"] *= warmth
+        weights["cross"] *= mother is not father
+        (origin,) = random.choices(list(weights), list(weights.values()))
+
+        genome, heat = mother.genome, random.choice(_SELECTIVE_HEATS)
+        if origin == "fresh" or not len(genome.site) or not len(father.genome.site):
+            genome, heat = encode(problem, ()), max(_SELECTIVE_HEATS)
+        elif origin == "cross":
+            region = random.choices(father.genome.site, k=1 + len(problem.vehicles) // 3)
+            genome = inherit_routes(problem, genome, father.genome, np.array(region), random)
+        elif origin == "drop":
+            genome = drop_route(genome, random)
+        else:
+            heat *= 2
+        # Travel uses up a battery, but is only a part of what fills a schedule.
+        loss = random.choice((8.0, 20.0) if problem.scheduled else (3.0, 8.0))
+        hot, cold = (each * loss * warmth for each in (heat, _SELECTIVE_COLD))
+        annealing = Annealing(random.getrandbits(64), steps, hot, cold, strict=True, loss=loss)
+        return Offspring(genome, annealing, self._population.best.score)
+
+    def _spend_steps(self, share: float) -> int:
+        """The next child's steps, which are `share` of those that a usual one wants."""
         count = len(self._sites)
         # A large mission gains more from one long search than from several short ones.
-        wanted = max(self._settling_steps, 2 * math.sqrt(self.steps * count))
+        wanted = share * max(self._settling_steps, 2 * math.sqrt(self.steps * count))
         # But a child that the clock cuts off is lost, so none may take too much of the time.
         affordable = 0.6 * self.steps / max(2, self._job.threads)
-        return max(_FEWEST_STEPS, int(min(wanted, affordable)))
+        steps = max(_FEWEST_STEPS, int(min(wanted, affordable)))
+        self.steps += steps
+        return steps
 
     def _vary(self, steps: int) -> tuple[Genome, float, list[int]]:
         """A genome, the temperature to begin at, and the sites to work around."""
