@@ -56,7 +56,7 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
 
 
 def end_of(args: argparse.Namespace, mission: Mission) -> float:
-    if args.until is not None or not mission.recurs:
+    if args.until is not None or args.console or not mission.recurs:
         return math.inf if args.until is None else float(args.until)
     changes = [time for _, time in args.fail] + [row[-1] for *_, row in args.inject + args.leak]
     end = float(max(changes, default=0.0) + _PERIODS_BY_DEFAULT * max(mission.periods.values()))

@@ -23,6 +23,7 @@ from mrta_ros.cli.output import DONE, INTERRUPTED, TASKS_UNDONE, warn
 from mrta_ros.cli.pictures import add_pictures_option, picture_parameters
 from mrta_ros.cli.ros import require_ros
 from mrta_ros.cli.scenario import add_scenario_options, end_of, failures_of, plant_of
+from mrta_ros.cli.simulation_console import add_console_options, watching
 
 if TYPE_CHECKING:
     from mrta_ros.fleet.history import History
@@ -67,6 +68,7 @@ def add_parser(subparsers: Subparsers) -> None:
     add_plot_option(parser)
     add_file_options(parser)
     add_pictures_option(parser)
+    add_console_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -99,8 +101,8 @@ def run(args: argparse.Namespace) -> int:
         if args.record is not None:
             print(f"Bag: {Path(args.record).expanduser().resolve()}")
     write_files(args, history)
-    if interrupted:
-        return INTERRUPTED
+    if interrupted or args.console:
+        return INTERRUPTED if interrupted else DONE
     is_behind = status.overdue if status.recurs else status.tasks_done < status.tasks_total
     left_out = status.not_done or any(alarm.not_done for alarm in outcome.alarms.values())
     return TASKS_UNDONE if is_behind or left_out or status.errors else DONE
@@ -143,9 +145,18 @@ def _simulate(
             stack.enter_context(closing(_recorder(args.record, sandbox, mission)))
         if wants_files(args):
             HistoryFeed(history).subscribe(sandbox.observer)
-        with MissionProgress() as progress:
-            outcome = simulation.run(failures, progress.show, stopping, robots, until=until)
-    if stopping.is_set():
+        keep_pace = stack.enter_context(watching(args, sandbox, simulation, stopping))
+        progress = stack.enter_context(MissionProgress())
+
+        def on_step(outcome: Outcome) -> None:
+            progress.show(outcome)
+            keep_pace(outcome)
+
+        outcome = simulation.run(
+            failures, on_step, stopping, robots, until=until, endless=args.console
+        )
+    outcome.ended |= args.console  # Ctrl-C is how a console ends.
+    if not outcome.ended:
         print("Interrupted.", file=sys.stderr)
     return outcome
 
