@@ -35,6 +35,10 @@ def distance(a: Place, b: Place) -> float:
     return math.hypot(a.x - b.x, a.y - b.y, a.z - b.z)
 
 
+def angle_between(heading: float, other: float) -> float:
+    return abs(math.remainder(heading - other, math.tau))
+
+
 def bearing(a: Place, b: Place) -> float:
     return math.atan2(b.y - a.y, b.x - a.x)
 
