@@ -1,8 +1,8 @@
 # Every target sets up what it needs. docs/install.md describes the variables.
 SHELL := bash
 ACTIVATE := source scripts/activate &&
-# Most of the time of a ROS test is spent waiting.
-WORKERS ?= 2
+# One more than two cores, as most of the time of a ROS test is spent waiting.
+WORKERS ?= 3
 
 .PHONY: demo test test-oldest lint setup environment clean
 

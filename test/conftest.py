@@ -3,6 +3,8 @@
 import importlib.util
 import os
 import signal
+import sqlite3
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -26,6 +28,22 @@ def pytest_configure():
     os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
     # Containers often set this, and then every node that a test starts compiles its imports anew.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _without_waits_for_the_disk():
+    """They guard only against a power cut, and take 10 ms for each write to a journal."""
+    connect = sqlite3.connect
+
+    def connect_without_sync(*arguments, **options):
+        database = connect(*arguments, **options)
+        with suppress(sqlite3.Error):  # A damaged file is for the caller to find.
+            database.execute("PRAGMA synchronous = OFF")
+        return database
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sqlite3, "connect", connect_without_sync)
+        yield
 
 
 def area(path):

@@ -19,6 +19,7 @@ from mrta_ros.model.progress import OnProgress, Progress
 
 _MAX_THREADS: Final = 8
 _THREADS_BYTES: Final = 1 << 29
+_WORK_FOR_A_THREAD: Final = 1 << 20  # in bytes searched, which is about a millisecond
 _SPARE_CELLS: Final = 256
 
 
@@ -130,7 +131,8 @@ class ShortestPaths:
         if not jobs:
             return
         affordable = max(1, _THREADS_BYTES // max(1, self.graph.search_bytes))
-        threads = min(_usable_cores(), _MAX_THREADS, affordable, len(jobs))
+        worthwhile = 1 + self.graph.search_bytes * len(jobs) // _WORK_FOR_A_THREAD
+        threads = min(_usable_cores(), _MAX_THREADS, affordable, worthwhile, len(jobs))
         waiting, finished, stop = iter(jobs), [], threading.Event()
 
         def poll() -> None:
