@@ -15,7 +15,7 @@ from mrta_ros.model.mission import Objective
 from mrta_ros.model.problem import CostTable, Problem, Solution, Vehicle
 from mrta_ros.planning.patrol.demand import Demand, Indices
 from mrta_ros.planning.patrol.robots import Patroller
-from mrta_ros.planning.patrol.schedule import Circuit
+from mrta_ros.planning.patrol.survey import Circuit
 from mrta_ros.solvers import Result, SearchOptions, solve
 
 # A count and one thread, so that a restarted allocator finds the same circuits.

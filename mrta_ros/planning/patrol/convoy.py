@@ -9,7 +9,7 @@ import numpy as np
 
 from mrta_ros.planning.patrol.demand import Floats
 from mrta_ros.planning.patrol.placement import errand_of
-from mrta_ros.planning.patrol.robots import NEVER, Costs, Visits
+from mrta_ros.planning.patrol.robots import NEVER, NO_WAY, Costs, Visits
 from mrta_ros.planning.patrol.timeline import Timeline
 
 _PHASES_TRIED: Final = 24
@@ -31,7 +31,7 @@ def spread(
     """Entries for `crew` robots, or for more if that meets the visits' `deadlines`."""
     costs = Costs([timeline.robot for timeline in timelines], visits)
     arrivals = np.array([_arrivals(each, visits, costs, row) for row, each in enumerate(timelines)])
-    rows = (arrivals.min(1) < NEVER / 1e3).nonzero()[0]
+    rows = (arrivals.min(1) < NO_WAY).nonzero()[0]
     if len(rows) < 2:
         return []
     first, last = visits.nodes.item(0), visits.nodes.item(-1)

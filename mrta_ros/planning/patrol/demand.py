@@ -108,6 +108,7 @@ class Deadlines:
         self.prompt = np.zeros(count, bool)
         self._restricted = np.zeros(count, bool)
         self._restricted[[*demand.windows, *demand.calendars]] = True
+        self._beat, self._turn = np.zeros(count), np.zeros(count)
         self._first_allowance = self._allowances()
         self.update(np.arange(count))
 
@@ -115,6 +116,15 @@ class Deadlines:
         """From when each is worth reading again."""
         released: Floats = self.read[tasks] + _SHORTEST_GAP * self.scale[tasks]
         return released
+
+    def stagger(self, tasks: Indices) -> None:
+        """Give a circuit's slower tasks turns at fixed times, in the circuit's order."""
+        interval = self.interval[tasks]
+        # A task is read on the last pass before its turn, and has to last until its next turn.
+        slower = tasks[interval > 3 * interval.min()]
+        self._beat[slower] = self.interval[slower] - 1.25 * interval.min()
+        self._turn[slower] = self._beat[slower] * (1 + np.arange(len(slower))) / max(1, len(slower))
+        self.update(slower)
 
     def note(self, tasks: Indices, readings: Floats) -> None:
         self.read[tasks] = np.maximum(self.read[tasks], readings)
@@ -131,7 +141,14 @@ class Deadlines:
         demand, read = self._demand, self.read[tasks]
         self.prompt[tasks] = unread = np.isinf(read)
         last = np.where(unread, demand.since[tasks], read)
-        target = np.where(unread, demand.now, last + self.interval[tasks])
+        target = np.where(unread, last, last + self.interval[tasks])
+        if (in_turns := self._beat[tasks] > 0).any():
+            own = tasks[in_turns]
+            latest = last[in_turns] + np.where(
+                unread[in_turns], self._beat[own], self.interval[own]
+            )
+            target[in_turns] = latest - (latest - self._turn[own]) % self._beat[own]
+            self.prompt[own] = False
         self.target[tasks] = np.where(self._possible[tasks], target, math.inf)
         allowed = np.where(unread, self._first_allowance[tasks], demand.period[tasks])
         self.deadline[tasks] = last + allowed

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 from mrta_ros.model.mission import Task
 from mrta_ros.model.plan import Route
 from mrta_ros.model.situation import Situation
-from mrta_ros.planning.patrol.design import Design
+from mrta_ros.planning.patrol.designs import Designs
 
 # Each visit makes those before it count this much less towards a robot's pace.
 _FORGETTING: Final = 0.98
@@ -99,15 +99,10 @@ class Assignment:
 
 @dataclass(frozen=True)
 class Memory:
-    """`designs` has the circuits for the last few fleets, and the present one last.
+    """`since` has when each task without a reading was first known."""
 
-    `once` has circuits for the tasks that do not recur, and `since` when each task without a
-    reading was first known.
-    """
-
-    designs: Mapping[Hashable, Design] = field(default_factory=dict)
-    once: Design = field(default_factory=Design)
+    designs: Designs = field(default_factory=Designs)
     since: Mapping[Task, float] = field(default_factory=dict)
-    assignments: Mapping[str, Assignment] = field(default_factory=dict)
     paces: Mapping[str, Pace] = field(default_factory=dict)
+    assignments: Mapping[str, Assignment] = field(default_factory=dict)
     replan_at: float = math.inf

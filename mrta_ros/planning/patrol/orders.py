@@ -46,7 +46,7 @@ class Orders:
         self._schedule, self._demand = schedule, schedule.patrol.demand
         demand, now = self._demand, self._demand.now
         self.orders = [Order() for _ in schedule.timelines]
-        self._wake = now + demand.shortest_period
+        self._wake = math.inf
         # When each task is read by the robot that has it; NaN while nobody has.
         self._taken = np.where(demand.read > now, demand.read, math.nan)
         self._taken[demand.settled] = np.maximum(demand.read[demand.settled], now)
@@ -96,9 +96,9 @@ class Orders:
             timeline.approaches[index],
         )
         visits, holds = Visits(demand, booking.tasks), booking.holds.copy()
-        in_convoy = self._schedule.spacing[booking.tasks].any()
+        in_convoy = self._schedule.survey.spacing[booking.tasks].any()
         if not booking.committed and (in_convoy or not approach.rests):
-            holds[0] = max(holds[0], -math.inf if approach.charges_on_the_way else booking.start)
+            holds[0] = max(holds[0], booking.start - approach.charging)
         taken = ~np.isnan(self._taken[booking.tasks])
         count = int(visits.of_task[taken.argmax()]) if taken.any() else len(visits)
         routed = visits.tasks_before(count)

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from mrta_ros.planning.patrol.demand import Deadlines, Floats
-from mrta_ros.planning.patrol.robots import NEVER, Costs, Patroller, Visits
+from mrta_ros.planning.patrol.robots import NEVER, NO_WAY, Costs, Patroller, Visits
 from mrta_ros.planning.patrol.timeline import Approach, Errand, Timeline, after
 
 # A score of 1 is the energy of the pass. Being early by a whole interval wastes just that.
@@ -17,7 +17,9 @@ _USING_THE_MARGIN: Final = 1.0
 _LATE: Final = 3.0
 _LATE_BY_A_PERIOD: Final = 20.0
 _EMPTY_BATTERY: Final = 0.3
+_SPLIT: Final = 0.5
 _OTHER_SENSORS: Final = 0.3
+_BEYOND_SIGHT: Final = 1e6
 
 _EARLIEST_SHARE: Final = 0.7
 # A robot sets out with this share of its battery to spare, but waits for no more than _NEARLY_FULL.
@@ -36,6 +38,7 @@ class Slot(NamedTuple):
     errand: Errand
     approach: Approach
     late: bool
+    beyond_sight: bool
 
 
 def errand_of(costs: Costs, row: int, visits: Visits, last: int) -> Errand:
@@ -43,7 +46,7 @@ def errand_of(costs: Costs, row: int, visits: Visits, last: int) -> Errand:
         visits.nodes.item(0),
         visits.nodes.item(last),
         costs.done.item(row, last),
-        costs.spent.item(row, last),
+        costs.spent.item(row, last) - costs.charged.item(row, last),
         costs.need.item(row, last),
         costs.detour[row],
     )
@@ -51,6 +54,7 @@ def errand_of(costs: Costs, row: int, visits: Visits, last: int) -> Errand:
 
 class Placement:
     """Looks for a slot. `sensors` are those of the robots that the circuit was designed for.
+    A pass that is due before `until` runs beyond that only if no part of it fits anywhere else.
 
     The arrays have a row a robot, and in column `j` a start of the pass if it ends with visit `j`.
     """
@@ -61,7 +65,9 @@ class Placement:
         visits: Visits,
         deadlines: Deadlines,
         sensors: frozenset[str],
+        until: float,
     ) -> None:
+        self._until = until
         self._timelines, self._visits, self._sensors = timelines, visits, sensors
         robots = [timeline.robot for timeline in timelines]
         self.costs = costs = Costs(robots, visits)
@@ -71,7 +77,7 @@ class Placement:
         prompt = deadlines.prompt
         timed = visits.least(np.where(prompt, math.inf, deadlines.target)) - costs.done
         wanted = np.minimum(timed, visits.least(np.where(prompt, deadlines.target, math.inf)))
-        deadline = visits.least(np.maximum(deadlines.deadline, deadlines.target * ~prompt))
+        deadline = visits.least(np.maximum(deadlines.deadline, deadlines.target))
         self._best: Floats = least(wanted, 1)
         self._deadline: Floats = least(deadline - costs.done, 1)
         opens = np.maximum.accumulate(visits.most(deadlines.opens) - costs.arrived, 1)
@@ -149,7 +155,7 @@ class Placement:
         if following:
             way = robot.time(errand.last, following.errand.first)
             latest = min(latest, following.start - way - errand.seconds)
-        if earliest > latest or errand.seconds >= NEVER / 1e3:
+        if earliest > latest or errand.seconds >= NO_WAY:
             return None
         start = max(earliest, min(latest, self._best.item(row, last)))
         if following and (approach := timeline.approach(state, errand, start)):
@@ -158,14 +164,21 @@ class Placement:
         if not (approach := timeline.fits(gap, errand, start)):
             return None
         origin = _base(robot) if approach.rests else state.node
-        share = (last + 1) / len(self._visits)
-        score = self._effort(row, last, origin) / self._least_effort / share
+        score = (
+            self._effort(row, last, origin) + self._effort_after(row, last)
+        ) / self._least_effort
+        if left := len(self._visits) - 1 - last:
+            score += _SPLIT * (1 + left / len(self._visits))
         score += self._for_time(row, last, start)
         score += _OTHER_SENSORS * (self._sensors != frozenset(robot.robot.sensors))
         if 0 < robot.capacity < math.inf:
             score += _EMPTY_BATTERY * max(0.0, 1 - approach.level / robot.capacity)
+        beyond = (
+            self._best.item(row, -1) + 2 * errand.seconds < self._until < start + errand.seconds
+        )
+        score += _BEYOND_SIGHT * beyond
         late = start > self._deadline.item(row, last)
-        return Slot(score, row, gap, last, start, errand, approach, late)
+        return Slot(score, row, gap, last, start, errand, approach, late, beyond)
 
     def _effort(self, row: int, last: int, origin: int) -> float:
         """The energy that the pass adds to going home. Time decides where that is free."""
@@ -175,6 +188,15 @@ class Placement:
         return max(0.0, energy) + 1e-6 * (
             1 + robot.time(origin, first) + costs.done.item(row, last)
         )
+
+    def _effort_after(self, row: int, last: int) -> float:
+        """Of a pass from home for the visits that this one leaves."""
+        if last + 1 == len(self._visits):
+            return 0.0
+        costs, robot = self.costs, self._timelines[row].robot
+        energy = costs.spent.item(row, -1) - costs.spent.item(row, last + 1)
+        energy += robot.energy(_base(robot), self._visits.nodes.item(last + 1))
+        return min(energy + costs.energy_home.item(row, -1), self._least_effort)
 
     def _for_time(self, row: int, last: int, start: float) -> float:
         best, deadline = self._best.item(row, last), self._deadline.item(row, last)

@@ -17,6 +17,8 @@ from mrta_ros.planning.patrol.demand import Demand, Flags, Floats, Indices
 
 NEVER: Final = 1e12
 """Stands for a leg without a way, as differences of infinities are undefined."""
+NO_WAY: Final = 1e9
+"""A time beyond this has such a leg in it, however fast the robot."""
 
 
 @dataclass(eq=False)
@@ -87,6 +89,7 @@ def rested(
     """The robot at home with a full battery, able to do whatever these sensors can in its range."""
     able = np.array([name in sensors for name in demand.measurements], bool)[demand.measurement]
     patroller = _patroller(formulation, robot, RobotSituation(robot.battery), able, demand.now)
+    patroller.free_at = 0.0
     patroller.start = start = formulation.travel.home_of(robot.name)
     mobility, node = patroller.mobility, demand.node
     time, energy = mobility.table.time, mobility.table.energy
@@ -150,9 +153,14 @@ class Costs:
 
     It has `arrived` and is `done` there, has `spent` that energy, and would need `time_home` and
     `energy_home` from there. To get that far and on to where it can charge, it takes `need`.
+
+    Where that is more than the `level` with which it arrives, or else would from a full charge at
+    home, a robot with chargers charges on the way. That takes time, and makes up for the energy.
     """
 
-    def __init__(self, robots: Sequence[Patroller], visits: Visits) -> None:
+    def __init__(
+        self, robots: Sequence[Patroller], visits: Visits, level: float | None = None
+    ) -> None:
         nodes, shape = visits.nodes, (len(robots), len(visits))
         time, energy, time_home, energy_home = np.zeros((4, *shape))
         legs: dict[CostTable, tuple[Floats, Floats]] = {}
@@ -185,3 +193,14 @@ class Costs:
                 seconds = np.minimum(table.time[ways].min(1), NEVER) * time_scale[row] * pace[row]
                 self.detour[row] = 2 * float(np.median(np.minimum(seconds, self.time_home[row])))
         self.need: Floats = np.maximum.accumulate(self.spent + escape, 1)
+        self.charged = np.zeros(shape)
+        for row, robot in enumerate(robots):
+            if robot.chargers:
+                full = robot.capacity - robot.energy(robot.home, nodes.item(0))
+                lack = np.maximum(self.need[row] - (full if level is None else level), 0.0)
+                stops = np.ceil(lack / max(robot.capacity, 1e-6))
+                seconds = lack / robot.charge_rate + stops * self.detour[row]
+                self.done[row] += seconds
+                self.arrived[row] += seconds
+                self.need[row] -= lack
+                self.charged[row] = lack

@@ -5,70 +5,65 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Hashable
 from dataclasses import replace
 from typing import Final
 
 import numpy as np
 
 from mrta_ros.model.checker import InvalidPlan, plan_faults
-from mrta_ros.model.mission import Task
 from mrta_ros.model.plan import Plan, Route, Search, Unassigned, cost_of
-from mrta_ros.model.situation import Situation
 from mrta_ros.planning.formulation import Formulation
 from mrta_ros.planning.idle_energy import free_stay_warnings
-from mrta_ros.planning.patrol.circuits import CircuitMaker
 from mrta_ros.planning.patrol.demand import Demand
-from mrta_ros.planning.patrol.design import Design, Designer, completed
 from mrta_ros.planning.patrol.memory import Assignment, Memory, Pace
 from mrta_ros.planning.patrol.orders import Orders
-from mrta_ros.planning.patrol.robots import Patroller, patrollers, rested
+from mrta_ros.planning.patrol.robots import patrollers
 from mrta_ros.planning.patrol.routing import routes_for
-from mrta_ros.planning.patrol.schedule import Commitment, Patrol, Schedule
-from mrta_ros.planning.patrol.staleness import Staleness, is_much_fresher, priority_tiers, staleness
+from mrta_ros.planning.patrol.schedule import Schedule
+from mrta_ros.planning.patrol.staleness import (
+    NO_PLACE,
+    Staleness,
+    is_much_fresher,
+    priority_tiers,
+    staleness,
+)
+from mrta_ros.planning.patrol.survey import Patrol
+from mrta_ros.planning.patrol.under_way import Commitment
 from mrta_ros.planning.reasons import unassigned_tasks
 from mrta_ros.planning.routes import tidy
 
-_DESIGNS_KEPT: Final = 8
-_PACE_TOLERANCE: Final = 1.15
+# A changed fleet gets circuits of its own once it has lasted for this share of the shortest period.
+_LASTING_SHARE: Final = 0.1
 # A task that is this many periods later than the most important ones goes ahead of them once.
-_STARVING: Final = 3.0
-_NEVER_READ: Final = 10.0
-"""In periods of lateness."""
+_STARVING: Final = 5.0
 
 
 class Rounds:
     """Plans what to drive next. After each `plan`, `memory` is what the next plan should get."""
 
     def __init__(self, formulation: Formulation, cancel: threading.Event | None = None) -> None:
-        self._began, self._cancel = time.monotonic(), cancel
-        self._given, situation = formulation, formulation.situation
+        self._began, situation = time.monotonic(), formulation.situation
         old = situation.memory if isinstance(situation.memory, Memory) else Memory()
-        self.demand = demand = Demand(formulation.mission, situation, old.since)
+        self._demand = demand = Demand(formulation.mission, situation, old.since)
         paces = {}
         for robot in formulation.mission.robots:
             paces[robot.name] = pace = old.paces.get(robot.name, Pace())
             if sent := old.assignments.get(robot.name):
                 paces[robot.name] = sent.measured(pace, situation)
+        self._paces = {name: pace.ratio for name, pace in paces.items()}
         self._commitments = {
             name: [Commitment(demand.indices(tasks), hold) for tasks, hold in sent.left(situation)]
             for name, sent in old.assignments.items()
         }
-        unread = np.isinf(demand.read).nonzero()[0].tolist()
+        unread = np.flatnonzero(np.isinf(demand.read)).tolist()
         since = {demand.tasks[task]: demand.since.item(task) for task in unread}
-        self.memory = replace(old, since=since, paces=paces)
-        self._choose_circuits()
-
-    @property
-    def design(self) -> Design:
-        return next(reversed(list(self.memory.designs.values())))
+        designs = old.designs.renewed(formulation, demand, self._paces, cancel)
+        self.memory = Memory(designs, since, paces)
 
     def patrol(self, formulation: Formulation) -> Patrol:
-        demand, paces = self.demand, {name: p.ratio for name, p in self.memory.paces.items()}
-        circuits = [*self.design.circuits_for(demand), *self.memory.once.circuits_for(demand)]
-        wanted = (demand.recurs | np.isinf(demand.read)).nonzero()[0]
-        robots = patrollers(formulation, demand, paces)
-        return Patrol(demand, robots, completed(demand, circuits, wanted), self.design.delay)
+        demand, designs = self._demand, self.memory.designs
+        robots = patrollers(formulation, demand, self._paces)
+        return Patrol(demand, robots, designs.circuits(demand), designs.current.delay)
 
     def plan(self, formulation: Formulation) -> Plan:
         """A checked plan. `formulation` is the given one, or one that traffic has narrowed."""
@@ -81,13 +76,15 @@ class Rounds:
             for available, order in zip(formulation.available_robots, orders.orders, strict=True)
             if order.passes and (name := available.robot.name)
         }
-        self.memory = replace(self.memory, assignments=assignments, replan_at=orders.replan_at)
+        share = 1.0 if self.memory.designs.pending is None else _LASTING_SHARE
+        replan_at = min(orders.replan_at, self._demand.now + share * self._demand.shortest_period)
+        self.memory = replace(self.memory, assignments=assignments, replan_at=replan_at)
         return self.checked(formulation, routes, schedule)
 
     def checked(
         self, formulation: Formulation, routes: tuple[Route, ...], schedule: Schedule
     ) -> Plan:
-        mission, situation = formulation.mission, formulation.situation
+        mission, situation, travel = formulation.mission, formulation.situation, formulation.travel
         unassigned = self._unassigned(formulation, schedule)
         stranded = (f"{name} {why}" for name, why in formulation.stranded.items())
         plan = Plan(
@@ -98,18 +95,11 @@ class Rounds:
             routes=routes,
             unassigned=unassigned,
             search=Search("patrol", seconds=time.monotonic() - self._began),
-            warnings=(
-                *formulation.travel.warnings,
-                *stranded,
-                *free_stay_warnings(mission, routes),
-            ),
+            warnings=(*travel.warnings, *stranded, *free_stay_warnings(mission, routes)),
         )
         listed = {task for route in routes for stop in route.stops for task in stop.tasks}
-        not_due = set(self.demand.tasks) - listed - {entry.task for entry in unassigned}
-        situation, travel = (
-            replace(situation, settled=situation.settled | not_due),
-            formulation.travel,
-        )
+        not_due = set(self._demand.tasks) - listed - {entry.task for entry in unassigned}
+        situation = replace(situation, settled=situation.settled | not_due)
         if faults := plan_faults(plan, mission, situation, travel.mobility, travel.charger_node):
             raise InvalidPlan(
                 f"the patrol has an invalid plan, which was not used: {'; '.join(faults[:5])}"
@@ -117,22 +107,24 @@ class Rounds:
         return plan
 
     def _unassigned(self, formulation: Formulation, schedule: Schedule) -> tuple[Unassigned, ...]:
-        """The tasks for which the schedule has no reading at all."""
-        situation, tasks = formulation.situation, self.demand.tasks
-        left = {tasks[task] for task in np.isinf(schedule.next_reading).nonzero()[0].tolist()}
-        if not left - situation.settled:
+        mission, situation, tasks = formulation.mission, formulation.situation, self._demand.tasks
+        left = {
+            tasks[task] for task in np.flatnonzero(schedule.dropped).tolist()
+        } - situation.settled
+        if not left:
             return ()
-        settled = situation.settled | (frozenset(tasks) - left)
-        rest = Formulation(
-            formulation.mission, replace(situation, settled=settled), formulation.travel
+        situation = replace(situation, settled=situation.settled | (frozenset(tasks) - left))
+        rest = Formulation(mission, situation, formulation.travel)
+        entries = unassigned_tasks(rest, tuple(Route(r.name) for r in mission.robots), proven=False)
+        reason = (
+            "possible alone, but no robot has the time or the energy for it beside the patrol; "
+            "raise its priority, widen its window or hours, or add a robot"
         )
-        return unassigned_tasks(
-            rest, tuple(Route(r.name) for r in rest.mission.robots), proven=False
-        )
+        return tuple(e if e.impossible else replace(e, reason=reason) for e in entries)
 
     def _schedule(self, patrol: Patrol) -> Schedule:
         """Robots keep the passes that they are on, unless starting afresh is much less late."""
-        commitments, by_priority = self._commitments, self.design.overloaded
+        commitments, by_priority = self._commitments, self.memory.designs.current.overloaded
         schedule = Schedule(patrol, commitments, by_priority=by_priority)
         stale = self._staleness(schedule)
         if any(stale) and (commitments or (len(stale) > 1 and not by_priority)):
@@ -145,73 +137,18 @@ class Rounds:
 
     def _staleness(self, schedule: Schedule) -> Staleness:
         lateness = np.maximum(schedule.lateness, schedule.first_lateness)
-        lateness[np.isinf(schedule.next_reading)] = _NEVER_READ
-        return staleness(self.demand, lateness, schedule.possible)
+        lateness[schedule.dropped] = NO_PLACE
+        return staleness(self._demand, lateness, schedule.survey.possible)
 
     def _starving(self, schedule: Schedule) -> frozenset[int]:
-        """The circuits that are long overdue, and for which the others leave no gap."""
-        waits = (schedule.next_reading > schedule.until) & (schedule.next_reading < math.inf)
-        served = schedule.first_lateness[~waits & (priority_tiers(self.demand) == 0)].max(
-            initial=0.0
+        """The circuits whose stalest task is long overdue, and gets no gap from the others."""
+        in_sight = schedule.next_reading <= schedule.until
+        most_important = in_sight & (priority_tiers(self._demand) == 0)
+        limit = _STARVING * (1 + schedule.first_lateness[most_important].max(initial=0.0))
+        overdue = np.where(schedule.next_reading < math.inf, schedule.overdue_now, 0.0)
+        stalest = (tasks[overdue[tasks].argmax()] for tasks, _, _ in schedule.patrol.circuits)
+        return frozenset(
+            index
+            for index, task in enumerate(stalest)
+            if overdue[task] > limit and not in_sight[task]
         )
-        starves = waits & (schedule.overdue_now > _STARVING * (1 + served))
-        circuits = enumerate(schedule.patrol.circuits)
-        return (
-            frozenset(i for i, each in circuits if starves[each.tasks].any())
-            if starves.any()
-            else frozenset()
-        )
-
-    def _choose_circuits(self) -> None:
-        """Circuits last as long as the recurring sites do, and the fleet can keep them fresh."""
-        formulation, demand, designs = self._given, self.demand, dict(self.memory.designs)
-        mission, situation = formulation.mission, formulation.situation
-        robots = [
-            rested(formulation, demand, robot, set(robot.sensors) - state.failed_sensors)
-            for robot in mission.robots
-            if not (state := situation.of(robot)).out
-        ]
-        self._add_circuits_for_once(robots)
-        if situation.urgent and designs:
-            return  # An alarm's responders are soon back, and are not to wait for a design.
-        sites = tuple(site for site in mission.sites if site.every)
-        abilities = {
-            replace(robot.robot, home_by=math.inf): robot.able[demand.recurs].tobytes()
-            for robot in robots
-        }
-        key: Hashable = sites, frozenset(abilities.items())
-        pace = float(np.mean([self.memory.paces[r.robot.name].ratio for r in robots] or 1.0))
-        design = designs.pop(key, None)
-        if design is None or not 1 / _PACE_TOLERANCE < pace / design.pace < _PACE_TOLERANCE:
-            at_the_start = Demand(mission, Situation(epoch=situation.epoch), {})
-            robots = [replace(robot, free_at=0.0) for robot in robots]
-            designer = Designer(at_the_start, robots, pace, self._cancel)
-            may_keep = self.memory.designs and _has_not_grown(key, list(self.memory.designs)[-1])
-            if may_keep and designer.still_serves(self.design):
-                design = replace(self.design, pace=pace, overloaded=False)
-            else:
-                design = designer.best()
-        kept = list(designs.items())[1 - _DESIGNS_KEPT :]
-        self.memory = replace(self.memory, designs={**dict(kept), key: design})
-
-    def _add_circuits_for_once(self, robots: list[Patroller]) -> None:
-        """Tasks with a window or with hours go one site at a time, each in its own time."""
-        demand, known = self.demand, set[Task]()
-        known.update(task for tasks, _ in self.memory.once.circuits for task in tasks)
-        wanted = ~demand.recurs & np.isinf(demand.read)
-        wanted[[*demand.windows, *demand.calendars]] = False
-        wanted &= np.any([robot.able for robot in robots], axis=0)
-        if not known.issuperset(demand.tasks[task] for task in wanted.nonzero()[0]):
-            tiers = priority_tiers(demand)
-            groups = ((wanted & (tiers == tier)).nonzero()[0] for tier in np.unique(tiers[wanted]))
-            makers = (CircuitMaker(demand, robots, group, self._cancel) for group in groups)
-            circuits = [circuit for maker in makers for circuit in maker.thrifty()]
-            self.memory = replace(self.memory, once=Design.of(demand, circuits))
-
-
-def _has_not_grown(new: Hashable, old: Hashable) -> bool:
-    """Whether the sites are the same, and no robot has joined."""
-    assert isinstance(new, tuple) and isinstance(old, tuple)
-    return bool(
-        new[0] == old[0] and {robot for robot, _ in new[1]} <= {robot for robot, _ in old[1]}
-    )

@@ -11,6 +11,9 @@ from mrta_ros.planning.patrol.demand import Demand, Flags, Floats, Indices
 Staleness = tuple[float, ...]
 """For each tier of priority from the highest down, its worst plus its mean lateness in periods."""
 
+NO_PLACE: Final = 20.0
+"""The lateness that a task counts with if it has found no place at all."""
+
 _MOST_TIERS: Final = 4
 _DIGITS: Final = 3
 

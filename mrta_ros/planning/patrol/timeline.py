@@ -37,13 +37,13 @@ class Errand(NamedTuple):
 class Approach(NamedTuple):
     """The way to a pass. A robot that `rests` at home first leaves it at `departure`.
 
-    It has `level` at the first site, counting what it `charges_on_the_way`.
+    It has `level` at the first site, counting what it gains in `charging` seconds on the way.
     """
 
     rests: bool
     departure: float
     level: float
-    charges_on_the_way: bool
+    charging: float = 0.0
 
 
 @dataclass(eq=False)
@@ -99,18 +99,17 @@ class Timeline:
             departure = state.time + start - arrival
             level = self.directly(state, errand)[1]
             rests = departure > state.time + _SHORTEST_REST
-            return (
-                Approach(rests, departure, level, False) if start >= arrival - _ROUNDING else None
-            )
+            return Approach(rests, departure, level) if start >= arrival - _ROUNDING else None
         ready, home, way_out = self._by_home(state, errand)
         rest = start - way_out - home.time
         detour = home.time + way_out - arrival
         if start >= ready - _ROUNDING and (not direct or rest >= max(detour, _SHORTEST_REST)):
             full = min(robot.capacity, home.level + rest * robot.charge_rate)
             level = max(home.level, full) - robot.energy(robot.home, errand.first)
-            return Approach(True, start - way_out, max(level, need), level < need - _ROUNDING)
+            return Approach(True, start - way_out, max(level, need))
         if direct:
-            return Approach(False, state.time, max(level, need), level < need - _ROUNDING)
+            charging = self._charging_away(need - level, errand.detour)
+            return Approach(False, state.time, max(level, need), charging)
         return None
 
     def fits(self, gap: int, errand: Errand, start: float) -> Approach | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import threading
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,9 +12,10 @@ import numpy as np
 from mrta_ros.model.mission import Task
 from mrta_ros.planning.patrol.circuits import CircuitMaker, one_site_each
 from mrta_ros.planning.patrol.demand import Demand, Indices
-from mrta_ros.planning.patrol.robots import NEVER, Costs, Patroller, Visits
-from mrta_ros.planning.patrol.schedule import Circuit, Patrol, Schedule
-from mrta_ros.planning.patrol.staleness import Staleness, priority_tiers, staleness
+from mrta_ros.planning.patrol.robots import NO_WAY, Costs, Patroller, Visits
+from mrta_ros.planning.patrol.schedule import Schedule
+from mrta_ros.planning.patrol.staleness import NO_PLACE, Staleness, priority_tiers, staleness
+from mrta_ros.planning.patrol.survey import Circuit, Patrol
 
 # A robot may be late by this share of the longest circuit, and these seconds.
 _DELAY_SHARE: Final = 0.3
@@ -35,23 +35,23 @@ Method = Callable[[CircuitMaker], list[Circuit]]
 
 @dataclass(frozen=True)
 class Design:
-    """Circuits by the names of their tasks, each with the sensors of the robots that it is for.
+    """Circuits by the names of their tasks, and with the other fields of a `Circuit`.
 
     They were chosen for robots of this `pace`. If `overloaded`, none were found that keep up.
     """
 
-    circuits: tuple[tuple[tuple[Task, ...], frozenset[str]], ...] = ()
+    circuits: tuple[tuple[tuple[Task, ...], frozenset[str], bool], ...] = ()
     delay: float = 0.0
     pace: float = 1.0
     overloaded: bool = False
 
     @classmethod
     def of(cls, demand: Demand, circuits: Sequence[Circuit]) -> Design:
-        named = ((tuple(demand.tasks[task] for task in tasks), kit) for tasks, kit in circuits)
+        named = ((tuple(demand.tasks[task] for task in c.tasks), *c[1:]) for c in circuits)
         return cls(tuple(named))
 
     def circuits_for(self, demand: Demand) -> list[Circuit]:
-        found = (Circuit(demand.indices(tasks), sensors) for tasks, sensors in self.circuits)
+        found = (Circuit(demand.indices(each[0]), *each[1:]) for each in self.circuits)
         return [circuit for circuit in found if len(circuit.tasks)]
 
 
@@ -85,6 +85,8 @@ class Designer:
         self._makers: dict[bytes, CircuitMaker] = {}
 
     def still_serves(self, design: Design) -> bool:
+        if not len(self._tasks):
+            return True
         circuits = completed(self._demand, design.circuits_for(self._demand), self._tasks)
         return not any(self._trial(circuits, by_priority=False))
 
@@ -97,7 +99,9 @@ class Designer:
             # Of two designs that cost the same, the one with fewer circuits has more slack in each.
             rated = ((self._rate(c) * (1 + _PER_CIRCUIT * len(c)), c) for c in candidates)
             for rate, circuits in sorted(rated, key=lambda entry: entry[0]):
-                if (key := tuple(sorted(each.tasks.tobytes() for each in circuits))) not in seen:
+                if (
+                    key := tuple(sorted((c.tasks.tobytes(), c.staggered) for c in circuits))
+                ) not in seen:
                     seen.add(key)
                     if not any(stale := self._trial(circuits, by_priority=False)):
                         return self._design(circuits, overloaded=False)
@@ -124,6 +128,10 @@ class Designer:
         methods = _METHODS[: 1 if any(robot.charge_rate for robot in self._robots) else 2]
         yield [self._made(groups, method) for groups in groupings for method in methods]
         ends = groupings[0], groupings[-1]
+        joint = [
+            self._made(ends[1], method) for method in _METHODS[:2] if len(ends[0]) > len(ends[1])
+        ]
+        yield [[circuit._replace(staggered=True) for circuit in circuits] for circuits in joint]
         yield [self._made(groups, method) for groups in ends for method in _METHODS[1:]]
 
     def _classes(self) -> list[tuple[int, Hashable]]:
@@ -152,7 +160,7 @@ class Designer:
         """A task joins a quicker circuit that stops at its site anyway with the right sensor."""
         demand, circuits = self._demand, list[Circuit]()
         for group in groups:
-            for index, (tasks, sensors) in enumerate(circuits):
+            for index, (tasks, sensors, _) in enumerate(circuits):
                 there = group[np.isin(demand.node[group], demand.node[tasks])]
                 riders = [t for t in there.tolist() if demand.tasks[t].measurement in sensors]
                 places = [int((demand.node[tasks] == demand.node[t]).argmax()) for t in riders]
@@ -183,7 +191,7 @@ class Designer:
     def _rate(self, circuits: Sequence[Circuit]) -> float:
         """The energy a second, if a slower task is read on every so many passes."""
         rate = 0.0
-        for tasks, _ in circuits:
+        for tasks, _, _ in circuits:
             period = self._demand.period[tasks]
             passes, before = np.floor(period / period.min() + 1e-9), 0.0
             for level in np.unique(passes):
@@ -194,9 +202,7 @@ class Designer:
 
     def _delay(self, circuits: Sequence[Circuit]) -> float:
         seconds = (self._cheapest(circuit.tasks)[1] for circuit in circuits)
-        return _DELAY_SECONDS + _DELAY_SHARE * max(
-            (s for s in seconds if s < NEVER / 1e3), default=0.0
-        )
+        return _DELAY_SECONDS + _DELAY_SHARE * max((s for s in seconds if s < NO_WAY), default=0.0)
 
     def _trial(self, circuits: Sequence[Circuit], *, by_priority: bool) -> Staleness:
         demand = self._always_open
@@ -207,11 +213,14 @@ class Designer:
             seconds=_TRIAL_PERIODS * demand.period[self._tasks].max(initial=0.0),
             most_passes=_TRIAL_PASSES,
         )
-        unsettled = schedule.first_lateness - (SETTLING_PERIODS - 1)
+        settling = np.minimum(SETTLING_PERIODS - 1, schedule.survey.round_seconds / demand.period)
+        unsettled = schedule.first_lateness - settling
         lateness = np.maximum(schedule.lateness, unsettled)
-        # A robot whose battery has run out for good says nothing about the circuits.
-        lateness[schedule.next_reading == math.inf] = 0.0
-        return staleness(demand, lateness, schedule.possible)
+        # The room that a task finds only after the trial's end would not be there.
+        lateness[(schedule.next_reading > schedule.until) & (schedule.first_lateness > 0)] = (
+            NO_PLACE
+        )
+        return staleness(demand, lateness, schedule.survey.possible)
 
 
 _METHODS: Final[tuple[Method, ...]] = (
