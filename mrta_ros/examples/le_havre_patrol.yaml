@@ -3,7 +3,7 @@
 # The map, the sites and the robots' sensors are the paper's. The speeds, batteries, periods and
 # limits are made up, in metres and seconds. This shows a leak at a4 and the fleet's response:
 #
-#     mrta simulate le_havre_patrol --leak a4:gas:120:20min:100min --until 150min --report leak.html
+#     mrta simulate le_havre_patrol --leak a4:gas:100:10min:1h --until 80min --report leak.html
 format: 1
 map: maps/le_havre.yaml
 depot: [675, 585]
@@ -20,7 +20,7 @@ alarms:
     unit: ppm
     deadband: 10
     confirm: true  # by a second robot
-    survey: 200  # metres: a3, a5 and a6 for an alarm at a4
+    survey: 200  # metres, which from a4 takes in a3, a5, a6 and a12
     survey_with: [thermal]
 
 sites:
@@ -28,11 +28,11 @@ sites:
   - name: a3
     position: [135, 525]
     measurements: [gas, thermal, air, camera]
-    every: {gas: 20 min, thermal: 1 h, air: 1 h, camera: 1 h}
+    every: {gas: 15 min, thermal: 1 h, air: 1 h, camera: 1 h}
   - name: a4
     position: [255, 435]
     measurements: [gas, thermal, air]
-    every: {gas: 20 min, thermal: 1 h, air: 1 h}
+    every: {gas: 15 min, thermal: 1 h, air: 1 h}
   - {name: a5, position: [375, 495], measurements: [thermal, temperature, camera], every: 1 h}
   - {name: a6, position: [405, 345], measurements: [thermal, air, temperature], every: 1 h}
   - {name: a7, position: [645, 375], measurements: [thermal], every: 1 h}

@@ -34,7 +34,7 @@ class Leak(NamedTuple):
 
 
 class Plant:
-    """A task has a value if an alarm rule, an injection or a leak concerns it. Others have none."""
+    """All tasks of a mission with alarms or a patrol have values. Others' only if they are set."""
 
     def __init__(self, mission: Mission) -> None:
         self.mission = mission
@@ -46,7 +46,7 @@ class Plant:
         unit = next((rule.unit for rule in rules if rule.unit), "")
         injected = [each for each in self.injections if each.task == task]
         leaks = [leak for leak in self.leaks if leak.task.measurement == task.measurement]
-        if not (rules or injected or leaks):
+        if not (self.mission.alarms or self.mission.recurs or injected or leaks):
             return Reading(task.measurement, "no_reading", detail=_NO_READING)
         if begun := [each for each in reversed(injected) if each.start <= time]:
             value = max(begun, key=lambda each: each.start).value

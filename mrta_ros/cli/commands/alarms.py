@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import getpass
 import json
 
-from mrta_ros.cli.fleet import add_fleet_options, connect
+from mrta_ros.cli.fleet import add_fleet_options, connect, login_name
 from mrta_ros.cli.options import Subparsers
 from mrta_ros.cli.output import DONE, TASKS_UNDONE
 from mrta_ros.model.errors import Fault, InputError
@@ -36,16 +35,12 @@ def run(args: argparse.Namespace) -> int:
     from mrta_ros.model.alarm import alarm_to_dict
     from mrta_ros.views.alarms import alarm_lines, worst_first
 
+    if args.acknowledge:
+        return _acknowledge(args)
     with connect(args) as client:
         from mrta_ros.nodes.remote.alarm_client import AlarmClient
 
-        fleet = AlarmClient(client)
-        for target in args.acknowledge:
-            answer = fleet.acknowledge(target, args.by or _login_name())
-            print(f"{answer[:1].upper()}{answer[1:]}.")
-        if args.acknowledge:
-            return DONE
-        alarms = worst_first(fleet.await_alarms())
+        alarms = worst_first(AlarmClient(client).await_alarms())
     if args.json:
         print(json.dumps({"format": 1, "alarms": list(map(alarm_to_dict, alarms))}, indent=2))
     else:
@@ -53,8 +48,11 @@ def run(args: argparse.Namespace) -> int:
     return TASKS_UNDONE if any(alarm.active for alarm in alarms) else DONE
 
 
-def _login_name() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):  # A container's user may have no name.
-        raise InputError(Fault("--by", "you have no login name", "give your name")) from None
+def _acknowledge(args: argparse.Namespace) -> int:
+    with connect(args) as client:
+        for target in args.acknowledge:
+            answer = client.ask("acknowledge", target, args.by or login_name())
+            if not answer.success:
+                raise InputError(Fault("--acknowledge", answer.message))
+            print(f"{answer.message[:1].upper()}{answer.message[1:]}.")
+    return DONE
