@@ -31,9 +31,11 @@ def picture_parameters(
     """For the allocator, and for the executors. It gives --attachments a folder if it has none."""
     from mrta_ros.model.fields import suggestion
 
+    known = sorted({name for robot in mission.robots for name in robot.sensors})
+    if args.console and "camera" in known:
+        args.pictures = args.pictures or ["camera"]
     if not args.pictures:
         return {}, {}
-    known = sorted({name for robot in mission.robots for name in robot.sensors})
     for name in args.pictures:
         if name not in known:
             raise InputError(Fault("--pictures", f"no robot has {name!r}", suggestion(name, known)))

@@ -69,6 +69,17 @@ class Trace:
         if robots != (self.holdups[-1].waits_for if self.holdups else ()):
             self.holdups.append(Holdup(time, robots))
 
+    def thinned(self, most: int) -> Trace:
+        """A copy with at most that many samples, phases and holdups."""
+        copy = Trace()
+        copy.samples, copy.phases = self.samples, self.phases
+        copy.holdups.extend(list(self.holdups)[-most:])
+        while len(copy.samples) > most:
+            copy._thin_samples()
+        while len(copy.phases) > most:
+            copy._thin_phases()
+        return copy
+
     def _thin_samples(self) -> None:
         """Drop the quarter that says least. No two are neighbours, so corners survive."""
         samples = self.samples

@@ -58,7 +58,9 @@ def headlines(html):
 
 
 def test_an_alarm_comes_first_and_its_steps_are_on_the_timeline(tmp_path):
-    history = patrol(1, 400)
+    history = patrol(2, 400)
+    for time in (250, 270, 290):
+        read(history, "s1", time, 1)
     for time, value in ((90, 3), (180, 20), (200, 80), (230, 85), (320, 4)):
         read(history, "s0", time, value)
     answered = {"confirmation": "confirmed", "confirmed_by": "b", "confirmed_at": 230.0}
@@ -73,6 +75,7 @@ def test_an_alarm_comes_first_and_its_steps_are_on_the_timeline(tmp_path):
         **{"500.0": "raised", "575.0": "confirmed", "650.0": "survey"},
         **{"800.0": "cleared", "850.0": "acknowledged"},
     }
+    assert "4:30</button> other work goes on: a is at s1" in html
     assert "acknowledged by &lt;night shift&gt;" in html and "confirmed by b" in html
     assert '<path d="M0 42.7H1000" class="limit"><title>alarm above 50<' in html
 
@@ -134,7 +137,7 @@ def test_pictures_are_shown_and_those_that_are_missing_are_counted(tmp_path, mod
 
 
 def test_a_long_run_stays_small_and_keeps_its_one_peak(tmp_path):
-    history = patrol(50, 0, every=3600)
+    history = patrol(50, 0, every=3500)
     for hour in range(720):
         for n in range(50):
             read(history, f"s{n}", hour * 3600 + n, 999 if (hour, n) == (333, 44) else hour % 7)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,11 +11,9 @@ from mrta_ros.model.alarm import Alarm, alarms_of_events, occurrences
 from mrta_ros.model.errors import Fault, InputError
 from mrta_ros.model.events import Event
 from mrta_ros.model.record import TaskResult, result_from_dict
-from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.common import json_object
 from mrta_ros.nodes.remote.alarm_client import AlarmClient
 from mrta_ros.nodes.remote.fleet_client import FleetClient
-from mrta_ros.srv import Command
 
 _ROWS_AT_ONCE = 200
 """The allocator does nothing else while it answers."""
@@ -28,8 +25,6 @@ class PastClient:
     def __init__(self, client: FleetClient) -> None:
         self.complete = True
         self._client = client
-        # In this order, so that an allocator whose alarms arrive can answer a question too.
-        self._questions = client.node.create_client(Command, topics.COMMAND)
         self._standing = AlarmClient(client).await_alarms()
 
     def readings(self, mission_id: str, since: float, until: float, site: str) -> list[TaskResult]:
@@ -57,14 +52,7 @@ class PastClient:
                 return
 
     def _ask(self, question: str, target: str, **arguments: Any) -> dict[str, Any]:
-        client = self._client
-        if not client.spin_until(self._questions.service_is_ready, client.timeout):
-            remedy = "if it is of an earlier release, export its journal with --journal FILE"
-            raise client.timed_out("the allocator's command service did not appear", remedy)
-        request = Command.Request(command=question, target=target, extension=json.dumps(arguments))
-        answer = self._questions.call_async(request)
-        if not client.spin_until(answer.done, client.timeout):
-            raise client.timed_out(f"the allocator did not answer the question '{question}'")
-        if not answer.result().success:
-            raise InputError(Fault(question, answer.result().message))
-        return json_object(answer.result().extension)
+        response = self._client.ask(question, target, **arguments)
+        if not response.success:
+            raise InputError(Fault(question, response.message))
+        return json_object(response.extension)

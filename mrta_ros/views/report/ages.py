@@ -16,6 +16,7 @@ from mrta_ros.views.wording import counted, figure
 _MOST_LANES: Final = 300
 _LANES_UNFOLDED: Final = 12
 _MOST_MARKS: Final = 120
+_MOST_SPANS: Final = 60
 _STEPS: Final = 500
 
 
@@ -33,7 +34,14 @@ class Freshness(NamedTuple):
 
     @property
     def overdue(self) -> list[tuple[float, float]]:
-        return [(start + self.every, end) for start, end in self.gaps if end - start > self.every]
+        """Where there are too many to tell apart, those that are close together are joined."""
+        late = [(start + self.every, end) for start, end in self.gaps if end - start > self.every]
+        if len(late) <= _MOST_SPANS:
+            return late
+        spans, near = late[:1], (late[-1][1] - late[0][0]) / _MOST_SPANS
+        for start, end in late[1:]:
+            spans.append((spans.pop()[0] if start - spans[-1][1] < near else start, end))
+        return spans
 
 
 def freshness(content: ReportContent) -> list[Freshness]:
@@ -105,20 +113,17 @@ def _lane(content: ReportContent, own: Freshness) -> Markup:
     name, late = f"{own.task.site} {own.task.measurement}", own.overdue
     # Where they would merge into a bar anyway, coarser ones keep a long run's report small.
     grain = 1 if len(own.times) <= _MOST_MARKS else WIDTH // _MOST_MARKS
-    spans = {(x_of(content, a) // grain, x_of(content, b) // grain + 1) for a, b in late}
     marks = sorted({x_of(content, time) // grain * grain for time in own.times})
+    spans = [(int(x_of(content, start)), int(x_of(content, end)) + 1) for start, end in late]
     shapes = [
-        tag(
-            "path.late",
-            d="".join(f"M{a * grain:g} 4H{b * grain:g}V16H{a * grain:g}" for a, b in sorted(spans)),
-        ),
+        tag("path.late", d="".join(f"M{left} 4H{right}V16H{left}" for left, right in spans)),
         tag("path.rule", d=f"M0 10H{WIDTH}"),
         tag("path.visit", d="".join(f"M{x:g} 4v12" for x in marks)),
     ]
-    figures = f"{len(own.times)} read, oldest {_lasting(own.oldest)} of {_lasting(own.every)}"
+    figures = f"oldest {_lasting(own.oldest)} of {_lasting(own.every)}"
     return tag(
         "div.lane.rounds",
-        tag("span.label", name, title=name),
+        tag("span.label", name, title=f"{name}: {counted(len(own.times), 'reading')}"),
         chart(f"Readings of {name}", 20, shapes, cursor=False),
         tag("span.figures.lacking" if late else "span.figures", figures),
     )

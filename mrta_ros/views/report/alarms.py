@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from typing import Final, NamedTuple
 
 from mrta_ros.model.alarm import Alarm
@@ -99,8 +100,23 @@ def _steps(alarm: Alarm) -> list[_Step]:
     return sorted(taken, key=lambda step: step.time)
 
 
+def _resumption(content: ReportContent, alarm: Alarm) -> list[_Step]:
+    """The first reading elsewhere after the response."""
+    ends = [time for time in (alarm.confirmed_at, alarm.surveyed_at) if time is not None]
+    if not ends or alarm.confirmation == "pending" or (alarm.survey and not alarm.surveyed_at):
+        return []
+    later = [
+        _Step(own[index].time, "", f"other work goes on: {own[index].robot} is at {task.site}")
+        for task, own in content.visits.items()
+        if task.site != alarm.site and task.site not in alarm.survey
+        if (index := bisect_right(own, max(ends), key=lambda visit: visit.time)) < len(own)
+    ]
+    return sorted(later)[:1]
+
+
 def _row(content: ReportContent, alarm: Alarm) -> Markup:
-    steps = [tag("li", time_button(content, s.time), " ", s.text) for s in _steps(alarm)]
+    taken = sorted([*_steps(alarm), *_resumption(content, alarm)], key=lambda step: step.time)
+    steps = [tag("li", time_button(content, step.time), " ", step.text) for step in taken]
     lacking = ["the reading has not been repeated yet"] * (alarm.confirmation == "pending")
     if alarm.survey and alarm.surveyed_at is None:
         lacking.append(f"the survey of {counted(len(alarm.survey), 'site')} has not finished")
@@ -113,7 +129,7 @@ def _row(content: ReportContent, alarm: Alarm) -> Markup:
         "tr",
         tag("td.name", site),
         tag("td", tag(f"span.badge.{badge}", _STATES[alarm.state])),
-        tag("td.wide", tag("b", f"{alarm.id}, {alarm.severity}"), f": {alarm.text}{closed}"),
+        tag("td.wide", tag("b", f"Alarm {alarm.id} ({alarm.severity})"), f": {alarm.text}{closed}"),
         tag("td.wide", tag("ul", *steps, *(tag("li.lacking", text) for text in lacking))),
     )
 

@@ -16,6 +16,7 @@ from mrta_ros.views.report.scene import charge
 from mrta_ros.views.report.time_axis import WIDTH, axis, chart, key, thinned, x_of
 
 _MOST_BARS: Final = 400
+_MOST_REPLANS: Final = 100
 _COARSE_STEPS: Final = 250
 _MOST_CURVE_POINTS: Final = 1000
 
@@ -54,7 +55,7 @@ def timelines(content: ReportContent) -> Markup:
     styles = dict.fromkeys(style for state, style in _STYLES.items() if state in states)
     keys = [key(style, _STYLE_NAMES.get(style, style)) for style in styles]
     keys += [key("visit", "site done")] * bool(content.visits)
-    keys += [key("replan", "replan")] * (len(content.plans) > 1)
+    keys += [key("replan", "replan")] * bool(_replans(content))
     return joined(
         [
             *alarms.lanes(content),
@@ -88,9 +89,14 @@ def _dashes(index: int, line_width: float) -> str:
     return " ".join(f"{length * line_width:g}" for length in robot_dashes(index)) or "none"
 
 
+def _replans(content: ReportContent) -> list[int]:
+    """None are marked where the marks would hide all else."""
+    places = sorted({round(x_of(content, event.time)) for event in content.plans[1:]})
+    return places if len(places) <= _MOST_REPLANS else []
+
+
 def _chart(content: ReportContent, label: str, height: int, shapes: list[Markup]) -> Markup:
-    times = sorted({round(x_of(content, event.time)) for event in content.plans[1:]})
-    replans = tag("path.replan", d="".join(f"M{x} 0V{height}" for x in times))
+    replans = tag("path.replan", d="".join(f"M{x} 0V{height}" for x in _replans(content)))
     return chart(label, height, [*shapes, replans])
 
 

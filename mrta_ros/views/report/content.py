@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from mrta_ros.fleet.findings import Findings
 from mrta_ros.fleet.history import History, PlanEvent
-from mrta_ros.fleet.trace import Trace
+from mrta_ros.fleet.trace import MOST_SAMPLES, Trace
 from mrta_ros.model.alarm import Alarm
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.grid_validation import with_threshold
@@ -20,6 +20,8 @@ from mrta_ros.model.plan import Plan, Route
 from mrta_ros.model.record import Reading, TaskRecord, TaskResult
 from mrta_ros.views.planned_traffic import planned_waits, with_parking_places
 from mrta_ros.views.report.forecast import forecast
+
+_SAMPLES_OF_A_PATROL: Final = 2000
 
 
 class ReportedRobot(NamedTuple):
@@ -79,6 +81,7 @@ def story_of_history(history: History, attachments: Path | None = None) -> Repor
     batteries = {robot.name: robot.battery for robot in mission.robots} if mission else {}
     batteries |= {robot.robot: robot.battery for robot in status.robots}
     sites = history.sites[name] | {site.name: site for site in (mission.sites if mission else ())}
+    most = _SAMPLES_OF_A_PATROL if mission and mission.recurs else MOST_SAMPLES
     return ReportContent(
         title=name or "No mission",
         is_forecast=False,
@@ -89,7 +92,9 @@ def story_of_history(history: History, attachments: Path | None = None) -> Repor
         layers=_as_used(history.layers, mission) if mission else history.layers,
         sites=sites,
         robots=[
-            ReportedRobot(robot, batteries.get(robot, math.inf), history.traces[robot])
+            ReportedRobot(
+                robot, batteries.get(robot, math.inf), history.traces[robot].thinned(most)
+            )
             for robot in dict.fromkeys([*batteries, *history.traces])
         ],
         plans=history.plans,

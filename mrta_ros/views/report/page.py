@@ -67,7 +67,7 @@ def _main(content: ReportContent) -> Markup:
     ]
     if content.alarms:
         parts.append(_section("Alarms", alarms.alarms_table(content), id="alarms"))
-    parts.append(_playback(content))
+    parts.append(_playback(content, recurring))
     if found := trends.trends_of(content):
         parts.append(_section("Trends", trends.charts(content, found), id="trends"))
     if recurring:
@@ -112,7 +112,7 @@ def _header(content: ReportContent) -> Markup:
     )
 
 
-def _playback(content: ReportContent) -> Markup:
+def _playback(content: ReportContent, recurring: list[ages.Freshness]) -> Markup:
     slider = '<input type="range" id="time" min="0" max="1000" step="1" aria-label="Time">'
     speeds = (("Slow", 120), ("Normal", 30), ("Fast", 8))
     player = tag(
@@ -127,13 +127,13 @@ def _playback(content: ReportContent) -> Markup:
     return tag(
         "div.playback",
         player,
-        tag("section", _map(content)),
+        tag("section", _map(content, recurring)),
         _section("Timeline", charts.timelines(content)),
         _section("Batteries", charts.batteries(content)) if content.plans else "",
     )
 
 
-def _map(content: ReportContent) -> Markup:
+def _map(content: ReportContent, recurring: list[ages.Freshness]) -> Markup:
     zoom = tag(
         "div.zoom",
         tag("button", "+", id="zoom-in", aria_label="Zoom in"),
@@ -148,7 +148,10 @@ def _map(content: ReportContent) -> Markup:
         keys["measured"] = "visited" if content.is_forecast else "measured"
     names = {"no_reading": "no reading taken", "not_done": "left undone", "removed": "removed"}
     names["overdue"] = "overdue"
+    if any(own.overdue for own in recurring):
+        statuses.add("overdue")
     keys |= {state: name for state, name in names.items() if state in statuses}
+    keys |= {"in_alarm": "alarm"} if content.alarms else {}
     kinds = {zone.kind for zone in content.mission.zones} if content.mission else set()
     masks = {"keepout": content.layers.keepout, "slow": content.layers.speed}
     keys |= {kind: name for kind, name in _ZONE_NAMES.items() if kind in kinds or masks.get(kind)}

@@ -58,7 +58,8 @@ def verdict(content: ReportContent, files: list[AttachedFile]) -> Markup:
 
 
 def gallery(content: ReportContent, files: list[AttachedFile]) -> Markup:
-    figures = [_figure(content, file) for file in files[:_MOST_SHOWN]]
+    shown = sorted(files[:_MOST_SHOWN], key=lambda file: (file.task, file.visit.time))
+    figures = [_figure(content, file) for file in shown]
     more = len(files) - len(figures)
     rest = tag("p.quiet", f"mrta export names the other {more}.") if more else ""
     return joined([tag("div.gallery", *figures), rest])
@@ -87,8 +88,8 @@ def _figure(content: ReportContent, file: AttachedFile) -> Markup:
         tag(
             "figcaption",
             tag("b", site),
-            f" {measurement}, {file.visit.robot} at ",
-            time_button(content, file.visit.time),
+            f" {measurement}",
+            tag("div", time_button(content, file.visit.time), f" by {file.visit.robot}"),
             tag("div.quiet", about, title=stored_name(attachment.sha256, attachment.media_type)),
         ),
     )
