@@ -66,7 +66,8 @@ def verdict(content: ReportContent, tasks: list[Freshness]) -> Markup:
     )
     if not late:
         verb = "gets" if content.is_forecast else "got"
-        return notice("good", f"No reading {verb} older than it may", tag("p", stalest))
+        headline = f"No reading {verb} older than it may in these {_lasting(content.seconds)}"
+        return notice("good", headline, tag("p", stalest))
     headline = f"{late} of {counted(len(tasks), 'recurring task')} overdue at some time"
     return notice("doubtful", headline, tag("p", stalest))
 
