@@ -134,7 +134,7 @@ def test_a_charger_that_it_cannot_dock_at_is_given_up_for_a_while(ending, reason
 
 
 def test_a_full_battery_that_takes_no_current_is_no_failure():
-    robot, _ = sent(Goal("aborted", error_code=906), stops=to_the_dock(98, start=8))
+    robot, _ = sent(Goal("aborted", error_code=906), stops=to_the_dock(100, start=8))
     robot.run_until(lambda: robot.read_at or robot.status.state == "recharging")
     assert (robot.status.needs_route, robot.status.failed_chargers) == ("", set())
 
@@ -173,3 +173,9 @@ def test_the_simulated_robot_charges_only_where_the_charger_truly_is():
     robot.run_until(lambda: robot.status.needs_route)
     assert (robot.body.charge, robot.status.needs_route) == (charge, "it was moved off dock")
     assert not robot.body.plug_in(to_the_dock()[0])
+
+
+def test_it_passes_a_charger_at_which_it_needs_nothing():
+    robot, dock = sent(stops=to_the_dock(50))
+    finish(robot)
+    assert dock.log == []

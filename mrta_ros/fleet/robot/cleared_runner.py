@@ -11,9 +11,10 @@ from mrta_ros.fleet.protocol import Clearance, Order, Progress
 from mrta_ros.fleet.robot.gauge import EnergyGauge
 from mrta_ros.fleet.robot.hardware import Dock, Driver, DriveStatus, PathFollower
 from mrta_ros.fleet.robot.itinerary import along
-from mrta_ros.fleet.robot.route_runner import LegEnd, RouteRunner
+from mrta_ros.fleet.robot.route_runner import LegEnd
 from mrta_ros.fleet.robot.settings import ExecutorSettings
 from mrta_ros.fleet.robot.track_keeper import TrackKeeper
+from mrta_ros.fleet.robot.waiting_runner import WaitingRunner
 from mrta_ros.model.geometry import Pose, distance, length
 from mrta_ros.model.plan import Stop, Waypoints
 from mrta_ros.traffic.measured_path import SAME_MARK
@@ -25,8 +26,8 @@ _STILL_METRES, _STILL_SECONDS = 0.2, 2.5
 _WAITS, _STRAYS = "it waits for clearance", "it is off its path"
 
 
-class ClearedRunner(RouteRunner):
-    """A route without a track is driven as any `RouteRunner` does.
+class ClearedRunner(WaitingRunner):
+    """A route without a track is driven as any `WaitingRunner` does.
 
     On a track the robot never takes a way of its own. Where it would turn back, it leaves the
     track, stands still and asks for a new route.
@@ -175,10 +176,6 @@ class ClearedRunner(RouteRunner):
     def _is_there_already(self, leg: Stop) -> bool:
         has_way_left = self.keeper is not None and self._leg_end > self.keeper.metres + SAME_MARK
         return not has_way_left and super()._is_there_already(leg)
-
-    def _queues(self, leg: Stop) -> bool:
-        """Clearances bring robots to a charger one by one, in an order that a queue might block."""
-        return self.keeper is None and super()._queues(leg)
 
     def _arrive(self, leg: Stop) -> LegEnd | None:
         if self.keeper is not None and self.pose is not None:

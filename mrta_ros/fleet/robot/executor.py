@@ -20,7 +20,7 @@ from mrta_ros.fleet.robot.activity import Measuring, PartialCharging, Recharging
 from mrta_ros.fleet.robot.cleared_runner import ClearedRunner
 from mrta_ros.fleet.robot.gauge import EnergyGauge
 from mrta_ros.fleet.robot.hardware import Dock, Driver, Instrument
-from mrta_ros.fleet.robot.itinerary import fits, trip_energy
+from mrta_ros.fleet.robot.itinerary import fits
 from mrta_ros.fleet.robot.outbox import Outbox
 from mrta_ros.fleet.robot.route_runner import LegEnd
 from mrta_ros.fleet.robot.settings import ExecutorSettings
@@ -261,9 +261,7 @@ class Executor:
         robot, gauge = self._route.robot, self._gauge
         if stop.charge_to == math.inf or not 0 < robot.battery < math.inf:
             return Recharging(stop, time, level, gauge)
-        # The robot may have learnt since the plan that it uses more.
-        need = trip_energy(self._route.stops, robot.energy_per_second) * gauge.drain + robot.reserve
-        stop = replace(stop, charge_to=min(robot.battery, max(stop.charge_to, need)))
+        stop = replace(stop, charge_to=self._route.level_for(stop))
         return PartialCharging(stop, time, level, gauge, robot)
 
     def _interrupt_if_moved(self, pose: Pose) -> str:

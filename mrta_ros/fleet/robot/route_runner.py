@@ -7,18 +7,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from mrta_ros.fleet.protocol import DOES_NOT_STOP, WAITS_FOR_WINDOW, RobotState
-from mrta_ros.fleet.robot.charger_access import ChargerAccess
+from mrta_ros.fleet.protocol import DOES_NOT_STOP, RobotState
 from mrta_ros.fleet.robot.energy_guard import EnergyGuard
 from mrta_ros.fleet.robot.gauge import EnergyGauge
-from mrta_ros.fleet.robot.hardware import Dock, Driver, DriveStatus, Telemetry
+from mrta_ros.fleet.robot.hardware import Driver, DriveStatus, Telemetry
 from mrta_ros.fleet.robot.itinerary import (
     along,
     energy_per_meter,
     next_leg,
     ways_back,
 )
-from mrta_ros.fleet.robot.mission_clock import MissionClock
 from mrta_ros.fleet.robot.path_tracker import PathTracker
 from mrta_ros.fleet.robot.retries import Backoff, Retries
 from mrta_ros.fleet.robot.settings import ExecutorSettings
@@ -26,11 +24,6 @@ from mrta_ros.fleet.robot.stop_monitor import StopMonitor
 from mrta_ros.model.geometry import Pose, distance, length
 from mrta_ros.model.mission import Robot
 from mrta_ros.model.plan import Stop, Waypoint, Waypoints
-
-# A robot asks for a charger, and stops if it is not free, this long before it is at the queue.
-_ASKING_SECONDS, _STOPPING_SECONDS = 3.0, 0.5
-
-_UNDOCKS = "it undocks"
 
 
 class LegEnd(NamedTuple):
@@ -44,25 +37,17 @@ class RouteRunner:
     """The driving half of the executor. Call `sense` at the start of each cycle.
 
     `leg` leads to the next stop, and `stops` come after it. `pose` is the last one known.
-    `needs_route` says why the robot wants a new route. A leg lasts until the work at its end may
-    start, so a robot that is early still takes a new route or a pause.
+    `needs_route` says why the robot wants a new route.
     """
 
-    def __init__(
-        self, driver: Driver, dock: Dock | None, gauge: EnergyGauge, settings: ExecutorSettings
-    ) -> None:
+    def __init__(self, driver: Driver, gauge: EnergyGauge, settings: ExecutorSettings) -> None:
         self.robot = Robot("", ())
         self.telemetry = Telemetry(None)
         self.pose: Pose | None = None
         self.stops: list[Stop] = []
         self.leg: Stop | None = None
         self.needs_route = self._remark = ""
-        self.mission_clock = MissionClock()
-        self.access = ChargerAccess(dock, settings)
         self._guard = EnergyGuard(gauge, settings.goal_tolerance)
-        self._reached: Stop | None = None
-        self._to_dock_at: Stop | None = None
-        self._waits_for, self._dock_waits = "", Backoff()
         self._driver, self._gauge, self._settings = driver, gauge, settings
         self._track = PathTracker(settings.goal_tolerance / 2)
         self._retries = Retries(settings)
@@ -82,14 +67,6 @@ class RouteRunner:
         return self._track.ahead if self.leg else ()
 
     @property
-    def resting_for(self) -> float | None:
-        """The seconds that it is early at its stop, if it knows."""
-        if self.leg is None or not self._is_early:
-            return None
-        seconds = self.mission_clock.seconds_until(self.leg.not_before)
-        return seconds if 0 < seconds < math.inf else None
-
-    @property
     def fault(self) -> str:
         if self._stop_monitor.overdue:
             cause = self.telemetry.fault or "it is still moving although it was told to stand still"
@@ -104,8 +81,6 @@ class RouteRunner:
             return "waiting" if self._is_away() else "idle", self._remark
         if hold:
             return "paused", hold
-        if self._is_early:
-            return "waiting", self._waits_for
         if self._driving is None or self._driving.state != "driving":
             return "waiting", self._driving.detail if self._driving else self._remark
         return "driving", self._driving.detail
@@ -113,12 +88,7 @@ class RouteRunner:
     def sense(self, driver_time: float, time: float, *, held: bool) -> None:
         """The driver keeps to the clock that its sensors use. `time` is steady."""
         self._driver_time, self._time = driver_time, time
-        self.mission_clock.tick(time)
-        odometer, sensed = self.telemetry.odometer, self._driver.sense(driver_time)
-        driving = self._driving is not None
-        self.telemetry = self.access.sense(sensed, (driver_time, time), self.leg, driving=driving)
-        if self.access.docking.is_docked:
-            self._gauge.on_charging()
+        odometer, self.telemetry = self.telemetry.odometer, self._sensed()
         rate = self.robot.energy_per_meter
         if self.leg is not None and length(self.leg.path) > 0:
             rate = energy_per_meter(self.leg, self.robot.energy_per_second)
@@ -143,19 +113,13 @@ class RouteRunner:
         """Drive on. `still_wanted` gives what is left to do at a stop, if anything."""
         if held:
             self.halt()
-            self.access.docking.interrupt()
         if self.leg is None and self.stops:
             self._begin_leg(still_wanted)
         if self.leg is None and self._time >= self._home_retry_at:
             self._head_home()
         if self.leg is None:
-            if self._to_dock_at and not held:
-                self._dock_at_home(self._to_dock_at)
             return None
-        if self._is_early:
-            end = self._wait(self.leg, held=held)
-        else:
-            end = None if held else self._drive(self.leg)
+        end = self._go_on(self.leg, held=held)
         self._watch_energy()
         return end
 
@@ -174,8 +138,7 @@ class RouteRunner:
     def stand_down(self, reason: str) -> None:
         """Give up the route, and stay until there is a new one."""
         self.halt()
-        self.access.docking.interrupt()
-        self.stops, self.leg, self._last_leg, self._to_dock_at = [], None, None, None
+        self.stops, self.leg, self._last_leg = [], None, None
         self.needs_route = reason
 
     def return_to(self, stop: Stop) -> None:
@@ -185,17 +148,12 @@ class RouteRunner:
     def try_now(self) -> None:
         """Cut short the wait after a failure."""
         self._retries.try_now()
-        self.access.forgive()
         if self._home_retry_at < math.inf:
             self._home_retry_at = self._time
 
     def must_leave(self, stop: Stop) -> str:
         """Why the robot cannot stay at this site any longer, if it cannot."""
         return self._guard.for_leaving(stop, self.robot) if self._standing_rate else ""
-
-    @property
-    def _is_early(self) -> bool:
-        return self.leg is not None and self.leg is self._reached
 
     @property
     def _standing_rate(self) -> float:
@@ -206,6 +164,9 @@ class RouteRunner:
         if self._has_got_home or self._home is None or self.pose is None:
             return False
         return distance(self.pose, self._home) > self._settings.goal_tolerance
+
+    def _sensed(self) -> Telemetry:
+        return self._driver.sense(self._driver_time)
 
     def _locate(self, pose: Pose, driven: float) -> None:
         self._track.advance(pose, driven)
@@ -232,7 +193,7 @@ class RouteRunner:
             self._follow(leg)
             return
         self.turn_back(shortage)
-        if leg.kind != "site" and self.leg is None and not self.access.chargers:
+        if leg.kind != "site" and self.leg is None:
             self._give_up_home(lacks_energy=True)
 
     def _give_up_home(self, *, lacks_energy: bool = False) -> None:
@@ -246,7 +207,7 @@ class RouteRunner:
         self._interrupt()
         self.leg = self._last_leg = leg
         self._track.follow(leg.path)
-        self._has_got_home, self._home_retry_at, self._to_dock_at = False, math.inf, None
+        self._has_got_home, self._home_retry_at = False, math.inf
         self._count_from(leg)
 
     def _count_from(self, leg: Stop) -> None:
@@ -257,22 +218,31 @@ class RouteRunner:
         if self._last_leg is None:
             self._home_retry_at = math.inf
             return
-        for way in ways_back(self._rest_of(self._last_leg), self.robot):
-            is_open = way.charger not in self.access.failed and self._track.joined(way.path)
-            if is_open and not self._guard.for_leg(way, self.robot):
+        for way in self._ways_back(self._rest_of(self._last_leg)):
+            if self._track.joined(way.path) and not self._guard.for_leg(way, self.robot):
                 self._follow(way)
                 return
         self._home_retry_at = self._time + self._home_waits.next_wait()
 
+    def _ways_back(self, leg: Stop) -> Iterable[Stop]:
+        return ways_back(leg, self.robot)
+
     def _watch_energy(self) -> None:
         """Ask for a new route as soon as the trip no longer fits, while there is a choice."""
-        if self.needs_route or self.leg is None:
-            return
-        if self.leg.kind == "site":
-            stops, wait = [self._rest_of(self.leg), *self.stops], self.resting_for or 0.0
-            self.needs_route = self._guard.for_trip(stops, self.robot, wait)
-        elif self.access.chargers or (self._standing_rate and self._driving is None):
-            self.needs_route = self._guard.for_leg(self._rest_of(self.leg), self.robot)
+        if self.leg is not None and not self.needs_route:
+            self.needs_route = self._shortage(self.leg)
+
+    def _shortage(self, leg: Stop, wait: float = 0.0) -> str:
+        if leg.kind == "site":
+            return self._guard.for_trip([self._rest_of(leg), *self.stops], self.robot, wait)
+        is_draining = self._standing_rate and self._driving is None
+        return self._guard.for_leg(self._rest_of(leg), self.robot) if is_draining else ""
+
+    def _go_on(self, leg: Stop, *, held: bool) -> LegEnd | None:
+        return None if held else self._drive(leg)
+
+    def _may_set_off(self) -> bool:
+        return self._retries.is_due
 
     def _drive(self, leg: Stop) -> LegEnd | None:
         assert self.pose is not None
@@ -280,9 +250,9 @@ class RouteRunner:
         is_there = self.telemetry.pose is not None and gap <= tolerance
         if self._driving is None and is_there and self._is_there_already(leg):
             return self._arrive(leg)
-        if self._driving is None and (not self._retries.is_due or self._undocks()):
+        if self._driving is None and not self._may_set_off():
             return None
-        if self._queues(leg) or (driving := self._steer(leg)) is None:
+        if (driving := self._steer(leg)) is None:
             return None
         match driving.state:
             case "arrived" if is_there:
@@ -304,8 +274,6 @@ class RouteRunner:
     def _is_there_already(self, leg: Stop) -> bool:
         """A robot that uses energy as it stands must still be told that its route has ended."""
         is_near = length(self._track.ahead) <= self._settings.goal_tolerance
-        if self.access.docking.berth is not None:
-            return is_near and self.access.is_docked_at(leg)
         return leg.kind == "home" and is_near and not self._standing_rate
 
     def _steer(self, leg: Stop) -> DriveStatus | None:
@@ -320,79 +288,13 @@ class RouteRunner:
         self._is_out = True
 
     def _arrive(self, leg: Stop) -> LegEnd | None:
-        self._reached, self._remark = leg, self.needs_route
+        self.leg, self._remark = None, self.needs_route
         self._track.arrive()
         self._retries.on_progress()
-        self.access.on_arrival(leg)
         if leg.kind != "site":
             self._has_got_home, self._is_out = not leg.charger, False
             self._home_waits.reset()
-        return self._wait(leg, held=False)
-
-    def _wait(self, leg: Stop, *, held: bool) -> LegEnd | None:
-        """At the stop, until its work can start."""
-        pose, self._waits_for = self.telemetry.pose, self._delay(leg)
-        if self._waits_for or held or pose is None:
-            if shortage := self.must_leave(leg):
-                self.turn_back(shortage)
-            return None
-        docking = self.access.docking
-        if distance(pose, leg.path[-1]) > self._settings.goal_tolerance and not docking.is_moving:
-            self.leg = None
-            self.return_to(leg)
-            return None
-        if leg.kind == "recharge":
-            self._waits_for = "it docks"
-            done, failure = self.access.enter(leg, pose, self.telemetry.charge)
-            if failure:
-                self._give_up_charger(leg, f"cannot dock at {leg.charger or 'home'}: {failure}")
-            if not done:
-                return None
-        self.leg, self._to_dock_at = None, leg if leg.kind == "home" else None
         return LegEnd(leg)
-
-    def _delay(self, leg: Stop) -> str:
-        """What the work at the stop must wait for. A robot asks for a charger once it is due."""
-        is_early = self.mission_clock.seconds_until(leg.not_before) > 0
-        if not self.access.has_turn(leg, asks=not is_early):
-            return f"it waits for its turn at {leg.charger}"
-        if is_early and not leg.charger:
-            return WAITS_FOR_WINDOW if leg.site else "it waits for its time to charge"
-        return ""
-
-    def _queues(self, leg: Stop) -> bool:
-        """It stays short of a charger until its turn has come, and asks for that ahead of time."""
-        if not leg.charger:
-            return False
-        to_go = length(self._track.ahead) - self._settings.queue_distance
-        if to_go > self.robot.speed * _ASKING_SECONDS or not (delay := self._delay(leg)):
-            return False
-        if to_go > self.robot.speed * _STOPPING_SECONDS:
-            return False
-        self.halt()
-        self._remark, self._is_out = delay, False
-        return True
-
-    def _undocks(self) -> bool:
-        assert self.pose is not None
-        done, failure = self.access.leave(self.pose)
-        if failure:
-            self._fail_robot(f"it could not undock: {failure}")
-        elif not done or self._remark == _UNDOCKS:
-            self._remark = "" if done else _UNDOCKS
-        return not done
-
-    def _dock_at_home(self, home: Stop) -> None:
-        """No plan counts on this charge, so one attempt will do."""
-        if self.pose is None or any(self.access.enter(home, self.pose, self.telemetry.charge)):
-            self._to_dock_at = None
-
-    def _give_up_charger(self, leg: Stop, why: str) -> None:
-        if leg.charger:
-            self.access.give_up(leg.charger)
-        else:
-            self._retries.rest(f"it {why}; it will try again", self._dock_waits.next_wait())
-        self.stand_down(f"it {why}")
 
     def _fail_robot(self, why: str) -> None:
         self.halt()
@@ -407,11 +309,12 @@ class RouteRunner:
         self._remark = f"could not reach {leg.site or leg.charger or 'home'} in {attempts}: {why}"
         if tries_again:
             return None
-        if leg.kind == "site":
+        self._give_up(leg, self._remark)
+        return LegEnd(leg, self._remark)
+
+    def _give_up(self, leg: Stop, why: str) -> None:
+        if leg.site or leg.charger:
             # The paths after this one start at a place that the robot is not at.
-            self.stand_down(f"it {self._remark}")
-        elif leg.charger:
-            self._give_up_charger(leg, self._remark)
+            self.stand_down(f"it {why}")
         else:
             self._give_up_home()
-        return LegEnd(leg, self._remark)

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Final
 
-from mrta_ros.fleet.robot.hardware import Telemetry
-from mrta_ros.fleet.robot.nav2.blame import Doubt
-from mrta_ros.fleet.robot.nav2.goal import POLL_PERIOD, Server
+from mrta_ros.fleet.robot.hardware import DriveStatus, Telemetry
+from mrta_ros.fleet.robot.nav2.blame import Doubt, describe
+from mrta_ros.fleet.robot.nav2.goal import POLL_PERIOD, Goal, Server
 from mrta_ros.fleet.robot.sensing.estimator import StateEstimator
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.mission import Robot
 
 SETTLING_SECONDS: Final = 1.5
 """How long the pose may take to show an arrival that Nav2 has reported."""
-VERDICT_SECONDS: Final = 2 * POLL_PERIOD
-"""Long enough to hear whether a goal ended because Nav2 was being deactivated."""
 
+# Long enough to hear whether a goal ended because Nav2 was being deactivated.
+_VERDICT_SECONDS = 2 * POLL_PERIOD
 _LONGEST_CYCLE = 1.0
 # Failures with an unknown culprit are the robot's for this many times `server_timeout`.
 _DOUBT_TIMEOUTS = 4.0
@@ -32,6 +32,14 @@ class Nav2Settings:
     server_timeout: float
     stall_timeout: float
     blocked_wait: float
+
+
+@dataclass
+class Attempt:
+    """A goal, and when the driver found that it had ended."""
+
+    goal: Goal
+    ended_at: float | None = field(default=None, kw_only=True)
 
 
 class ActionDriver(ABC):
@@ -80,6 +88,20 @@ class ActionDriver(ABC):
 
     def recharged(self) -> None:  # noqa: B027
         """A real battery tells its own charge."""
+
+    def _seconds_since_end(self, attempt: Attempt) -> float:
+        if attempt.ended_at is None:
+            attempt.ended_at = self._uptime
+            self._sensing.refresh()
+        return self._uptime - attempt.ended_at
+
+    def _failure_of_nav2(self, attempt: Attempt, meanwhile: DriveStatus) -> DriveStatus | None:
+        """None once it is clear that neither another's goal nor a shutdown has ended this one."""
+        if self._server.has_another_goal:
+            return DriveStatus("robot_failed", "somebody else's goal preempted Nav2's")
+        if self._seconds_since_end(attempt) < _VERDICT_SECONDS:
+            return meanwhile
+        return DriveStatus("robot_failed", describe(attempt.goal)) if self._server.trouble else None
 
     @property
     @abstractmethod

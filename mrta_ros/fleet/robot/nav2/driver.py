@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from mrta_ros.fleet.robot.hardware import DriveStatus
 from mrta_ros.fleet.robot.nav2.action_driver import (
     SETTLING_SECONDS,
-    VERDICT_SECONDS,
     ActionDriver,
+    Attempt,
     Nav2Settings,
 )
 from mrta_ros.fleet.robot.nav2.blame import (
@@ -19,7 +19,7 @@ from mrta_ros.fleet.robot.nav2.blame import (
     describe,
     may_be_occupied,
 )
-from mrta_ros.fleet.robot.nav2.goal import Goal, Navigator
+from mrta_ros.fleet.robot.nav2.goal import Navigator
 from mrta_ros.fleet.robot.nav2.hops import Hop, hops_clear_of_zones, is_rest_of, past_obstacle
 from mrta_ros.fleet.robot.nav2.progress import Progress
 from mrta_ros.fleet.robot.sensing.estimator import StateEstimator
@@ -33,10 +33,8 @@ _SHORT_ARC = 1.0
 
 
 @dataclass
-class _Attempt:
-    goal: Goal
+class _Attempt(Attempt):
     progress: Progress
-    ended_at: float | None = None
 
 
 class Nav2Driver(ActionDriver):
@@ -116,17 +114,12 @@ class Nav2Driver(ActionDriver):
             attempt.progress.update(pose, self._telemetry.odometer, goal.recoveries, self._uptime)
         if goal.ending is None:
             return self._supervise(attempt, hop)
-        if attempt.ended_at is None:
-            attempt.ended_at = self._uptime
-            self._sensing.refresh()
-        since = self._uptime - attempt.ended_at
+        since = self._seconds_since_end(attempt)
         if goal.ending == "succeeded":
             return self._confirm(hop, since)
-        if self._navigator.has_another_goal:
-            return DriveStatus("robot_failed", "somebody else's goal preempted Nav2's")
-        if since < VERDICT_SECONDS:
-            return DriveStatus("waiting", describe(goal))
-        if self._navigator.trouble or pose is None:
+        if status := self._failure_of_nav2(attempt, DriveStatus("waiting", describe(goal))):
+            return status
+        if pose is None:
             return DriveStatus("robot_failed", describe(goal))
         if goal.error_code == GOAL_OCCUPIED:
             return self._blocked(hop, describe(goal))

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from mrta_ros.fleet.robot.hardware import DriveStatus
 from mrta_ros.fleet.robot.nav2.action_driver import (
     SETTLING_SECONDS,
-    VERDICT_SECONDS,
     ActionDriver,
+    Attempt,
     Nav2Settings,
 )
 from mrta_ros.fleet.robot.nav2.blame import PATH_BLOCKED, describe, is_robots_own
 from mrta_ros.fleet.robot.nav2.goal import Controller, Goal
 from mrta_ros.fleet.robot.nav2.stretches import (
-    angle_between,
     next_stretch,
     poses_along,
     poses_to_turn,
@@ -23,7 +22,7 @@ from mrta_ros.fleet.robot.nav2.stretches import (
     slowest_speed,
 )
 from mrta_ros.fleet.robot.sensing.estimator import StateEstimator
-from mrta_ros.model.geometry import Pose, length, projections, split
+from mrta_ros.model.geometry import Pose, angle_between, length, projections, split
 from mrta_ros.model.plan import Stop, Waypoints
 
 _NO_WAY, _LEAST_NEAR = 0.01, 0.04
@@ -38,14 +37,12 @@ _CREEPING_SPEED = 0.1
 
 
 @dataclass
-class _Attempt:
+class _Attempt(Attempt):
     """A goal, with the metres of path that are `left` of it and that have been `driven`."""
 
-    goal: Goal
     is_turn: bool = False
     left: float = 0.0
     driven: float = 0.0
-    ended_at: float | None = None
 
 
 class PathDriver(ActionDriver):
@@ -203,18 +200,12 @@ class PathDriver(ActionDriver):
             self._controller.limit_speed(limit)
 
     def _judge(self, attempt: _Attempt) -> DriveStatus | None:
-        goal = attempt.goal
-        if attempt.ended_at is None:
-            attempt.ended_at = self._uptime
-            self._sensing.refresh()
-        since = self._uptime - attempt.ended_at
+        goal, since = attempt.goal, self._seconds_since_end(attempt)
         if goal.ending == "succeeded":
             return self._confirm(attempt, since)
-        if self._controller.has_another_goal:
-            return DriveStatus("robot_failed", "somebody else's goal preempted Nav2's")
-        if since < VERDICT_SECONDS:
-            return self._under_way()
-        if self._controller.trouble or is_robots_own(goal):
+        if status := self._failure_of_nav2(attempt, self._under_way()):
+            return status
+        if is_robots_own(goal):
             return DriveStatus("robot_failed", describe(goal))
         # A wall behind the end can bar the overrun. The slower the robot, the nearer it may go.
         at_wall = goal.error_code in (0, *PATH_BLOCKED) and self._overrun and not attempt.is_turn

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from mrta_ros.fleet.robot.nav2.hops import Hop
-from mrta_ros.model.geometry import Pose, distance, duration
+from mrta_ros.model.geometry import Pose, angle_between, distance, duration
 
 # A goal is overdue after this many times its planned time.
 _OVERDUE = 3.0
@@ -38,7 +38,7 @@ class Progress:
             )
             self._nearer_pose, self._nearer_at, self._nearer_odometer = pose, now, odometer
             self._nearer_recoveries, self._radius, self.has_moved = recoveries, _LEAST_RADIUS, False
-        turn = abs(math.remainder(pose.heading - self._nearer_pose.heading, math.tau))
+        turn = angle_between(pose.heading, self._nearer_pose.heading)
         self.has_moved |= distance(pose, self._nearer_pose) > _MOVED_METRES or turn > _MOVED_RADIANS
         self.recoveries = recoveries - self._nearer_recoveries
         self._driven, self._radius = odometer - self._nearer_odometer, max(self._radius, gap)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from itertools import pairwise
 
-from mrta_ros.model.geometry import Pose, bearing, distance, length, split
+from mrta_ros.model.geometry import Pose, angle_between, bearing, distance, length, split
 from mrta_ros.model.plan import Waypoints
 
 # MPPI aligns with a path only if it has some twenty poses within its reach.
@@ -18,10 +18,6 @@ _GENTLE_BEND = 0.35
 # Nav2 tests only the distance to the last pose, so a stretch must not curl back towards itself.
 _WIDEST_CURVE = 2.0
 _LONGEST = 12.0
-
-
-def angle_between(heading: float, other: float) -> float:
-    return abs(math.remainder(heading - other, math.tau))
 
 
 def setting_off(path: Waypoints) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from mrta_ros.model.geometry import Pose
+from mrta_ros.model.geometry import Pose, angle_between
 
 # A robot that gets this far from where it was is moving, however much more it was told to do:
 # its base may have a lower speed limit than the mission.
@@ -27,9 +27,8 @@ class MotionCheck:
         self.seconds += seconds
         self._told_metres += linear * seconds
         self._told_radians += angular * seconds
-        turn = math.remainder(pose.heading - self._start.heading, math.tau)
         self._metres = max(self._metres, math.dist(pose[:2], self._start[:2]))
-        self._radians = max(self._radians, abs(turn))
+        self._radians = max(self._radians, angle_between(pose.heading, self._start.heading))
 
     @property
     def has_turned(self) -> bool:
