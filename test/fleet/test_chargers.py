@@ -165,6 +165,10 @@ class Schedule:
             replace(r, energy_per_second=r.energy_per_second / 5, battery=r.battery + 10)
             for r in mission.robots
         )
+        if seed % 3:  # All robots go far, at about the same time.
+            robots = tuple(replace(r, sensors=(*r.sensors, r.name)) for r in robots)
+            far = site("end", 58, 3, tuple(r.name for r in robots))
+            mission = replace(mission, sites=(far, *mission.sites[:2]))
         self.world = world = ChargingWorld(
             replace(mission, robots=robots),
             journal=folder / f"{seed}.sqlite" if chance.random() < 0.4 else None,
