@@ -94,3 +94,14 @@ def test_a_night_of_standing_by_is_not_learnt_as_drain():
 
 def test_one_misread_charge_is_not_learnt_as_drain():
     assert drain_after([*DRIVE, (11, 11, 0.0)]) == 1
+
+
+def test_metres_that_come_late_take_back_a_drain_that_seemed_high():
+    gauge = EnergyGauge()
+    gauge.configure(50, 50)
+    reports = [(x, 1 - x / 50) for x in range(10)] + [(9, 0.78), (9, 0.74)]
+    for time, (metres, charge) in enumerate(reports):
+        gauge.update(Telemetry(None, metres, charge, charge_stamp=time), 1.0, time)
+    assert gauge.drain > 1.5
+    gauge.update(Telemetry(None, 13, 0.74, charge_stamp=12), 1.0, 12)
+    assert gauge.drain < 1.1

@@ -19,6 +19,9 @@ _LEAP_SHARE, _LEAP_DRAIN = 0.05, 10.0
 # first fall after the driving may come later, from a slow or silent battery.
 _REPORT_DELAY, _FIRST_REPORT_DELAY = 5.0, 60.0
 
+# Driving for more than this many steps of the charge shows in the next report.
+_LATE_STEPS = 2
+
 
 class EnergyGauge:
     """The last measured charge, less an estimate for the distance and the time since.
@@ -86,7 +89,9 @@ class EnergyGauge:
         if charge is None or not is_new:
             return
         self.energy = charge * self.battery
-        if charge == self._baseline:
+        # Metres that come late, after a silence of the pose, explain a fall that seemed too fast.
+        is_caught_up = self.drain > 1 and self._planned_since > _LATE_STEPS * telemetry.charge_step
+        if charge == self._baseline and not (is_caught_up and stamp is not None):
             return
         if self._baseline is not None and self._is_from_driving(self._baseline - charge, time):
             lag = telemetry.odometer_step * energy_per_meter / self.battery
