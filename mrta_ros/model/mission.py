@@ -275,6 +275,12 @@ class Mission:
         return any(site.every for site in self.sites)
 
     @property
+    def needs_clock(self) -> bool:
+        """Whether a running fleet must know the time, to wait, to take turns or to repeat tasks."""
+        is_timed = any(site.window or site.every or site.hours for site in self.sites)
+        return is_timed or bool(self.chargers or self.alarms)
+
+    @property
     def has_time_limits(self) -> bool:
         windows = any(site.window for site in self.sites)
         return windows or any(robot.home_by < math.inf for robot in self.robots)

@@ -143,6 +143,16 @@ def test_an_edit_turns_a_finished_mission_into_a_patrol():
     assert world.run_for(70).overdue == () and len(taken(world)) >= 6
 
 
+def test_a_site_that_an_edit_adds_ages_from_then(world):
+    world.run_for(100)
+    world.edit(sites=(*PATROL.sites, Site("c", Point(0, 4), ("radiation",), every=30)))
+    assert world.run_for(20).overdue == ()
+    world.restart_allocator()
+    assert world.run_for(5).overdue == ()
+    (entry,) = world.run_for(10).overdue
+    assert (entry.site, round(entry.age, -1)) == ("c", 30)
+
+
 def test_the_journal_and_memory_give_the_same_pages(world):
     world.run_for(130)
     for query in ({}, {"limit": 2}, {"after": 2, "limit": 2}, {"before": 5}, {"since": 50}):

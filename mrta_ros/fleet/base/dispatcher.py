@@ -33,9 +33,9 @@ class Dispatcher:
             self.links[robot.name].home = mission.home_of(robot) if robot.return_home else None
 
     def require_waiting(self, mission: Mission) -> None:
-        is_timed = any(site.window or site.every or site.hours for site in mission.sites)
+        must_wait = mission.needs_clock
         for link in self.links.values():
-            link.must_wait = is_timed or bool(mission.chargers or mission.alarms)
+            link.must_wait = must_wait
 
     def take_orders(self) -> list[Order]:
         orders, self._outbox = list(self._outbox.values()), {}

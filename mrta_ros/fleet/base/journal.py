@@ -275,12 +275,13 @@ def _write_run(database: sqlite3.Connection, saved: _Saved) -> None:
     run, mission_id = saved.run, saved.run.mission.id
     if run.mission is not saved.mission:
         database.execute(
-            "REPLACE INTO missions VALUES (?, ?, ?, '', 0, 0, 0, 0, ?)",
+            "REPLACE INTO missions VALUES (?, ?, ?, '', 0, 0, 0, 0, ?, ?)",
             (
                 mission_id,
                 json.dumps(mission_to_dict(run.mission)),
                 run.mission_stamp,
                 json.dumps(sorted(run.urgent_sites)),
+                json.dumps([(*task, at) for task, at in sorted(run.ledger.added_at.items())]),
             ),
         )
         database.execute("DELETE FROM removed_tasks WHERE mission_id = ?", (mission_id,))

@@ -78,6 +78,7 @@ _MIGRATIONS: Final = (
     CREATE INDEX results_by_site ON results (site);
     ALTER TABLE missions ADD COLUMN started REAL NOT NULL DEFAULT 0;
     ALTER TABLE missions ADD COLUMN urgent_sites TEXT NOT NULL DEFAULT '[]';
+    ALTER TABLE missions ADD COLUMN added_at TEXT NOT NULL DEFAULT '[]';
     UPDATE missions SET started = IFNULL((SELECT MIN(stamp) FROM plans WHERE mission_id = id), 0);
     ALTER TABLE fleet ADD COLUMN written REAL NOT NULL DEFAULT 0;
     CREATE TABLE latest (
@@ -177,15 +178,16 @@ def read_fleet(database: sqlite3.Connection) -> tuple[str | None, int]:
 
 def read_run(database: sqlite3.Connection, mission_id: str) -> Run | None:
     row = database.execute(
-        "SELECT mission, stamp, last_plan, plans, paused, aborted, started, urgent_sites "
-        "FROM missions WHERE id = ?",
+        "SELECT mission, stamp, last_plan, plans, paused, aborted, started, urgent_sites, "
+        "added_at FROM missions WHERE id = ?",
         (mission_id,),
     ).fetchone()
     if row is None:
         return None
-    mission, stamp, plan, plans, paused, aborted, started, urgent_sites = row
+    mission, stamp, plan, plans, paused, aborted, started, urgent_sites, added_at = row
     run = Run(mission_from_dict(json.loads(mission)), float(stamp), float(started))
     _read_ledger(database, run)
+    run.ledger.added_at = {Task(site, name): float(at) for site, name, at in json.loads(added_at)}
     run.reckon_freshness()
     run.assign(plan_from_dict(json.loads(plan)), measuring={})
     run.plans, run.paused, run.aborted = int(plans), bool(paused), bool(aborted)

@@ -27,6 +27,7 @@ class Ledger:
 
     `done` has the first result that did each task or, if the task is in `periods`, the latest.
     `read_at` is when each of those was taken, and `changed` collects them for a journal.
+    `added_at` is when an edit made a task recur, from which it ages until its first reading.
     """
 
     def __init__(self) -> None:
@@ -34,6 +35,7 @@ class Ledger:
         self.count = 0
         self.done: dict[Task, TaskResult] = {}
         self.read_at: dict[Task, float] = {}
+        self.added_at: dict[Task, float] = {}
         self.changed: set[Task] = set()
         self.removed: dict[Task, str] = {}
         self._failures: dict[tuple[str, Task], _Failure] = {}
@@ -63,6 +65,10 @@ class Ledger:
         if not self.is_finished(task) and time >= self.read_at.get(task, -math.inf):
             self.done[task], self.read_at[task] = result, time
             self.changed.add(task)
+
+    @property
+    def ages_from(self) -> dict[Task, float]:
+        return self.added_at | self.read_at
 
     def is_finished(self, task: Task) -> bool:
         return task in self.done and task not in self.periods

@@ -70,8 +70,9 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
 
 def _overdue(run: Run, time: float) -> Iterator[Overdue]:
     reasons = {entry.task: entry.reason for entry in run.not_done()}
+    ages_from = run.ledger.ages_from if run.freshness.overdue else {}
     for task in sorted(run.freshness.overdue):
-        age = round(time - run.ledger.read_at.get(task, 0.0), 1)
+        age = round(time - ages_from.get(task, 0.0), 1)
         yield Overdue(*task, age, run.ledger.periods[task], reasons.get(task) or _why(run, task))
 
 

@@ -69,7 +69,7 @@ class Run:
 
     def reckon_freshness(self) -> None:
         """Anew, as the mission or the date has changed."""
-        self.freshness = Freshness(self.mission, self.epoch, self.ledger.read_at)
+        self.freshness = Freshness(self.mission, self.epoch, self.ledger.ages_from)
 
     def set_clock(self, now: float, clock_error: float) -> None:
         """Its time starts with its first search, however long it has waited for a map."""
@@ -80,17 +80,19 @@ class Run:
         if self.epoch != self.freshness.epoch:
             self.reckon_freshness()
 
-    def _edit(self, mission: Mission, stamp: float) -> None:
+    def _edit(self, mission: Mission, stamp: float, time: float) -> None:
         before, self.mission, self.mission_stamp = self.mission, mission, stamp
         if mission is not before:
             ledger, kept = self.ledger, set(mission.tasks)
             ledger.removed.update(dict.fromkeys(before.tasks, "an edit took it out of the mission"))
             ledger.removed = {task: why for task, why in ledger.removed.items() if task not in kept}
-            ledger.periods = mission.periods
+            recurred, ledger.periods = ledger.periods, mission.periods
+            added_at = dict.fromkeys(ledger.periods.keys() - recurred, time) | ledger.added_at
+            ledger.added_at = {task: at for task, at in added_at.items() if task in ledger.periods}
             self.reckon_freshness()
 
     def adopt(self, request: PlanRequest, outcome: PlanOutcome) -> None:
-        self._edit(request.mission, request.mission_stamp)
+        self._edit(request.mission, request.mission_stamp, request.now)
         known, ledger = request.read_at, self.ledger
         read_since = [t for t in ledger.periods if ledger.read_at.get(t) != known.get(t)]
         self.assign(outcome.plan, request.measuring(), read_since)

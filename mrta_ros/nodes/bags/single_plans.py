@@ -38,6 +38,7 @@ class SinglePlans:
         self._places: dict[str, dict[tuple[str, int], int]] = {}
         self._fed: dict[str, int] = {}
         self._given: dict[str, Entry] = {}
+        self._unheard: dict[str, int] = {}
 
     def remake(self, wanted: Collection[PlanKey], search: RecordedSearch) -> Iterator[ReplayedPlan]:
         for series in self._series():
@@ -46,6 +47,7 @@ class SinglePlans:
                 continue
             parameters = self._parameters(self._recording.life_at(first[0]))
             self._fed, self._given = {}, {}
+            self._unheard = self._unheard_before(series[0])
             with closing(Stepper(parameters | {"replan_delay": 0.0})) as stepper:
                 earlier: dict[int, msg.Plan] = {}
                 for key in series:
@@ -59,6 +61,8 @@ class SinglePlans:
                             lacks
                             or "a trace that could be followed this far, to know the clearances"
                         )
+                    if (mission := stepper.coordinator.inputs.mission) and mission.needs_clock:
+                        lacks = lacks or "a trace that could be followed this far, to know the time"
                     due = key in wanted and not lacks
                     plan = self._plan(stepper, recorded, before, search if due else _as_recorded)
                     if key in wanted:
@@ -72,6 +76,13 @@ class SinglePlans:
         coordinator = stepper.coordinator
         mission = coordinator.inputs.mission if coordinator.settings.traffic else None
         return mission is not None and bool(coordinator.traffic.snapshots(mission))
+
+    def _unheard_before(self, key: PlanKey) -> dict[str, int]:
+        """A new allocator has not heard what a robot told the one before it."""
+        plan = self._recording.plans[key]
+        began = self._recording.arrivals[key] - round((plan.search.seconds + 1) * 1e9)
+        silent = [basis.robot for basis in plan.basis if not basis.executor_id]
+        return dict.fromkeys(silent if plan.number == 1 else (), began)
 
     def _series(self) -> list[list[PlanKey]]:
         """A new mission, or an allocator that has forgotten the old one, counts from 1 again."""
@@ -115,7 +126,8 @@ class SinglePlans:
             return False
         # Earlier ones too: only a former executor knows of the work that it did.
         for entry in entries[self._fed.get(topic, 0) : place + 1]:
-            stepper.deliver(topic, entry)
+            if entry.time >= self._unheard.get(basis.robot, 0) or entry is entries[place]:
+                stepper.deliver(topic, entry)
         self._fed[topic] = place + 1
         return True
 
