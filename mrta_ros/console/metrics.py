@@ -38,6 +38,7 @@ def _of_mission(view: FleetView) -> Iterator[str]:
     states = [({"state": state}, state == status.state) for state in get_args(MissionState)]
     yield _metric("mission_state", "1 for the state that the mission is in", states)
     yield _metric("tasks", "Tasks", [({"state": s}, tasks[s]) for s in get_args(TaskState)])
+    yield _metric("tasks_given_up", "Tasks that no robot will do", [({}, len(status.not_done))])
     yield _metric("replans_total", "Replans of this mission", [({}, status.replans)])
     yield _metric("errors", "Errors that the allocator reports", [({}, len(status.errors))])
     for name, counts in (

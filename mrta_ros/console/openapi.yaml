@@ -414,6 +414,10 @@ components:
         link: {$ref: "#/components/schemas/Link"}
         status: {$ref: "#/components/schemas/Status"}
         robots: {type: array, items: {$ref: "#/components/schemas/Robot"}}
+        not_done:
+          type: array
+          description: What the fleet has given up, even if its last reading is still fresh
+          items: {type: object, required: [site, measurement, cause, reason]}
         alarms: {type: array, items: {$ref: "#/components/schemas/Alarm"}}
         mission: {$ref: "#/components/schemas/Mission"}
         scene:

@@ -34,6 +34,7 @@ def _link_json(view: FleetView) -> dict[str, Any]:
 _PARTS: Final[dict[str, tuple[tuple[str, ...], Callable[..., object]]]] = {
     "status": (("status", "stamp"), shapes.status_json),
     "robots": (("status",), shapes.robots_json),
+    "not_done": (("status",), lambda status: list(map(vars, status.not_done))),
     "alarms": (("alarms",), lambda alarms: list(map(alarm_to_dict, alarms))),
     "mission": (("mission",), shapes.mission_json),
     "scene": (("mission", "layers"), mission_scene),

@@ -38,10 +38,12 @@ def run(args: argparse.Namespace) -> int:
     from mrta_ros.console.fleet_routes import fleet_routes
     from mrta_ros.nodes.remote.client_node import client_node
     from mrta_ros.nodes.remote.console_fleet import ConsoleFleet
+    from mrta_ros.nodes.running import collect_garbage_seldom
 
     with ctrl_c_sets() as stopping, client_node(args.namespace) as node:
         fleet = ConsoleFleet(node, map_topic=args.map_topic)
         with serving(args, "watch", fleet_routes(fleet, args.attachments)):
+            collect_garbage_seldom()
             while not stopping.is_set():
                 node.executor.spin_once(timeout_sec=0.2)
     return DONE

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import time
-from collections import deque
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from contextlib import suppress
@@ -15,27 +14,23 @@ from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
-from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message
 
 from mrta_ros import msg, srv
 from mrta_ros.console.fleet import Answer, FleetView, NoAllocator
 from mrta_ros.fleet.base.inputs import Layer
 from mrta_ros.model.errors import InputError
-from mrta_ros.model.mission import Task
-from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.alarm import alarms_from_msg
 from mrta_ros.nodes.convert.common import json_object, stamp_from_msg
 from mrta_ros.nodes.convert.grid import grid_from_msg
 from mrta_ros.nodes.convert.mission import extended_mission_from_msg
 from mrta_ros.nodes.convert.plan import plan_from_msg
-from mrta_ros.nodes.convert.protocol import extended_result_from_msg
-from mrta_ros.nodes.convert.record import mission_status_from_msg, record_from_msg
+from mrta_ros.nodes.convert.record import mission_status_from_msg
 from mrta_ros.nodes.extended import SUFFIX
+from mrta_ros.nodes.remote.live_record import LiveRecord
 
 _Changes = dict[str, Any]
-_NEW_ONLY = QoSProfile(depth=100)
 
 
 class ConsoleFleet:
@@ -52,37 +47,34 @@ class ConsoleFleet:
         self._heard_at: float | None = None
         self._unread: dict[str, Callable[[], _Changes]] = {}
         self._latest = FleetView()
-        self._readings: deque[msg.ExtendedResult] = deque(maxlen=_NEW_ONLY.depth)
         self._requests: SimpleQueue[tuple[srv.Command.Request, Future[Answer]]] = SimpleQueue()
         self._wake = node.create_guard_condition(self._send_requests)
         # Before the subscriptions, so that an allocator whose status arrives has discovered it.
         self._client = node.create_client(srv.Command, topics.COMMAND)
+        self._record = LiveRecord(node)
         layers = {**topics.LAYERS, "occupancy": map_topic or topics.LAYERS["occupancy"]}
         subscriptions: list[tuple[type, str, Callable[[Any], _Changes]]] = [
             (msg.ExtendedMissionStatus, topics.MISSION_STATUS + SUFFIX, _read_status),
             (msg.Alarms, topics.ALARMS, lambda m: {"alarms": alarms_from_msg(m)}),
             (msg.ExtendedMission, topics.ACTIVE_MISSION + SUFFIX, _read_mission),
-            (msg.ExtendedRecord, topics.MISSION_RECORD + SUFFIX, _read_record),
             (msg.ExtendedPlan, topics.PLAN + SUFFIX, _read_plan),
             *((OccupancyGrid, t, partial(self._read_grid, layer)) for layer, t in layers.items()),
         ]
         for kind, topic, read in subscriptions:
             keep = partial(self._keep, kind, topic, read)
             node.create_subscription(kind, topic, keep, topics.LATCHED, raw=True)
-        node.create_subscription(msg.ExtendedResult, topics.READINGS, self._on_reading, _NEW_ONLY)
 
     def view(self) -> FleetView:
         heard_at = self._heard_at  # First, so that it is never newer than the status.
         for topic in list(self._unread):
             with suppress(InputError):  # The allocator refuses it too, and says why.
                 self._latest = replace(self._latest, **self._unread.pop(topic)())
-        self._add_readings()
         if heard_at is None:
             return self._latest
         view = replace(self._latest, silence=0 if self._in_process else time.monotonic() - heard_at)
         if view.status.state in ("waiting", "planning"):  # The rest is an earlier allocator's.
-            return replace(view, mission=None, routes=(), record=())
-        return view
+            return replace(view, mission=None, routes=())
+        return replace(view, record=self._record.tasks(view.status))
 
     def ask(
         self, command: str, target: str, given_by: str, arguments: Mapping[str, Any]
@@ -99,22 +91,6 @@ class ConsoleFleet:
         self._unread[topic] = lambda: read(deserialize_message(data, kind))
         if kind is msg.ExtendedMissionStatus:
             self._heard_at = time.monotonic()
-        elif kind is msg.ExtendedRecord:
-            self._readings = deque(maxlen=_NEW_ONLY.depth)
-
-    def _on_reading(self, message: msg.ExtendedResult) -> None:
-        self._readings.append(message)
-
-    def _add_readings(self) -> None:
-        """Those that have come since the record, which follows only with the next status."""
-        readings, view, done = self._readings, self._latest, {}
-        while readings:
-            mission_id, result = extended_result_from_msg(readings.popleft())
-            if result.reading.done and mission_id == view.status.mission_id:
-                done[result.task] = TaskRecord(*result.task, "done", result.robot, result=result)
-        if done:
-            record = [done.get(Task(task.site, task.measurement), task) for task in view.record]
-            self._latest = replace(view, record=record)
 
     def _read_grid(self, layer: Layer, message: OccupancyGrid) -> _Changes:
         return {"layers": replace(self._latest.layers, **{layer: grid_from_msg(message)})}
@@ -148,10 +124,6 @@ def _read_status(wrapper: msg.ExtendedMissionStatus) -> _Changes:
 
 def _read_mission(wrapper: msg.ExtendedMission) -> _Changes:
     return {"mission": extended_mission_from_msg(wrapper)}
-
-
-def _read_record(wrapper: msg.ExtendedRecord) -> _Changes:
-    return {"record": record_from_msg(wrapper)}
 
 
 def _read_plan(wrapper: msg.ExtendedPlan) -> _Changes:
