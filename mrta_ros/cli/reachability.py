@@ -1,4 +1,4 @@
-"""Find the tasks that no plan could do, without searching for a plan."""
+"""Find the tasks that no plan could do, and a patrol that its fleet cannot keep up."""
 
 from __future__ import annotations
 
@@ -9,16 +9,22 @@ from mrta_ros.model.problem import Visit
 from mrta_ros.model.progress import OnProgress
 from mrta_ros.model.situation import Situation
 from mrta_ros.model.validation import with_item_name
+from mrta_ros.planning.api import at_the_start
 from mrta_ros.planning.formulation import Formulation
+from mrta_ros.planning.patrol.capacity import finite_patrol_warnings, shortages
+from mrta_ros.planning.patrol.forecast import forecast_of
+from mrta_ros.planning.patrol.rounds import Rounds
 from mrta_ros.planning.planner import Planner
 from mrta_ros.planning.reasons import unassigned_tasks
 
 
-def impossible_tasks(
+def beyond_the_fleet(
     mission: Mission, layers: MapLayers, on_progress: OnProgress | None
 ) -> tuple[list[Fault], list[str]]:
-    """A fault for each task that is out of every robot's reach, and the planner's warnings."""
-    whole = Planner().formulate(mission, layers, Situation(), on_progress=on_progress)
+    """A fault for each task that is out of every robot's reach and for each sensor that a patrol
+    is short of, and the planner's warnings."""
+    planner, situation = Planner(), at_the_start(mission, None)
+    whole = planner.formulate(mission, layers, situation, on_progress=on_progress)
     possible = frozenset(
         Task(site.name, measurement)
         for node, site in enumerate(mission.sites)
@@ -30,5 +36,9 @@ def impossible_tasks(
         with_item_name(mission, Fault(f"sites[{whole.nodes[task.site]}]", task.reason))
         for task in unassigned_tasks(rest, (), proven=False)
     ]
+    if mission.recurs and possible:
+        patrol = planner.formulate(planner.parked(mission, layers), layers, situation)
+        found = shortages(patrol, forecast_of(patrol, Rounds(patrol)))
+        faults += [Fault("robots", problem, remedy) for problem, remedy in found]
     stranded = [f"{robot} {why}" for robot, why in whole.stranded.items()]
-    return faults, [*whole.travel.warnings, *stranded]
+    return faults, [*whole.travel.warnings, *stranded, *finite_patrol_warnings(mission)]

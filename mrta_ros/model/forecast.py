@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from mrta_ros.model.plan import Route
 
 
 class Round(NamedTuple):
-    """One robot's pass along some sites, from its first reading to its last."""
+    """One robot's pass along some sites, from its arrival at the first to its last reading."""
 
     robot: str
     start: float
@@ -16,10 +19,10 @@ class Round(NamedTuple):
 
 
 class Freshness(NamedTuple):
-    """How a recurring task fares, from its `first` reading on.
+    """How a recurring task fares. `first` is the time of its first reading, if it gets one.
 
-    `oldest` is the greatest age that a reading reaches, and `overdue` the longest time for which
-    it is overdue, both once the patrol has settled. Closed hours count only towards `oldest`.
+    `oldest` is the greatest age that a reading reaches, closed hours included. `overdue` is the
+    longest time for which the task is overdue, once the robots have spread out from their starts.
     """
 
     site: str
@@ -32,13 +35,13 @@ class Freshness(NamedTuple):
 
 @dataclass(frozen=True)
 class Forecast:
-    """The patrol up to `until`. It counts as settled from `settled` on."""
+    """The patrol up to `until`. `routes` hold the first `rounds` end to end, without traffic."""
 
     until: float
-    settled: float
     energy_per_hour: float
-    rounds: tuple[Round, ...]
     freshness: tuple[Freshness, ...]
+    rounds: tuple[Round, ...]
+    routes: tuple[Route, ...]
 
     @property
     def overdue(self) -> list[Freshness]:
@@ -47,7 +50,6 @@ class Forecast:
     def to_dict(self) -> dict[str, Any]:
         return {
             "until": self.until,
-            "settled": self.settled,
             "energy_per_hour": self.energy_per_hour,
             "rounds": [each._asdict() | {"sites": list(each.sites)} for each in self.rounds],
             "freshness": [each._asdict() for each in self.freshness],

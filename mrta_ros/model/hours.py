@@ -63,15 +63,19 @@ class Calendar:
         return max(expires, min(opens + period, closes))
 
 
+def zone_named(name: str) -> tzinfo:
+    """UTC, also without a name, needs no tz database."""
+    return timezone.utc if name in ("", "UTC") else ZoneInfo(name)
+
+
 @lru_cache(maxsize=256)
 def _openings_around(
     hours: tuple[Hours, ...], zone: str, week: int
 ) -> tuple[list[float], list[float]]:
     """The Unix times of opening and of closing, from the week before to the second one after."""
     first, last = (week - 1) * _WEEK, (week + 3) * _WEEK
-    tz = timezone.utc if zone in ("", "UTC") else ZoneInfo(zone)
     opens, closes = list[float](), list[float]()
-    for start, end in sorted(_open_times(hours, tz, first, last)):
+    for start, end in sorted(_open_times(hours, zone_named(zone), first, last)):
         if closes and start <= closes[-1]:
             closes[-1] = max(closes[-1], end)
         else:

@@ -11,6 +11,7 @@ from typing import Final, NamedTuple
 
 from mrta_ros.maps import TravelPlanner
 from mrta_ros.model.checker import InvalidPlan, plan_faults
+from mrta_ros.model.forecast import Forecast
 from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.mission import Mission
 from mrta_ros.model.plan import Plan
@@ -24,6 +25,7 @@ from mrta_ros.planning.formulation import Formulation
 from mrta_ros.planning.from_now import from_now, later_openings
 from mrta_ros.planning.idle_energy import free_stay_warnings
 from mrta_ros.planning.incident import Incident, hurried
+from mrta_ros.planning.patrol.forecast import forecast_of
 from mrta_ros.planning.patrol.rounds import Rounds
 from mrta_ros.planning.reasons import unassigned_tasks
 from mrta_ros.planning.routes import routes_of, tidy
@@ -56,6 +58,11 @@ class Planned(NamedTuple):
     kept_from_home: Mapping[str, str]
     replan_at: float = math.inf
     memory: object = None
+    rounds: Rounds | None = None
+
+    def forecast(self) -> Forecast | None:
+        """How a patrol that was planned from its start will go on."""
+        return None if self.rounds is None else forecast_of(self.formulation, self.rounds)
 
 
 class Draft(NamedTuple):
@@ -105,7 +112,9 @@ class Planner:
         if draft.rounds is None:
             return Planned(plan, formulation, traffic.kept_from_home)
         memory = draft.rounds.memory
-        return Planned(plan, formulation, traffic.kept_from_home, memory.replan_at, memory)
+        return Planned(
+            plan, formulation, traffic.kept_from_home, memory.replan_at, memory, draft.rounds
+        )
 
     def _draft(
         self,

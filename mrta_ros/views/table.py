@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -10,16 +11,20 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from mrta_ros.model.forecast import Forecast
 from mrta_ros.model.geometry import coordinates
 from mrta_ros.model.mission import Mission, Robot
 from mrta_ros.model.plan import Plan, Route, Stop
 from mrta_ros.views.palette import robot_colour
 from mrta_ros.views.wording import cost_phrase, coverage_phrase, figure
 
+_ROUNDS_SHOWN = 20
+
 
 def print_plan(mission: Mission, plan: Plan, console: Console) -> None:
     """Print the stops, the fleet, what is left undone and, last, where it stays in sight, the cost.
 
+    A patrol has its first rounds and the ages of its readings instead of the stops and the fleet.
     Names are printed as they are: never read as markup, and never cut short.
     """
     robots = {robot.name: robot for robot in mission.robots}
@@ -27,11 +32,13 @@ def print_plan(mission: Mission, plan: Plan, console: Console) -> None:
     swatches = {name: f"on {robot_colour(i)}" for i, name in enumerate(robots)}
     coloured = console.color_system is not None and not console.no_color
     blocks = []
-    for route in filter(_has_work, plan.routes):
+    for route in filter(_has_work, () if plan.forecast else plan.routes):
         stops = _stops(mission, robots[route.robot], route)
         swatch = Text.assemble((" ", swatches[route.robot]), " ") if coloured else ""
         blocks.append([Text.assemble(swatch, (route.robot, "bold")), *stops])
-    if plan.routes:
+    if plan.forecast:
+        blocks += [_first_rounds(plan.forecast), _ages(mission, plan.forecast)]
+    elif plan.routes:
         blocks.append(_fleet(robots, plan))
     if plan.unassigned:
         blocks.append([Text("Left undone", "bold red"), *_undone(plan)])
@@ -59,6 +66,8 @@ def _stops(mission: Mission, robot: Robot, route: Route) -> list[Text]:
     def place(stop: Stop) -> str:
         if stop.kind == "site":
             return stop.site
+        if stop.kind == "recharge" and stop.charge_to < math.inf:
+            return f"(charge at {stop.charger or 'home'}, {figure(stop.dwell)} s)"
         if in_traffic and robot.return_home and stop.path:
             end = stop.path[-1]
             if math.dist(end[:2], mission.home_of(robot)[:2]) > robot.radius:
@@ -109,6 +118,37 @@ def _battery_use(robot: Robot, route: Route) -> str:
     share = max(trips, default=0.0) / robot.battery if robot.battery else 0.0
     use = f"{share:.0%} of {figure(robot.battery)}"
     return f"{use} on the longest of {len(trips)} trips" if len(trips) > 1 else use
+
+
+def _first_rounds(forecast: Forecast) -> list[Text]:
+    rows = [
+        (each.robot, f"{each.start:.0f}", f"{each.end:.0f}", ", ".join(each.sites))
+        for each in forecast.rounds[:_ROUNDS_SHOWN]
+    ]
+    header = "Robot", "From (s)", "To (s)", "Sites"
+    return [Text("First rounds", "bold"), *_columns(header, "<>><", rows, indent="  ")]
+
+
+def _ages(mission: Mission, forecast: Forecast) -> list[Text]:
+    """A row for the tasks that have the same measurement, period, priority and hours."""
+    sites, groups = {site.name: site for site in mission.sites}, defaultdict(list)
+    for task in forecast.freshness:
+        site = sites[task.site]
+        groups[task.measurement, task.every, -site.priority, site.hours].append(task)
+    rows = []
+    for (measurement, every, priority, hours), tasks in sorted(groups.items()):
+        worst = max(tasks, key=lambda task: (task.overdue, task.oldest))
+        firsts = [task.first for task in tasks if task.first is not None]
+        late = sum(task.overdue > 0 for task in tasks)
+        notes = [f"priority {figure(-priority)}"] * (priority != -1)
+        notes += ["ages include closed hours"] * bool(hours)
+        notes += [f"{late} overdue, {worst.site} by {worst.overdue:.0f} s"] * bool(late)
+        first = f"{max(firsts):.0f}" if len(firsts) == len(tasks) else "later"
+        oldest = f"{max(task.oldest for task in tasks):.0f}"
+        rows.append((measurement, str(len(tasks)), figure(every), first, oldest, "; ".join(notes)))
+    header = "Measurement", "Sites", "Every (s)", "All read by (s)", "Oldest (s)", ""
+    title = Text(f"Readings in the first {forecast.until:.0f} s", "bold")
+    return [title, *_columns(header, "<>>>><", rows, indent="  ")]
 
 
 def _undone(plan: Plan) -> list[Text]:

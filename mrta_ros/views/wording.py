@@ -23,6 +23,12 @@ def counted(count: int, noun: str) -> str:
 
 def cost_phrase(plan: Plan) -> str:
     """What the plan costs, and how far that can be from the best."""
+    if plan.forecast:
+        return f"Patrol: {figure(plan.forecast.energy_per_hour)} energy an hour for the fleet"
+    if plan.search.solver == "patrol":
+        return (
+            f"Patrol: {figure(sum(route.energy for route in plan.routes))} energy for these routes"
+        )
     if plan.objective == "minsum":
         cost = f"MinSum: {figure(plan.cost)} energy for the fleet"
     elif plan.objective == "soonest":
@@ -38,6 +44,11 @@ def cost_phrase(plan: Plan) -> str:
 
 
 def coverage_phrase(plan: Plan) -> str:
+    if forecast := plan.forecast:
+        tasks, late = len(forecast.freshness), len(forecast.overdue)
+        phrase = f"{tasks - late} of {counted(tasks, 'recurring task')} kept fresh"
+        phrase += f", {late} overdue at times" * bool(late)
+        return f"{phrase}, {len(plan.unassigned)} left undone" if plan.unassigned else phrase
     planned = sum(len(stop.measurements) for route in plan.routes for stop in route.stops)
     phrase = f"{planned} of {counted(planned + len(plan.unassigned), 'task')} planned"
     return f"{phrase}, {len(plan.unassigned)} left undone" if plan.unassigned else phrase

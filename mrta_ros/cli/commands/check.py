@@ -15,14 +15,14 @@ def add_parser(subparsers: Subparsers) -> None:
         "check",
         help="report every fault of a mission file",
         description="Report every fault of a mission and its maps, each with its line and remedy, "
-        "and then every task that no robot can reach.",
+        "and then every task that no robot can reach, and each sensor that a patrol is short of.",
     )
     add_mission_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from mrta_ros.cli.inputs import check_inputs, located_error, on_topics
-    from mrta_ros.cli.reachability import impossible_tasks
+    from mrta_ros.cli.reachability import beyond_the_fleet
     from mrta_ros.views.wording import counted
 
     file, layers = check_inputs(args.mission)
@@ -32,13 +32,13 @@ def run(args: argparse.Namespace) -> int:
     else:
         try:
             with planning_progress() as on_progress:
-                impossible, warnings = impossible_tasks(mission, layers, on_progress)
+                faults, warnings = beyond_the_fleet(mission, layers, on_progress)
         except InputError as error:
             raise located_error(file, error) from None
         for warning in warnings:
             warn(warning)
-        if impossible:
-            print_faults(file.located(impossible))
+        if faults:
+            print_faults(file.located(faults))
             return TASKS_UNDONE
     robots, sites = counted(len(mission.robots), "robot"), counted(len(mission.sites), "site")
     print(f"OK: {robots}, {sites}, {counted(len(mission.tasks), 'task')}.")

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import re
 import threading
 from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
 from typing import TYPE_CHECKING, Any, Final
 
 from mrta_ros.cli.options import (
@@ -51,6 +54,13 @@ def add_parser(subparsers: Subparsers) -> None:
         metavar="PLAN",
         help="start from a plan that --json printed, even for an earlier form of the mission",
     )
+    parser.add_argument(
+        "--start",
+        type=_date_and_time,
+        metavar="TIME",
+        help="when the mission starts, for sites with hours, as in '2026-03-30 08:00' in the "
+        "mission's time zone (default: now)",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     add_plot_option(parser)
     add_report_option(parser)
@@ -66,7 +76,9 @@ def run(args: argparse.Namespace) -> int:
 
     file, layers = load_inputs(args.mission)
     mission, interrupted = file.mission, threading.Event()
-    options = search_options(args) | _paper_ga_options(args) | {"layers": layers}
+    options = (
+        search_options(args) | _paper_ga_options(args) | {"layers": layers, "start": args.start}
+    )
     if args.warm_start:
         options["warm_start"] = load_plan(args.warm_start)
     try:
@@ -81,18 +93,32 @@ def run(args: argparse.Namespace) -> int:
     try:
         _print(mission, plan, as_json=args.json)
     finally:  # `mrta plan --plot FILE | head` still wants its picture.
+        drawn = replace(plan, routes=plan.forecast.routes) if plan.forecast else plan
         if args.plot:
             from mrta_ros.views.plot import plot_plan
 
-            plot_plan(mission, layers, plan, args.plot)
+            plot_plan(mission, layers, drawn, args.plot)
         if args.report:
             from mrta_ros.views.report import write_plan_report
 
-            write_plan_report(mission, layers, plan, args.report)
+            write_plan_report(mission, layers, drawn, args.report)
     if interrupted.is_set():
         warn("the search was interrupted; this is its best plan so far")
         return INTERRUPTED
-    return TASKS_UNDONE if plan.unassigned else DONE
+    falls_behind = plan.forecast is not None and bool(plan.forecast.overdue)
+    if falls_behind:
+        warn("readings will become overdue; 'mrta check' says which sensor is short")
+    return TASKS_UNDONE if plan.unassigned or falls_behind else DONE
+
+
+def _date_and_time(text: str) -> datetime:
+    try:
+        time = datetime.fromisoformat(re.sub("Z$", "+00:00", text))
+    except ValueError:
+        time = datetime.min
+    if not 1971 <= time.year < 9000:
+        raise argparse.ArgumentTypeError(f"{text!r} is no date and time like '2026-03-30 08:00'")
+    return time
 
 
 def _flag(name: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -24,8 +25,6 @@ _DELAY_SECONDS: Final = 10.0
 _TRIAL_PACE: Final = 1.05
 _TRIAL_PERIODS: Final = 2.5
 _TRIAL_PASSES: Final = 300
-SETTLING_PERIODS: Final = 3
-"""Robots that start together take a while to spread out."""
 
 _MOST_CLASSES: Final = 4
 _PER_CIRCUIT: Final = 0.005
@@ -80,6 +79,9 @@ class Designer:
             replace(robot, able=robot.able & demand.recurs, pace=pace * _TRIAL_PACE)
             for robot in robots
         ]
+        for robot in self._robots:
+            # That a battery runs out for good says nothing about the circuits.
+            robot.level = robot.level if robot.charge_rate else math.inf
         able = np.array([robot.able for robot in self._robots]).reshape(-1, len(demand.tasks))
         self._tasks = np.flatnonzero(able.any(0))
         self._makers: dict[bytes, CircuitMaker] = {}
@@ -206,15 +208,15 @@ class Designer:
 
     def _trial(self, circuits: Sequence[Circuit], *, by_priority: bool) -> Staleness:
         demand = self._always_open
+        patrol = Patrol(demand, self._robots, circuits, self._delay(circuits))
         schedule = Schedule(
-            Patrol(demand, self._robots, circuits, self._delay(circuits)),
+            patrol,
             {},
             by_priority=by_priority,
-            seconds=_TRIAL_PERIODS * demand.period[self._tasks].max(initial=0.0),
+            seconds=patrol.long_run(_TRIAL_PERIODS),
             most_passes=_TRIAL_PASSES,
         )
-        settling = np.minimum(SETTLING_PERIODS - 1, schedule.survey.round_seconds / demand.period)
-        unsettled = schedule.first_lateness - settling
+        unsettled = schedule.first_lateness - schedule.survey.settling / schedule.deadlines.scale
         lateness = np.maximum(schedule.lateness, unsettled)
         # The room that a task finds only after the trial's end would not be there.
         lateness[(schedule.next_reading > schedule.until) & (schedule.first_lateness > 0)] = (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -102,12 +103,10 @@ class Orders:
         taken = ~np.isnan(self._taken[booking.tasks])
         count = int(visits.of_task[taken.argmax()]) if taken.any() else len(visits)
         routed = visits.tasks_before(count)
-        names = [demand.tasks[task] for task in booking.tasks.tolist()]
-        for visit in range(count):
-            first, end = visits.tasks_before(visit), visits.tasks_before(visit + 1)
-            measurements = tuple(task.measurement for task in names[first:end])
-            order.calls.append(Call(visits.nodes.item(visit), measurements, holds.item(first)))
-        order.passes.append(Pass(tuple(names), routed, holds.item(0)))
+        for node, measurements, first in islice(visits.named(demand), count):
+            order.calls.append(Call(node, measurements, holds.item(first)))
+        names = tuple(demand.tasks[task] for task in booking.tasks.tolist())
+        order.passes.append(Pass(names, routed, holds.item(0)))
         self._taken[booking.tasks[:routed]] = booking.readings[:routed]
         self._watch_closing(booking, routed)
         if count < len(visits):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Final
 
 import numpy as np
@@ -44,6 +45,16 @@ class Patroller:
     @property
     def home(self) -> int:
         return self.mobility.end
+
+    @property
+    def battery_cycle(self) -> float:
+        """The seconds in which it drives its battery empty and charges it again, or else 0."""
+        power = self.robot.speed * self.robot.energy_per_meter + self.robot.energy_per_second
+        return (
+            self.capacity / power + self.capacity / self.charge_rate
+            if power and self.charge_rate
+            else 0.0
+        )
 
     def time(self, origin: int, goal: int) -> float:
         seconds: float = self.mobility.table.time.item(origin, goal)
@@ -143,6 +154,13 @@ class Visits:
 
     def most(self, by_task: Floats) -> Floats:
         return np.maximum.reduceat(by_task[self.tasks], self.firsts)
+
+    def named(self, demand: Demand) -> Iterator[tuple[int, tuple[str, ...], int]]:
+        """Each visit's node and measurements, and the place of its first task."""
+        names = [demand.tasks[task].measurement for task in self.tasks.tolist()]
+        bounds = pairwise([*self.firsts.tolist(), len(names)])
+        for node, (first, end) in zip(self.nodes.tolist(), bounds, strict=True):
+            yield node, tuple(names[first:end]), first
 
     def tasks_before(self, visit: int) -> int:
         return int(self.firsts[visit]) if visit < len(self) else len(self.tasks)

@@ -29,7 +29,7 @@ def routes_for(formulation: Formulation, calls: Sequence[Sequence[Call]]) -> tup
         home = available.vehicle.mobility.end
         wanted = [Step("site", n, names, max(0.0, hold - now)) for n, names, hold in calls[row]]
         if robot.battery < math.inf or formulation.mission.has_time_limits:
-            wanted = _with_charges(formulation, available, wanted, bookings)
+            wanted = with_charges(formulation, available, wanted, bookings)
         is_full = (
             available.state.energy >= robot.battery and available.vehicle.mobility.start == home
         )
@@ -45,7 +45,7 @@ def _charger_distance(available: AvailableRobot) -> float:
     return min((mobility.time(mobility.start, s.node) for s in stations if s.charger), default=0.0)
 
 
-def _with_charges(
+def with_charges(
     formulation: Formulation,
     available: AvailableRobot,
     wanted: Sequence[Step],

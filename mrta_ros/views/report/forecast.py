@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from mrta_ros.fleet.trace import Sample, Trace
+from mrta_ros.model.checker import charge_after
 from mrta_ros.model.geometry import Pose, bearing, distance, duration
 from mrta_ros.model.mission import Mission, Robot
 from mrta_ros.model.plan import Route, Stop, Trajectory
@@ -26,10 +27,14 @@ def forecast(mission: Mission, robot: Robot, route: Route, waits: Sequence[Wait]
         moments = _along(route.trajectory, departure, stop) or _without_waits(stop)
         for (time, pose), share in zip(moments, _shares(moments), strict=True):
             trace.add(Sample(time, *pose, energy - share * stop.travel_energy))
-        energy -= stop.travel_energy + stop.dwell * robot.energy_per_second
+        energy -= stop.travel_energy
         if stop.kind == "recharge":
-            energy = robot.battery
+            energy = charge_after(stop, robot, energy)
+        else:
+            energy -= stop.dwell * robot.energy_per_second
         trace.enter(departure, "driving", stop.site)
+        if stop.not_before and (there := departure + stop.travel_time) < stop.arrival - _INSTANT:
+            trace.enter(there, "idle" if stop.kind == "home" else "waiting", stop.site)
         for wait in waits:
             if departure < (wait.start + wait.end) / 2 < stop.arrival:
                 trace.enter(wait.start, "waiting")
