@@ -1,9 +1,12 @@
-"""Robots that follow one another round a circuit, round after round."""
+"""Traffic over long times: round after round of a circuit, and long waits."""
 
 import pickle
+from dataclasses import replace
+
+import pytest
 
 from mrta_ros.fleet.base import traffic_control
-from support.traffic_plans import floor_plan, site
+from support.traffic_plans import DEAD_END, floor_plan, site
 from support.traffic_world import fleet, robot
 
 # A lane round a block, in which no robot can pass another, and a yard beside it.
@@ -32,3 +35,16 @@ def test_a_track_that_has_grown_long_is_replaced(monkeypatch):
     monkeypatch.setattr(traffic_control, "_LONGEST_TRACK", 30.0)
     for world in run_rounds(6):
         assert all(claim.progress < 100 for claim in world.coordinator.traffic.claims.values())
+
+
+@pytest.mark.parametrize("is_edited", [False, True])
+def test_a_long_wait_for_a_window_is_no_delay_to_those_behind(is_edited):
+    sites = [
+        replace(site("inner", (16, 5), "a"), window=(150, 160)),
+        replace(site("outer", (14, 5), "b"), window=(170, 200)),
+    ]
+    world = fleet(DEAD_END, [robot("a", (2, 2)), robot("b", (2, 8))], sites)
+    world.run_for(60)
+    if is_edited:
+        world.edit(objective="minsum")
+    assert world.complete().replans == is_edited
