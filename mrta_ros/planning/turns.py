@@ -55,7 +55,7 @@ def refitted(
         stops = tuple(_refitted(robot, state, route, actual))
         saved = sum(old.dwell - new.dwell for old, new in zip(actual.itinerary, stops, strict=True))
         notable = (robot.recharge_time or 0.0) * max(_NOTABLE_SHARE, situation.charge_margin)
-        is_short = saved < 0 and any(lacks(robot, state, actual))
+        is_short = saved < -notable / 2 or (saved < 0 and any(lacks(robot, state, actual)))
         if is_short or (may_shorten and saved > notable):
             found[robot.name] = replace(route, itinerary=stops)
     return found

@@ -103,3 +103,12 @@ def test_it_repeats_a_task_only_if_the_plan_knew_that_it_was_done(cleared):
         robot.run_until(lambda: robot.status.state == "idle")
         assert len(robot.read_at["a"]) == readings
     assert len(robot.executor.outbox.since(0)) == 4
+
+
+def test_a_stop_that_was_planned_without_measurements_is_driven_to_and_records_nothing(cleared):
+    robot = LoneRobot(cleared=cleared)
+    robot.send(stops_along(("a", 5, {"measurements": (), "not_before": 20})))
+    robot.run_until(lambda: robot.now >= 19)
+    assert robot.body.pose.x == 5
+    robot.run_until(lambda: robot.status.state == "idle")
+    assert robot.read_at == {}

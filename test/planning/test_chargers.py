@@ -201,3 +201,15 @@ def test_a_mission_without_chargers_recharges_in_full():
     only = Robot("r1", ("gas",), battery=30, recharge_time=60)
     sites = (Site("a", Point(10, 0), ("gas",)), Site("b", Point(-10, 0), ("gas",)))
     assert charges(planned(Mission(Point(0, 0), (only,), sites)).routes[0]) == [("", 60)]
+
+
+def test_a_running_fleet_charges_rather_than_come_home_on_its_last_energy():
+    mission = mission_of([robot("r1", 44.5)], [site("a", 22)])
+    assert charges(planned(mission).routes[0]) == []
+    (charge,) = charges(planned(mission, Situation(charge_margin=0.1)).routes[0])
+    assert charge == ("dock", (4.45 - 0.5) * 60 / 44.5)
+
+
+def test_a_robot_does_not_set_out_for_a_charger_on_its_reserve():
+    plan = planned(mission_of([robot("r1", 22, reserve=3)], [site("a", 21)]))
+    assert [entry.cause for entry in plan.unassigned] == ["battery"]

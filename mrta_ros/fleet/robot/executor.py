@@ -238,7 +238,7 @@ class Executor:
             for task in stop.tasks
             if self._done.get(task, 0) <= known and task.measurement not in self.failed_sensors
         )
-        wanted = measurements or stop.kind == "home"
+        wanted = measurements or not stop.measurements
         return replace(stop, measurements=measurements) if wanted else None
 
     def _on_leg_end(self, end: LegEnd, pose: Pose, time: float) -> None:
@@ -248,7 +248,7 @@ class Executor:
             self._record(
                 stop, [Reading(m, "unreachable", detail=failure) for m in stop.measurements]
             )
-        elif stop.kind == "site":
+        elif stop.measurements:
             mission_id, timeout = self._order.mission_id, self._settings.measure_timeout
             self._activity = Measuring(stop, time, pose, mission_id, self._instrument, timeout)
             self._just_recharged = False

@@ -17,7 +17,7 @@ from mrta_ros.solvers.charging.bookings import Bookings
 
 _MOST_LABELS: Final = 10
 _STATIONS_TRIED: Final = 5
-# A vehicle that gets to a station on this share of its margin does not leave without the margin.
+# A vehicle is at a station if it gets there on this share of its margin.
 _AT_A_STATION: Final = 0.2
 _SLACK: Final = 1 + TIME_TOLERANCE / 2
 
@@ -50,7 +50,10 @@ class Itinerary(NamedTuple):
 
 
 class _Arrival(NamedTuple):
-    """At a station, the start or the end, by the trip `trip` after the charge `charge`."""
+    """At a station, the start or the end, by the trip `trip` after the charge `charge`.
+
+    `risk` is the energy of the trips so far that leave too little to spare.
+    """
 
     station: Station | None
     time: float
@@ -58,6 +61,7 @@ class _Arrival(NamedTuple):
     energy: float
     latency: float
     stops: int
+    risk: float = 0.0
     charge: Charge | None = None
     trip: _Label | None = None
 
@@ -101,10 +105,9 @@ class Labelling:
         self._problem, self._vehicle, self._battery = problem, vehicle, battery
         self._objective, self._scheduled = problem.objective, problem.scheduled
         self._start, self._end = vehicle.mobility.start, vehicle.mobility.end
-        self._near = _AT_A_STATION * battery.margin
-        self.is_at_a_station = any(
-            self.legs[self._start, station.node][1] <= self._near for station in battery.stations
-        )
+        ways = [self.legs[self._start, station.node][1] for station in battery.stations]
+        self._first_range = battery.first_range(ways)
+        self.is_at_a_station = any(way <= _AT_A_STATION * battery.margin for way in ways)
         self._bookings: Mapping[str, Bookings] = {}
         # What is left of the route: the weight of its visits, and the least energy that it takes.
         self._weight_left = self._energy_left = 0.0
@@ -189,7 +192,8 @@ class Labelling:
         if known is None:
             return energy < math.inf
         return (
-            origin.energy + label.used + energy < known.energy
+            origin.risk < known.risk
+            or origin.energy + label.used + energy < known.energy
             or origin.time + label.seconds + seconds < known.time
         )
 
@@ -247,12 +251,22 @@ class Labelling:
 
     def _rank(self, arrival: _Arrival) -> tuple[float, ...]:
         """Rounded, so that a charge which gains nothing loses by being one stop more."""
-        time, energy = round(arrival.time, 7), round(arrival.energy, 7)
+        risk, time, energy = (
+            round(arrival.risk, 7),
+            round(arrival.time, 7),
+            round(arrival.energy, 7),
+        )
         if self._objective == "minsum":
-            return energy, time, arrival.stops
+            return risk, energy, time, arrival.stops
         if self._objective == "minmax":
-            return time, energy, arrival.stops
-        return round(arrival.latency + self._weight_left * time, 5), energy, time, arrival.stops
+            return risk, time, energy, arrival.stops
+        return (
+            risk,
+            round(arrival.latency + self._weight_left * time, 5),
+            energy,
+            time,
+            arrival.stops,
+        )
 
     def _closed(self, label: _Label, station: Station | None) -> _Arrival | None:
         """The trip's end at a station, or else at the vehicle's end."""
@@ -266,22 +280,22 @@ class Labelling:
         self.effort += 1
         origin, battery, rate = label.origin, self._battery, self._vehicle.energy_per_second
         in_time = label.earliest_end - label.seconds  # Who leaves earlier than this must wait.
-        used, charge = label.used + energy, None
+        used, charge, standing = label.used + energy, None, rate * (label.seconds + seconds)
         if origin.station is None:
             departure, level = origin.time, origin.level
             used += rate * max(0.0, in_time - departure)
-            if self.is_at_a_station and used > self._near:
-                has_enough = fits(max(used, min(battery.capacity, used + battery.margin)), level)
-            else:
-                has_enough = fits(used, level if label.visits else level + battery.reserve)
-            if not has_enough:
+            if not fits(used, level if label.visits else self._first_range):
                 return None
         else:
             used += rate * max(0.0, in_time - label.latest_start)
             if not fits(used, battery.capacity):
                 return None
             charge = self._charge(
-                origin, origin.station, used, min(in_time, label.latest_start), label.latest_start
+                origin,
+                origin.station,
+                used + battery.margin_for(standing),
+                min(in_time, label.latest_start),
+                label.latest_start,
             )
             departure, level = charge.start + charge.seconds, charge.level
         if departure > label.latest_start:
@@ -293,6 +307,8 @@ class Labelling:
             origin.energy + used,
             origin.latency + label.weight * departure + label.latency,
             origin.stops + 1,
+            origin.risk
+            + used * (bool(battery.stations) and battery.is_risky(level - used, standing)),
             charge,
             label,
         )
@@ -302,7 +318,7 @@ class Labelling:
     ) -> Charge:
         """Time that would be spent waiting for a window goes to the need of later trips."""
         battery, bookings = self._battery, self._bookings.get(station.charger)
-        least = max(at.level, min(battery.capacity, need + battery.margin))
+        least = max(at.level, min(battery.capacity, need))
         levels = [least]
         if in_time > at.time and battery.rate < math.inf:
             by_then = at.level + (in_time - at.time) * battery.rate / _SLACK
