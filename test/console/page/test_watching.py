@@ -9,6 +9,7 @@ from PIL import Image
 from mrta_ros.console.fleet import Answer
 from mrta_ros.console.shapes import reading_json
 from mrta_ros.model.mission import Point, Site
+from mrta_ros.model.plan import Unassigned
 from mrta_ros.model.record import TaskRecord
 from support.console import OPERATOR, VIEWER, served
 from support.console_page import ConsolePage
@@ -99,7 +100,8 @@ def test_the_page_says_what_it_has_lost_and_is_whole_again_afterwards(browser):
     page.sees("#notices", "The console's server is lost")
     assert "Not live" in browser.title
 
-    fleet.change(silence=0.0, alarms=[], record=[TaskRecord("s2", "gas", "not_done", "", "why")])
+    still_fresh = Unassigned("s1", "gas", "no_sensor", "its robot is lost")
+    fleet.change(silence=0.0, alarms=[], status=replace(RUNNING.status, not_done=(still_fresh,)))
     with served("watch", fleet.routes(), port=server.port):
         page.sees("#alarms", "No alarms")
         whole = page.text("#app")

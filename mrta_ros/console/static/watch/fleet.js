@@ -17,32 +17,38 @@ export function markOf({ state, reading }) {
   return reading?.outcome === "measured" ? "measured" : "no_reading";
 }
 
-export const isOpen = (alarm) => alarm.active || !alarm.acknowledged;
+const isOpen = (alarm) => alarm.active || !alarm.acknowledged;
+const keyOf = ({ site, measurement }) => `${site}\n${measurement}`;
 
 export class Fleet {
   constructor() {
     Object.assign(this, { link: null, status: null, mission: null, scene: null });
     Object.assign(this, { robots: [], alarms: [], routes: [], sites: [], troubles: [] });
-    this.tasksBySite = new Map();
+    Object.assign(this, { tasksBySite: new Map(), givenUp: new Map() });
   }
 
   get now() {
     return this.status?.stamp ?? 0;
   }
 
-  update({ tasks, task_changes: changes, ...parts }) {
+  update({ tasks, task_changes: changes, not_done: givenUp, ...parts }) {
     Object.assign(this, parts);
     if (tasks) this.tasksBySite = new Map();
     for (const task of tasks ?? changes ?? []) {
       const own = this.tasksBySite.get(task.site) ?? new Map();
       this.tasksBySite.set(task.site, own.set(task.measurement, task));
     }
+    if (givenUp) this.givenUp = new Map(givenUp.map((task) => [keyOf(task), task.reason]));
     if (parts.alarms) this.alarms = parts.alarms.filter(isOpen).sort(byUrgency);
-    if (tasks || changes || parts.alarms || parts.scene) this.summarise();
+    if (tasks || changes || givenUp || parts.alarms || parts.scene) this.summarise();
   }
 
+  /** A recurring task that is given up is `done` to the server while its reading is fresh. */
   tasksOf(site) {
-    return [...(this.tasksBySite.get(site)?.values() ?? [])];
+    return [...(this.tasksBySite.get(site)?.values() ?? [])].map((task) => {
+      const reason = task.state === "done" && this.givenUp.get(keyOf(task));
+      return reason ? { ...task, state: "not_done", reason } : task;
+    });
   }
 
   summarise() {

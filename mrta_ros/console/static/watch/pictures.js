@@ -9,7 +9,7 @@ import { ago, dateOf } from "../common/wording.js";
 
 const MOST_SHOWN = 6;
 const MOST_KEPT = 60;
-const RETRY_MILLISECONDS = 3000;
+const RETRY_MILLISECONDS = 1000;
 
 // An image element cannot send the token, so pictures are fetched and kept here.
 const fetched = new Map();

@@ -71,7 +71,7 @@ function taskSection(watch, task, stored) {
   const last = readings.at(-1);
   const outcome = last && last.outcome !== "measured" && (OUTCOMES[last.outcome] ?? last.outcome);
   const told = last
-    ? [`${ago(last.stamp, fleet.now)} by ${last.robot}`, outcome, last.detail]
+    ? [`${ago(last.stamp, fleet.now)} by ${last.robot}`, last.detail || outcome]
     : ["not measured yet", robot && `planned for ${robot}`];
   return h(
     "section.measurement",

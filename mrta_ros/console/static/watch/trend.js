@@ -19,6 +19,9 @@ export function trend(readings, rules, now) {
   const range = finite.filter(Number.isFinite);
   const [least, most] = range.length ? [Math.min(...range), Math.max(...range)] : [0, 1];
   const [first, last] = [points[0].stamp, points.at(-1).stamp];
+  if (!limits.length && points.every(({ value }) => value === least)) {
+    return h("p.quiet", {}, `The same in ${points.length} readings, the first ${ago(first, now)}`);
+  }
   const x = (stamp) => LEFT + ((RIGHT - LEFT) * (stamp - first)) / (last - first || 1);
   // A sensor at the end of its range reads infinity, which is drawn at the edge.
   const share = (value) =>
