@@ -11,10 +11,15 @@ export function symbolOf(group, item) {
   return mark({ sites: "waiting", chargers: "charger", depot: "home", alarms: "alarm" }[group]);
 }
 
+function periodOf(every) {
+  if (typeof every !== "string") return "periods by measurement";
+  return every === "once" ? every : `every ${Number(every) ? duration(Number(every)) : every}`;
+}
+
 const WORDS = {
   sites: ({ measurements, fields, file }) => [
     measurements.join(", "),
-    typeof fields?.every === "string" && `every ${fields.every}`,
+    fields?.every && periodOf(fields.every),
     file && `from ${file}`,
   ],
   robots: ({ sensors, name }, plan) => {

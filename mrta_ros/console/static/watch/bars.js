@@ -20,7 +20,7 @@ function statePill({ fleet: { status }, isLive }) {
 
 function summary({ tasks_done: done, tasks_total: total, recurs, replanning, detail }) {
   const progress = recurs ? `${counted(total, "reading")} fresh` : `${counted(total, "task")} done`;
-  const parts = [replanning && "replanning", total > 0 ? `${done} of ${progress}` : detail];
+  const parts = [detail || (replanning && "replanning"), total > 0 && `${done} of ${progress}`];
   return parts.filter(Boolean).join(" · ");
 }
 
@@ -29,8 +29,8 @@ export function topBar(watch) {
     fleet: { status },
     session,
   } = watch;
-  const isPaused = status?.state === "paused";
-  const [name, label, look] = isPaused ? ["resume", "Resume", "primary"] : ["pause", "Pause", ""];
+  const isHalted = status?.state === "paused" || status?.aborted;
+  const [name, label, look] = isHalted ? ["resume", "Resume", "primary"] : ["pause", "Pause", ""];
   const disabled = !watch.isLive;
   return [
     h(
