@@ -7,10 +7,9 @@ import pytest
 from PIL import Image
 
 from mrta_ros.console.fleet import Answer
-from mrta_ros.console.shapes import reading_json
 from mrta_ros.model.mission import Point, Site
 from mrta_ros.model.plan import Unassigned
-from mrta_ros.model.record import TaskRecord
+from mrta_ros.model.record import TaskRecord, result_to_dict
 from support.console import OPERATOR, VIEWER, served
 from support.console_page import ConsolePage
 from support.fleet_double import MISSION, RESULT, RUNNING, SHA256, FleetDouble
@@ -63,7 +62,7 @@ def test_a_viewer_on_a_phone_sees_troubles_trends_and_pictures_as_text(browser, 
     fleet, result = FleetDouble(), replace(RESULT, site=MARKUP)
     earlier = replace(result, stamp=40.0, reading=replace(result.reading, values=(3.0,)))
     fleet.answers["readings"] = Answer(
-        True, "", {"readings": list(map(reading_json, (earlier, result)))}
+        True, "", {"readings": list(map(result_to_dict, (earlier, result)))}
     )
     fleet.change(
         mission=replace(MISSION, sites=(Site(MARKUP, Point(1, 1), ("gas",)), MISSION.sites[1])),
