@@ -33,11 +33,9 @@ class PatrolWorld(World):
                 for task in answer.stop.tasks:
                     self.readings[task].append(self.now)
             self._heard[robot.name] = len(member.sensors.answers)
-            if robot.battery < math.inf and member.body.pose is not None:
-                level = member.body.energy
-                self.energy += max(0.0, self._levels.get(robot.name, level) - level)
-                self._levels[robot.name] = level
-                self.lowest = min(self.lowest, level / robot.battery)
+            if (level := member.body.charge) is not None:
+                self.energy += robot.battery * max(0.0, self._levels.get(robot.name, 1.0) - level)
+                self._levels[robot.name], self.lowest = level, min(self.lowest, level)
 
     def run_for(self, seconds):
         for _ in range(math.ceil(seconds / self.step_seconds)):

@@ -25,6 +25,8 @@ _DELAY_SECONDS: Final = 10.0
 _TRIAL_PACE: Final = 1.05
 _TRIAL_PERIODS: Final = 2.5
 _TRIAL_PASSES: Final = 300
+_TRIAL_SETTLING: Final = 1.5
+"""Circuits that are right for months are not to be given up for a slow start."""
 
 _MOST_CLASSES: Final = 4
 _PER_CIRCUIT: Final = 0.005
@@ -208,7 +210,7 @@ class Designer:
 
     def _trial(self, circuits: Sequence[Circuit], *, by_priority: bool) -> Staleness:
         demand = self._always_open
-        patrol = Patrol(demand, self._robots, circuits, self._delay(circuits))
+        patrol = Patrol(demand, self._robots, circuits, self._delay(circuits), self._cancel)
         schedule = Schedule(
             patrol,
             {},
@@ -216,7 +218,8 @@ class Designer:
             seconds=patrol.long_run(_TRIAL_PERIODS),
             most_passes=_TRIAL_PASSES,
         )
-        unsettled = schedule.first_lateness - schedule.survey.settling / schedule.deadlines.scale
+        settling = _TRIAL_SETTLING * schedule.survey.settling / schedule.deadlines.scale
+        unsettled = schedule.first_lateness - settling
         lateness = np.maximum(schedule.lateness, unsettled)
         # The room that a task finds only after the trial's end would not be there.
         lateness[(schedule.next_reading > schedule.until) & (schedule.first_lateness > 0)] = (

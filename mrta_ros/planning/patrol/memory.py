@@ -99,10 +99,12 @@ class Assignment:
 
 @dataclass(frozen=True)
 class Memory:
-    """`since` has when each task without a reading was first known."""
+    """`since` has when each task without a reading was first known, and `urgent` the tasks
+    that alarms had called for."""
 
     designs: Designs = field(default_factory=Designs)
     since: Mapping[Task, float] = field(default_factory=dict)
     paces: Mapping[str, Pace] = field(default_factory=dict)
     assignments: Mapping[str, Assignment] = field(default_factory=dict)
+    urgent: frozenset[Task] = frozenset()
     replan_at: float = math.inf

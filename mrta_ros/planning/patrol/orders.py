@@ -22,7 +22,7 @@ _NOTICE: Final = 3.0
 
 
 class Call(NamedTuple):
-    """A visit to a site's node. Without measurements the robot only heads for it."""
+    """A visit to a site's node. Without measurements the robot waits there for a new route."""
 
     node: int
     measurements: tuple[str, ...]
@@ -91,11 +91,8 @@ class Orders:
         return bool(approach.departure <= self._demand.now + early)
 
     def _extend(self, order: Order, timeline: Timeline, index: int) -> None:
-        demand, booking, approach = (
-            self._demand,
-            timeline.bookings[index],
-            timeline.approaches[index],
-        )
+        demand = self._demand
+        booking, approach = timeline.bookings[index], timeline.approaches[index]
         visits, holds = Visits(demand, booking.tasks), booking.holds.copy()
         in_convoy = self._schedule.survey.spacing[booking.tasks].any()
         if not booking.committed and (in_convoy or not approach.rests):
@@ -111,10 +108,11 @@ class Orders:
         self._watch_closing(booking, routed)
         if count < len(visits):
             order.is_cut_short = True
-            order.calls.append(Call(visits.nodes.item(count), (), -math.inf))
+            order.calls.append(Call(node := visits.nodes.item(count), (), -math.inf))
             blocking = booking.tasks[routed : visits.tasks_before(count + 1)]
             free = float(np.nanmax(self._taken[blocking])) + _SHORTEST_WAIT
-            self._wake_by(max(free, self._soonest_end(order, timeline) - _NOTICE))
+            self._wake_by(wake := max(free, self._soonest_end(order, timeline) - _NOTICE))
+            order.calls[-1] = Call(node, (), wake + _NOTICE)
 
     def _soonest_end(self, order: Order, timeline: Timeline) -> float:
         """When the robot gets to its last call if it is no slower than it should be."""
@@ -122,10 +120,8 @@ class Orders:
         here, time = robot.start, robot.free_at
         for node, measurements, not_before in order.calls:
             time = max(time + robot.mobility.time(here, node), not_before)
-            here, time = (
-                node,
-                time + demand.sites[node].visit_time(measurements) * bool(measurements),
-            )
+            time += demand.sites[node].visit_time(measurements) if measurements else 0.0
+            here = node
         return time
 
     def _watch_closing(self, booking: Booking, routed: int) -> None:

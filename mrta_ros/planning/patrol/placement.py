@@ -21,6 +21,8 @@ _SPLIT: Final = 0.5
 _OTHER_SENSORS: Final = 0.3
 _BEYOND_SIGHT: Final = 1e6
 
+_ENOUGH_CHOICE: Final = 4
+"""The search ends when so many robots could take the whole pass at its best time."""
 _EARLIEST_SHARE: Final = 0.7
 # A robot sets out with this share of its battery to spare, but waits for no more than _NEARLY_FULL.
 _SPARE: Final = 0.05
@@ -92,7 +94,10 @@ class Placement:
 
     def best(self) -> Slot | None:
         best: Slot | None = None
+        good = 0
         for row in sorted(range(len(self._timelines)), key=self._efforts.__getitem__):
+            if good >= _ENOUGH_CHOICE:
+                break
             timeline, whole = self._timelines[row], len(self._visits) - 1
             wanted = self._best.item(row, whole)
             first = timeline.gap_at(wanted)
@@ -106,7 +111,10 @@ class Placement:
                     if (slot := self._in_gap(row, gap)) and (not best or slot.score < best.score):
                         best = slot
                     if slot and slot.last == whole:
+                        good += slot.start == wanted and not slot.beyond_sight
                         break
+                if best and best.row == row and best.last == whole and best.start == wanted:
+                    break
         return best
 
     def _least_for_time(self, row: int, gap: int, first: int) -> float:

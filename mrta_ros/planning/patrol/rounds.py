@@ -36,6 +36,7 @@ from mrta_ros.planning.routes import tidy
 _LASTING_SHARE: Final = 0.1
 # A task that is this many periods later than the most important ones goes ahead of them once.
 _STARVING: Final = 5.0
+_AFTER_HASTE: Final = 2.0
 
 
 class Rounds:
@@ -57,13 +58,17 @@ class Rounds:
         }
         unread = np.flatnonzero(np.isinf(demand.read)).tolist()
         since = {demand.tasks[task]: demand.since.item(task) for task in unread}
-        designs = old.designs.renewed(formulation, demand, self._paces, cancel)
-        self.memory = Memory(designs, since, paces)
+        # A new alarm's responders must not wait while the others' work is shared out again.
+        self._in_haste, self._cancel = not old.urgent.issuperset(situation.urgent), cancel
+        designs = old.designs
+        if not self._in_haste:
+            designs = designs.renewed(formulation, demand, self._paces, cancel)
+        self.memory = Memory(designs, since, paces, urgent=frozenset(situation.urgent))
 
     def patrol(self, formulation: Formulation) -> Patrol:
         demand, designs = self._demand, self.memory.designs
         robots = patrollers(formulation, demand, self._paces)
-        return Patrol(demand, robots, designs.circuits(demand), designs.current.delay)
+        return Patrol(demand, robots, designs.circuits(demand), designs.current.delay, self._cancel)
 
     def plan(self, formulation: Formulation) -> Plan:
         """A checked plan. `formulation` is the given one, or one that traffic has narrowed."""
@@ -78,10 +83,12 @@ class Rounds:
         }
         share = 1.0 if self.memory.designs.pending is None else _LASTING_SHARE
         replan_at = min(orders.replan_at, self._demand.now + share * self._demand.shortest_period)
+        if self._in_haste:
+            replan_at = self._demand.now + _AFTER_HASTE
         self.memory = replace(self.memory, assignments=assignments, replan_at=replan_at)
-        return self.checked(formulation, routes, schedule)
+        return self._checked(formulation, routes, schedule)
 
-    def checked(
+    def _checked(
         self, formulation: Formulation, routes: tuple[Route, ...], schedule: Schedule
     ) -> Plan:
         mission, situation, travel = formulation.mission, formulation.situation, formulation.travel
@@ -108,9 +115,8 @@ class Rounds:
 
     def _unassigned(self, formulation: Formulation, schedule: Schedule) -> tuple[Unassigned, ...]:
         mission, situation, tasks = formulation.mission, formulation.situation, self._demand.tasks
-        left = {
-            tasks[task] for task in np.flatnonzero(schedule.dropped).tolist()
-        } - situation.settled
+        dropped = ~schedule.survey.possible if self._in_haste else schedule.dropped
+        left = {tasks[task] for task in np.flatnonzero(dropped).tolist()} - situation.settled
         if not left:
             return ()
         situation = replace(situation, settled=situation.settled | (frozenset(tasks) - left))
@@ -124,6 +130,8 @@ class Rounds:
 
     def _schedule(self, patrol: Patrol) -> Schedule:
         """Robots keep the passes that they are on, unless starting afresh is much less late."""
+        if self._in_haste:
+            return Schedule(patrol, self._commitments, new_passes=False)
         commitments, by_priority = self._commitments, self.memory.designs.current.overloaded
         schedule = Schedule(patrol, commitments, by_priority=by_priority)
         stale = self._staleness(schedule)

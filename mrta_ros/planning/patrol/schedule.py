@@ -10,6 +10,7 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
+from mrta_ros.model.errors import Cancelled
 from mrta_ros.planning.patrol.convoy import spread
 from mrta_ros.planning.patrol.demand import Flags, Indices
 from mrta_ros.planning.patrol.placement import Placement
@@ -42,6 +43,7 @@ class Schedule:
     Circuits with short periods are booked first, and the others fill the gaps. With `by_priority`
     the important ones come before all. The circuits in `promoted` go first for one pass.
     `lateness` has each task's worst in periods, and `first_lateness` that of its next reading.
+    Without `new_passes` it has only those that robots are on.
     """
 
     def __init__(
@@ -53,6 +55,7 @@ class Schedule:
         promoted: frozenset[int] = frozenset(),
         seconds: float = 0.0,
         most_passes: int = _MOST_PASSES,
+        new_passes: bool = True,
     ) -> None:
         self.patrol, self.by_priority, self._promoted = patrol, by_priority, set(promoted)
         self._demand = demand = patrol.demand
@@ -72,9 +75,11 @@ class Schedule:
         self._commit(
             [(each, commitments.get(each.robot.robot.name, ())) for each in self.timelines]
         )
-        for index in range(len(patrol.circuits)):
+        for index in range(len(patrol.circuits) if new_passes else 0):
             self._enqueue_next(index)
         while self._queue:
+            if patrol.cancel is not None and patrol.cancel.is_set():
+                raise Cancelled
             self._place(heapq.heappop(self._queue))
 
     @property

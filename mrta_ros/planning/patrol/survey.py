@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Final, NamedTuple
@@ -37,6 +38,7 @@ class Patrol:
     robots: Sequence[Patroller]
     circuits: Sequence[Circuit]
     delay: float
+    cancel: threading.Event | None = None
 
     def long_run(self, periods: float) -> float:
         """The seconds of so many periods, or more if the first charge could hide a shortage."""
