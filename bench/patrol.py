@@ -18,7 +18,6 @@ from pathlib import Path
 
 from mrta_ros import Charger, Mission, Point, Robot, Site, plan
 from mrta_ros.formats.map_files import load_layers
-from mrta_ros.model.mission import Objective
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.patrol_world import PatrolWorld
@@ -97,10 +96,10 @@ def yard() -> Mission:
     return Mission(Point(100, 0), robots, sites, chargers=(Charger("far", Point(100, 200)),))
 
 
-def full_rounds(mission: Mission, objective: Objective, seconds: float) -> PatrolWorld:
+def full_rounds(mission: Mission, seconds: float) -> PatrolWorld:
     """Sends all the sites as a new mission each shortest period, or once the last has ended."""
     sites = tuple(replace(site, every=None) for site in mission.sites)
-    world = PatrolWorld(replace(mission, sites=sites, objective=objective), step=2.0)
+    world = PatrolWorld(replace(mission, sites=sites, objective="minmax"), step=2.0)
     while world.now < seconds:
         world.run_for(min(min(PERIODS), seconds - world.now))
         while world.status.state != "finished" and world.now < seconds:
@@ -111,12 +110,14 @@ def full_rounds(mission: Mission, objective: Objective, seconds: float) -> Patro
 
 def mixed_periods(hours: float) -> bool:
     mission, seconds = yard(), 3600 * hours
-    patrol = PatrolWorld(mission, step=2.0)
-    patrol.run_for(seconds)
+    alike = replace(mission, sites=tuple(replace(s, every=min(PERIODS)) for s in mission.sites))
+    patrol, of_all_sites = (PatrolWorld(each, step=2.0) for each in (mission, alike))
+    for world in patrol, of_all_sites:
+        world.run_for(seconds)
     fleets = {
         "Patrol": patrol,
-        "Full rounds, MinSum": full_rounds(mission, "minsum", seconds),
-        "Full rounds, MinMax": full_rounds(mission, "minmax", seconds),
+        "Full rounds, as a patrol with the shortest period everywhere": of_all_sites,
+        "Full rounds, as one MinMax mission after another": full_rounds(mission, seconds),
     }
     heading("Fleet", "Energy an hour", "Readings", "Oldest", "Lowest battery")
     for name, world in fleets.items():

@@ -13,8 +13,8 @@ from mrta_ros.planning.patrol.robots import NEVER, NO_WAY, Costs, Patroller, Vis
 from mrta_ros.planning.patrol.timeline import Approach, Errand, Timeline, after
 
 # A score of 1 is the energy of the pass. Being early by a whole interval wastes just that.
-_USING_THE_MARGIN: Final = 1.0
-_LATE: Final = 3.0
+_USING_THE_MARGIN: Final = 3.0
+_LATE: Final = 4.0
 _LATE_BY_A_PERIOD: Final = 20.0
 _EMPTY_BATTERY: Final = 0.3
 _SPLIT: Final = 0.5

@@ -186,9 +186,14 @@ class Schedule:
         sensors = self.patrol.circuits[job.circuit].sensors
         placement = Placement(timelines, visits, self.deadlines, sensors, until)
         if (slot := placement.best()) is None:
-            if len(tasks) > 1:  # A robot that cannot take them all may yet take the first.
+            # A robot that cannot take them all may yet take some. For a repeat that is no matter.
+            is_repeat = self.next_reading[tasks].max() < math.inf
+            if len(tasks) > 1 and not (
+                is_repeat and self.deadlines.closes[tasks].min() == math.inf
+            ):
                 return self._book_start(job, tasks[:1])
-            self.deadlines.pass_over(tasks.item(0))
+            for task in tasks.tolist():
+                self.deadlines.pass_over(task)
             return tasks
         if slot.beyond_sight and may_split and len(visits) > 1:
             # Sites that fit into no gap must not keep those after them waiting.
