@@ -339,7 +339,7 @@ paths:
                 properties:
                   plan:
                     type: [object, "null"]
-                    required: [coverage, cost, routes, unassigned, warnings]
+                    required: [coverage, cost, routes, unassigned, overdue, warnings]
                   faults: *faults
         default: {$ref: "#/components/responses/Error"}
   /api/v1/draft/save:

@@ -63,6 +63,12 @@ def test_the_plan_says_what_it_leaves_undone_and_why(ask):
     assert [(task["site"], task["cause"]) for task in plan["unassigned"]] == [("b", "battery")]
 
 
+def test_a_patrol_says_which_readings_will_be_overdue(ask):
+    easy, hard = (ask("draft/plan", text=f"{TEXT}every: {s}").json["plan"] for s in (600, 5))
+    assert (easy["overdue"], easy["coverage"]) == ([], "3 of 3 recurring tasks kept fresh")
+    assert "b" in [task["site"] for task in hard["overdue"]]
+
+
 @pytest.mark.parametrize(
     "line",
     [

@@ -16,7 +16,7 @@ from mrta_ros.model.plan import Plan
 from mrta_ros.model.spelling import plain_key
 from mrta_ros.planning.inputs import with_doubts
 from mrta_ros.views.map_drawing.scene import flat, mission_scene, place_of
-from mrta_ros.views.wording import cost_phrase, coverage_phrase
+from mrta_ros.views.wording import cost_phrase, coverage_phrase, figure
 
 _GROUPS: Final = ("sites", "robots", "chargers", "zones", "alarms")
 _MOST_FAULTS: Final = 200
@@ -84,14 +84,16 @@ def described_faults(file: MissionFile, faults: Iterable[Fault]) -> list[dict[st
 
 
 def described_plan(plan: Plan) -> dict[str, Any]:
+    """A patrol's `path` has its first few rounds, and the rest of each route only the first."""
+    forecast = plan.forecast
+    paths = {route.robot: route.path for route in (forecast or plan).routes}
     return {
         "coverage": coverage_phrase(plan),
-        # So short a search has no bound worth telling.
-        "cost": cost_phrase(plan) if plan.optimal else cost_phrase(plan).partition(" (")[0],
+        "cost": _cost(plan),
         "routes": [
             {
                 "robot": route.robot,
-                "path": flat(route.path),
+                "path": flat(paths.get(route.robot, ())),
                 "sites": [stop.site for stop in route.stops],
                 "seconds": route.time,
                 "energy": route.energy,
@@ -99,5 +101,16 @@ def described_plan(plan: Plan) -> dict[str, Any]:
             for route in plan.routes
         ],
         "unassigned": [asdict(task) for task in plan.unassigned],
+        "overdue": [
+            {"site": task.site, "measurement": task.measurement, "seconds": task.overdue}
+            for task in (forecast.overdue if forecast else ())
+        ],
         "warnings": plan.warnings,
     }
+
+
+def _cost(plan: Plan) -> str:
+    if plan.forecast:
+        return f"The patrol takes {figure(plan.forecast.energy_per_hour)} energy an hour"
+    # So short a search has no bound that is worth telling.
+    return cost_phrase(plan) if plan.optimal else cost_phrase(plan).partition(" (")[0]

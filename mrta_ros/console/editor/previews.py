@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import threading
+from dataclasses import replace
 from typing import Any, Final
 
 from mrta_ros.console.editor.description import described_faults, described_plan
 from mrta_ros.console.editor.drafts import Draft
 from mrta_ros.model.checker import InvalidPlan
 from mrta_ros.model.errors import Cancelled, Fault, InputError
-from mrta_ros.model.situation import Situation
+from mrta_ros.model.plan import Plan
+from mrta_ros.planning.api import at_the_start
+from mrta_ros.planning.patrol.capacity import finite_patrol_warnings
 from mrta_ros.planning.planner import Planner, WarmStart
 from mrta_ros.solvers import SearchOptions
 
@@ -43,13 +46,21 @@ class Previews:
                 raise Cancelled
             try:
                 if not faults:
-                    made = self._planner.plan(
-                        file.mission, maps.layers, Situation(), _SEARCH, self._last, cancel=cancel
-                    )
-                    self._last = WarmStart(made.plan)
-                    return {"plan": described_plan(made.plan), "faults": []}
+                    return {"plan": described_plan(self._made(draft, cancel)), "faults": []}
             except InputError as error:
                 faults = list(error.faults)
             except InvalidPlan as error:
                 faults = [Fault("", str(error), "please report this")]
         return {"plan": None, "faults": described_faults(file, faults)}
+
+    def _made(self, draft: Draft, cancel: threading.Event) -> Plan:
+        mission = draft.file.mission
+        start = at_the_start(mission, None)
+        made = self._planner.plan(
+            mission, draft.maps.layers, start, _SEARCH, self._last, cancel=cancel
+        )
+        self._last = WarmStart(made.plan)
+        if cancel.is_set():
+            raise Cancelled
+        warnings = (*made.plan.warnings, *finite_patrol_warnings(mission))
+        return replace(made.plan, warnings=warnings, forecast=made.forecast())

@@ -104,6 +104,7 @@ class Editor {
       home: "home",
       charger: "charger",
       waiting: "site",
+      overdue: draft.outcome?.plan?.overdue.length > 0 && "will be overdue",
       not_done: "fault, or undone",
     };
     mapEditor.pane.showFooter(help(this), legend);

@@ -16,7 +16,11 @@ export function stillOf({ view, outcome, isPlanning }, places, selection) {
   const faults = [...view.faults, ...(outcome?.faults ?? [])];
   const faulty = new Set(faults.map(({ item }) => String(item)));
   const undone = new Set(outcome?.plan?.unassigned.map(({ site }) => site));
-  const isBad = ({ name, index }) => faulty.has(`sites,${index}`) || undone.has(name);
+  const overdue = new Set(outcome?.plan?.overdue.map(({ site }) => site));
+  const markOf = ({ name, index }) => {
+    if (faulty.has(`sites,${index}`) || undone.has(name)) return "not_done";
+    return overdue.has(name) ? "overdue" : "waiting";
+  };
   const lines = (outcome?.plan?.routes ?? []).map(({ robot, path }) => ({
     robot: robots.findIndex(({ name }) => name === robot),
     points: path,
@@ -27,10 +31,7 @@ export function stillOf({ view, outcome, isPlanning }, places, selection) {
     zones: inGroup("zones"),
     homes: inGroup("depot", "robots").flatMap(({ x, y }) => [x, y]),
     chargers: inGroup("chargers"),
-    sites: inGroup("sites").map((site) => ({
-      ...site,
-      mark: isBad(site) ? "not_done" : "waiting",
-    })),
+    sites: inGroup("sites").map((site) => ({ ...site, mark: markOf(site) })),
     fleet: robots,
     lines: lines.filter(({ robot }) => robot >= 0),
     chosen: selection?.group === "robots" ? selection.index : null,

@@ -4,7 +4,7 @@ import { h } from "../common/dom.js";
 import { icon, mark } from "../common/icons.js";
 import { button, pill } from "../common/parts.js";
 import { revealPanel } from "../common/shell.js";
-import { counted, faultText } from "../common/wording.js";
+import { counted, duration, faultText } from "../common/wording.js";
 
 const MOST_ENTRIES = 30;
 
@@ -14,6 +14,7 @@ export function verdict(editor) {
   const entries = [
     ...faults.map((fault) => faultEntry(editor, fault)),
     ...(plan?.unassigned ?? []).map((task) => undoneEntry(editor, task)),
+    ...(plan?.overdue ?? []).map((task) => overdueEntry(editor, task)),
     ...[...view.warnings, ...(plan?.warnings ?? [])].map((text) => entry(icon("note"), null, text)),
   ];
   const hidden = entries.length - MOST_ENTRIES;
@@ -40,7 +41,7 @@ function headline({ sites, robots }, faults, plan) {
     return ["plain", "note", "Nothing to plan yet", next];
   }
   if (!plan) return ["plain", "clock", "No plan yet"];
-  const isWhole = !plan.unassigned.length;
+  const isWhole = !plan.unassigned.length && !plan.overdue.length;
   return [isWhole ? "good" : "bad", isWhole ? "check" : "cross", plan.coverage, plan.cost];
 }
 
@@ -61,12 +62,20 @@ function faultEntry(editor, fault) {
   return entry(mark("not_done"), link, faultText({ ...fault, field: "" }));
 }
 
-function undoneEntry(editor, { site, measurement, reason }) {
+function undoneEntry(editor, task) {
+  return entry(mark("not_done"), taskLink(editor, task, "is left undone"), task.reason);
+}
+
+function overdueEntry(editor, task) {
+  const text = `by up to ${duration(task.seconds)}; add a robot that measures it, or read it less often`;
+  return entry(mark("overdue"), taskLink(editor, task, "will be overdue"), text);
+}
+
+function taskLink(editor, { site, measurement }, words) {
   const open = () => {
     const index = editor.draft.view.items.sites.findIndex(({ name }) => name === site);
     if (index >= 0) editor.select({ group: "sites", index });
     revealPanel();
   };
-  const link = button(`${measurement} at ${site} is left undone`, open, { look: "link" });
-  return entry(mark("not_done"), link, reason);
+  return button(`${measurement} at ${site} ${words}`, open, { look: "link" });
 }
