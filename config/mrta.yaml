@@ -84,6 +84,10 @@
       controller_id: "FollowPath"
       goal_checker_id: ""
       progress_checker_id: ""
+      docking: "auto"
+      home_dock_id: ""
+      dock_type: ""
+      dock_offset: 0.7
     cmd_vel:
       topic: cmd_vel
       stamped: false              # true for a robot that takes TwistStamped

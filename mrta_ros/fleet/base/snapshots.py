@@ -31,7 +31,8 @@ def change_of(link: RobotLink, before: RobotSnapshot, run: Run | None) -> str:
     if link.stranded and not status.stops_left and (then := before.last_known) is not None:
         # Its own attempts move it too, so a new place matters only if it had no route.
         moved = link.no_way_home and status.pose and distance(status.pose, then.pose) > SAME_PLACE
-        if moved or status.energy > then.energy + _ENERGY_GAIN * status.battery:
+        is_thriftier = before.status is not None and status.drain < before.status.drain
+        if moved or is_thriftier or status.energy > then.energy + _ENERGY_GAIN * status.battery:
             return "may be able to get home now"
     return ""
 

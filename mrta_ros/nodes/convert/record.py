@@ -22,7 +22,7 @@ from mrta_ros.nodes.convert.common import (
 )
 from mrta_ros.nodes.convert.extension import extension_of
 from mrta_ros.nodes.convert.plan import unassigned_from_msg, unassigned_to_msg
-from mrta_ros.nodes.convert.protocol import extended_result_from_msg, result_to_msg
+from mrta_ros.nodes.convert.protocol import extended_result_from_msg, result_from_msg, result_to_msg
 
 _overdue = fields.list_of(
     fields.record(
@@ -126,6 +126,8 @@ def record_from_msg(wrapper: msg.ExtendedRecord) -> list[TaskRecord]:
 
     def result_of(index: int, message: msg.TaskResult) -> TaskResult:
         own = files.get(str(index)) if isinstance(files, dict) else None
+        if own is None:
+            return result_from_msg(message, index in simulated)
         extension = extension_of(attachments=own)
         whole = msg.ExtendedResult(
             result=message, simulated=index in simulated, extension=extension
