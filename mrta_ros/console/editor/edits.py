@@ -92,18 +92,17 @@ class _Editing:
         """The position at another place, with its height, and written in the same way."""
         x, y = to
         if isinstance(old, dict) and key_in(old, *_LATITUDE, *_LONGITUDE):
-            keys, (x, y) = (_LATITUDE, _LONGITUDE), self._degrees(x, y)
-            return old | {
-                (key := key_in(old, *names) or names[0]): self._number(value, old.get(key))
-                for names, value in zip(keys, (x, y), strict=True)
-            }
+            latitude, longitude = self._degrees(x, y)
+            return self._with(old, {_LATITUDE: latitude, _LONGITUDE: longitude})
         if isinstance(old, dict):
-            return old | {
-                (key := key_in(old, name) or name): self._number(value, old.get(key))
-                for name, value in (("x", x), ("y", y))
-            }
+            return self._with(old, {("x",): x, ("y",): y})
         before = old if isinstance(old, list) and len(old) in (2, 3) else [None, None]
         return [self._number(x, before[0]), self._number(y, before[1]), *before[2:]]
+
+    def _with(self, old: dict[str, Any], figures: dict[tuple[str, ...], float]) -> dict[str, Any]:
+        """`figures` are by the names that their keys may have."""
+        keyed = {key_in(old, *names) or names[0]: figure for names, figure in figures.items()}
+        return old | {key: self._number(figure, old.get(key)) for key, figure in keyed.items()}
 
     def _number(self, value: float, old: object) -> object:
         return old if as_number(old) == float(value) else as_read(value, self._is_json)

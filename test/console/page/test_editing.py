@@ -69,6 +69,7 @@ def test_a_mission_is_drawn_on_a_map_saved_and_planned(browser, tmp_path):
         page.drag((135, 525), (225, 375))  # Onto a tank.
         page.sees("#verdict", "site_1")
         page.press("Undo")
+        page.find("#top button", "Redo")
         page.drag((645, 375), (675, 165))
         page.press("Back")
         page.press("Alarms")
