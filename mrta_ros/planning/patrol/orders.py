@@ -51,15 +51,20 @@ class Orders:
         # When each task is read by the robot that has it; NaN while nobody has.
         self._taken = np.where(demand.read > now, demand.read, math.nan)
         self._taken[demand.settled] = np.maximum(demand.read[demand.settled], now)
-        due = []
+        # When each is read by a pass that no robot sets out on yet.
+        self._awaited = np.full(len(demand.tasks), math.inf)
+        booked = []
         for timeline, order in zip(schedule.timelines, self.orders, strict=True):
-            number = -1
-            for index in range(self._count_to_drive(timeline)):
-                number = max(number, timeline.bookings[index].number)
-                due.append((number, index, timeline, order))
-        for _, index, timeline, order in sorted(due, key=lambda entry: entry[:2]):
-            if not order.is_cut_short:
+            number, count = -1, self._count_to_drive(timeline)
+            for index, booking in enumerate(timeline.bookings):
+                number = max(number, booking.number) if index < count else booking.number
+                booked.append((number, index, index < count, timeline, order))
+        for _, index, is_due, timeline, order in sorted(booked, key=lambda entry: entry[:2]):
+            if is_due and not order.is_cut_short:
                 self._extend(order, timeline, index)
+            else:
+                tasks, readings = timeline.bookings[index].tasks, timeline.bookings[index].readings
+                self._awaited[tasks] = np.minimum(self._awaited[tasks], readings)
         self.replan_at = max(self._wake, now + _SHORTEST_WAIT)
 
     def _wake_by(self, time: float) -> None:
@@ -97,20 +102,25 @@ class Orders:
         in_convoy = self._schedule.survey.spacing[booking.tasks].any()
         if not booking.committed and (in_convoy or not approach.rests):
             holds[0] = max(holds[0], booking.start - approach.charging)
-        taken = ~np.isnan(self._taken[booking.tasks])
+        awaited = self._awaited[booking.tasks]
+        is_ahead = awaited < booking.readings
+        free_at = np.fmax(self._taken[booking.tasks], np.where(is_ahead, awaited, math.nan))
+        taken = ~np.isnan(free_at)
         count = int(visits.of_task[taken.argmax()]) if taken.any() else len(visits)
         routed = visits.tasks_before(count)
         for node, measurements, first in islice(visits.named(demand), count):
             order.calls.append(Call(node, measurements, holds.item(first)))
-        names = tuple(demand.tasks[task] for task in booking.tasks.tolist())
-        order.passes.append(Pass(names, routed, holds.item(0)))
+        # The next schedule books first what robots are on, which would hide the awaited pass.
+        kept = booking.tasks[: routed if is_ahead.any() else None].tolist()
+        order.passes.append(Pass(tuple(demand.tasks[task] for task in kept), routed, holds.item(0)))
         self._taken[booking.tasks[:routed]] = booking.readings[:routed]
         self._watch_closing(booking, routed)
         if count < len(visits):
             order.is_cut_short = True
             order.calls.append(Call(node := visits.nodes.item(count), (), -math.inf))
-            blocking = booking.tasks[routed : visits.tasks_before(count + 1)]
-            free = float(np.nanmax(self._taken[blocking])) + _SHORTEST_WAIT
+            free = (
+                np.nanmax(free_at[routed : visits.tasks_before(count + 1)]).item() + _SHORTEST_WAIT
+            )
             self._wake_by(wake := max(free, self._soonest_end(order, timeline) - _NOTICE))
             order.calls[-1] = Call(node, (), wake + _NOTICE)
 

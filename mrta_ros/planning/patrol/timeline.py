@@ -12,6 +12,8 @@ from mrta_ros.planning.patrol.robots import Patroller
 
 _ROUNDING: Final = 1e-6
 _SHORTEST_REST: Final = 10.0
+_IDLE_REST_RATIO: Final = 3.0
+"""Of a rest to the detour for it, from which a robot goes home though it saves no energy."""
 
 
 class State(NamedTuple):
@@ -102,8 +104,9 @@ class Timeline:
             return Approach(rests, departure, level) if start >= arrival - _ROUNDING else None
         ready, home, way_out = self._by_home(state, errand)
         rest = start - way_out - home.time
-        detour = home.time + way_out - arrival
-        if start >= ready - _ROUNDING and (not direct or rest >= max(detour, _SHORTEST_REST)):
+        gains = robot.charge_rate or robot.robot.energy_per_second
+        worth_it = (home.time + way_out - arrival) * (1.0 if gains else _IDLE_REST_RATIO)
+        if start >= ready - _ROUNDING and (not direct or rest >= max(worth_it, _SHORTEST_REST)):
             full = min(robot.capacity, home.level + rest * robot.charge_rate)
             level = max(home.level, full) - robot.energy(robot.home, errand.first)
             return Approach(True, start - way_out, max(level, need))
