@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mrta_ros import Grid, Mission, Point, Robot, Site
+from mrta_ros import Grid, Mission, Point, Robot, Site, load_mission
 from mrta_ros.fleet.base.commands import Command, obey
-from mrta_ros.model.mission import AlarmRule
+from mrta_ros.formats.map_files import load_layers
+from mrta_ros.model.mission import AlarmRule, Task
+from mrta_ros.simulation.plant import Leak
 from support.alarmed_world import AlarmedWorld
 
 RULE = AlarmRule("gas", above=50, confirm=True, survey=7, survey_with=("heat",))
@@ -148,10 +150,11 @@ def test_an_edit_that_drops_the_rule_clears_the_alarm_and_ends_the_confirmation(
 
 
 def walled_in():
-    """A room round s2, whose door is to the west and whose walls lie within the closed area."""
+    """A room round s2, within the closed area, with a screen before its door."""
     cells = FLOOR.cells.copy()
     cells[9:16, 15:22] = 100
     cells[10:15, 16:21] = cells[10, 15] = 0
+    cells[8:13, 13] = cells[8, 14] = 100
     return replace(FLOOR, cells=cells)
 
 
@@ -203,3 +206,28 @@ def test_a_site_that_an_operator_adds_goes_first_and_its_robot_then_works_on():
     assert world.finish().tasks_done == len(ONCE.tasks) + 1
     assert world.log[0][2] == "drain"
     assert len(world.plans) == 3
+
+
+def test_a_rise_is_counted_from_a_reading_before_a_restart(tmp_path):
+    mission = replace(PATROL, sites=PATROL.sites[3:4], alarms=(AlarmRule("gas", rise=0.1),))
+    world = AlarmedWorld(mission, journal=tmp_path / "journal.sqlite")
+    world.run_until(lambda: world.readers("s3"))
+    world.run_for(1)
+    world.restart_allocator()
+    world.inject("s3", 80)
+    world.run_until(lambda: world.alarms, limit=130)
+    world.close()
+
+
+def test_the_bundled_example_tells_its_story():
+    mission = load_mission("le_havre_patrol")
+    world = AlarmedWorld(mission, load_layers(mission).occupancy)
+    world.step_seconds = 3.0
+    world.plant.leaks.append(Leak(Task("a4", "gas"), 100.0, 600.0, 3600.0))
+    status = world.run_until(lambda: world.now >= 4800, limit=5000)
+    (alarm,) = world.alarms
+    assert {alarm.robot, alarm.confirmed_by} == {"r2", "r3"}
+    assert alarm.raised < alarm.confirmed_at < alarm.cleared_at
+    assert alarm.confirmed and alarm.surveyed_at < alarm.cleared_at and len(alarm.survey) == 5
+    assert world.readers("a9", since=alarm.surveyed_at)
+    assert not (status.overdue or status.not_done or alarm.not_done)

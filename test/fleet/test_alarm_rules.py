@@ -164,3 +164,9 @@ def test_what_is_restored_carries_on_as_what_was_saved():
     panel.read(50, robot="r2"), panel.read(90, site="s9")
     assert [(a.id, a.confirmed) for a in panel.manager.standing()] == [("1", True), ("2", False)]
     assert panel.manager.closed(replace(panel.mission, alarms=())) == ()
+
+
+def test_a_reading_from_a_site_that_has_left_the_mission_must_still_be_acknowledged():
+    panel = Panel(above=50, confirm=True, survey=10)
+    assert panel.read(80, site="demolished") == [("above", "returned")]
+    assert not panel.manager.urgent()

@@ -99,8 +99,8 @@ class AlarmManager:
             if task in case.to_survey and taken >= min(case.alarm.raised, case.read_at):
                 case.to_survey.remove(task)
                 self._note_done(case, task, now)
-        rules = rules_for(mission, task) if task.site in self._sites else []
-        baseline = self._baseline(heard) if any(r.rise is not None for r in rules) else None
+        rules = rules_for(mission, task)
+        baseline = self._baseline(heard, rules) if any(r.rise is not None for r in rules) else None
         for rule in rules:
             for invalid in (False, True):
                 self._judge(rule, Subject(rule.name, task, invalid), heard, baseline)
@@ -167,9 +167,7 @@ class AlarmManager:
             alarm = case.alarm
             case.to_survey = {task for task in case.to_survey if task.site in sites}
             if alarm.site not in sites or (rule := _rule_of(alarm, mission)) is None:
-                self._end_confirmation(case, "inconclusive", "", now)
-                if alarm.active:
-                    self._register.clear(case, "the mission no longer has its rule or site", now)
+                self._retire(case, now)
             elif alarm.active:
                 if not case.subject.invalid:
                     self._register.update(case, closed_radius=rule.close or 0.0)
@@ -177,15 +175,20 @@ class AlarmManager:
                 if is_new and alarm.measurement not in sites[alarm.site].measurements:
                     self._recheck(case)
 
-    def _baseline(self, heard: _Heard) -> Baseline | None:
+    def _retire(self, case: Case, now: float) -> None:
+        """No reading can clear it any more. It stays on the list until it is acknowledged."""
+        self._end_confirmation(case, "inconclusive", "", now)
+        if case.alarm.active:
+            self._register.clear(case, "the mission no longer has its rule or site", now)
+
+    def _baseline(self, heard: _Heard, rules: list[AlarmRule]) -> Baseline | None:
         """The reading before this one, which takes its place."""
         task, reading = heard.result.task, heard.result.reading
         value, unit, time = self._last.get(task, (0.0, None, -math.inf))
         is_finite = reading.values and all(map(math.isfinite, reading.values))
         if heard.taken <= time <= heard.now or not is_finite:
             return None
-        assert self._mission is not None
-        if all(invalidity(rule, reading) for rule in rules_for(self._mission, task)):
+        if all(invalidity(rule, reading) for rule in rules):
             return None
         self._last[task] = max(reading.values), reading.unit, heard.taken
         is_comparable = unit == reading.unit and time < heard.taken
@@ -232,7 +235,9 @@ class AlarmManager:
         assert self._mission is not None
         result, task = heard.result, subject.task
         confirm = rule.confirm and not (heard.in_response and subject in self._confirmed)
-        survey = [] if subject.invalid else self._survey(rule, task)
+        # The reading may be from before its site left the mission, and must be seen all the same.
+        is_gone = task.site not in self._sites
+        survey = [] if subject.invalid or is_gone else self._survey(rule, task)
         if heard.in_response:
             survey = [each for each in survey if each not in self._surveyed]
         self._confirmed.add(subject)
@@ -258,7 +263,9 @@ class AlarmManager:
         risen_from = baseline if found.condition == "rise" else None
         case = Case(alarm, heard.taken, risen_from, doubted, set(survey))
         self._register.raise_alarm(case, heard.now)
-        if case.wanted() or alarm.closed_radius:
+        if is_gone:
+            self._retire(case, heard.now)
+        elif case.wanted() or alarm.closed_radius:
             self._response.ask_for_plan(f"alarm {case.alarm.id} at {task.site}")
 
     def _survey(self, rule: AlarmRule, origin: Task) -> list[Task]:

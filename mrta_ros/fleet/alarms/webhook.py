@@ -86,7 +86,7 @@ class Webhook:
             is_retry = time.monotonic() >= retry_at
             try:
                 why = self._deliver(refused_too=is_retry)
-            except (_Undelivered, sqlite3.Error, OSError) as error:
+            except (_Undelivered, sqlite3.Error, OSError, ValueError) as error:
                 self._tell(str(error))
                 self._stopping.wait(pause)
                 pause = min(2 * pause, _LONGEST_PAUSE)
@@ -106,7 +106,10 @@ class Webhook:
         progress, why = self._start_point(), ""
         again = ", ".join(map(str, progress.refused if refused_too else ()))
         due = f"(rowid IN ({again}) OR rowid > {progress.through}) AND {_WANTED} ORDER BY rowid"
-        for row in self._read(f"{due} LIMIT {2 * _MOST_REFUSED}"):
+        rows = self._read(f"{due} LIMIT {2 * _MOST_REFUSED}")
+        if refused_too:  # The journal may have been pruned of some.
+            progress.refused = [row[0] for row in rows if row[0] <= progress.through]
+        for row in rows:
             number, is_new = row[0], row[0] > progress.through
             if self._stopping.is_set() or (is_new and len(progress.refused) >= _MOST_REFUSED):
                 break
