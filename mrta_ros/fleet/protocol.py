@@ -23,6 +23,8 @@ TAKEN_OUT_OF_SERVICE = "taken out of service"
 DOES_NOT_STOP = "it does not stop"
 # The detail of a robot that is `waiting` at its site as planned.
 WAITS_FOR_WINDOW = "it waits for the site's window to open"
+# That of one that is `waiting` on its track, out of any dock.
+WAITS_FOR_CLEARANCE = "it waits for clearance"
 
 Service = Literal["", "in", "out"]
 """What `set_fault` last told an executor; empty if it was never told."""

@@ -66,11 +66,21 @@ def test_a_battery_that_does_not_report_is_charged_by_the_clock():
 def test_a_turn_outlasts_restarts_of_both_sides(journalled, tmp_path):
     world = rivals(journal=tmp_path / "journal" if journalled else None)
     holder, _ = first_on_the_dock(world)
-    world.restart_allocator()
-    world.run_for(3)
+    world.robots[holder].body.recharge_time = 55
     world.robots[holder].restart()
+    world.restart_allocator()
     world.complete()
     world.close()
+
+
+def test_a_robot_that_dies_before_it_answers_a_new_allocator_keeps_its_charger():
+    world = rivals()
+    holder, _ = first_on_the_dock(world)
+    world.restart_allocator()
+    world.step()
+    world.robots[holder].die()
+    assert any(f"mrta gone {holder}" in error for error in world.run_for(60).errors)
+    assert len(world.turns) == 1
 
 
 def test_a_grant_of_the_allocator_before_counts_for_nothing():
@@ -221,7 +231,7 @@ class Schedule:
         match chance.randrange(9):
             case 0:
                 member.die()
-            case 1 | 2 if world.journal or not member.body.plugged_in:
+            case 1 | 2:
                 member.restart()
             case 3:
                 member.connected = not member.connected
@@ -240,7 +250,7 @@ class Schedule:
                 world.restart_allocator()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(10), 104])
 def test_no_robot_is_flat_or_early_and_no_charger_has_two_whatever_goes_wrong(seed, tmp_path):
     schedule = Schedule(seed, tmp_path)
     try:

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 
 import pytest
 
@@ -9,6 +10,7 @@ from mrta_ros import Point, Robot
 from mrta_ros.fleet.robot.nav2.goal import Goal
 from mrta_ros.model.geometry import Pose
 from mrta_ros.model.mission import Charger
+from mrta_ros.model.plan import Waypoint
 from support.lone_robot import LoneRobot, stops_along
 
 DOCK = Charger("dock", Point(10, 0), heading=math.pi / 2)
@@ -179,3 +181,15 @@ def test_it_passes_a_charger_at_which_it_needs_nothing():
     robot, dock = sent(stops=to_the_dock(50))
     finish(robot)
     assert dock.log == []
+
+
+def test_a_robot_on_a_track_frees_the_charger_when_it_steps_aside_to_come_back():
+    robot = LoneRobot(ROBOT, cleared=True)
+    robot.send(to_the_dock(100), chargers=(DOCK,))
+    robot.run_until(lambda: robot.status.state == "recharging")
+    first, *later = to_the_dock(100, start=10)
+    aside = (Waypoint(10, 0), Waypoint(10, 1), Waypoint(10, 0))
+    robot.send((replace(first, path=aside), *later), chargers=(DOCK,))
+    robot.run_until(lambda: robot.body.pose.y > 0)
+    assert not robot.status.ticket.charger
+    robot.run_until(lambda: robot.status.state == "recharging")

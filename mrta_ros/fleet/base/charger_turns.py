@@ -7,9 +7,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from mrta_ros.fleet.base.link import RobotLink
-from mrta_ros.fleet.protocol import AT_A_CHARGER, SURELY_AWAY, Grant, RobotStatus
-from mrta_ros.model.geometry import distance
+from mrta_ros.fleet.protocol import (
+    AT_A_CHARGER,
+    SURELY_AWAY,
+    WAITS_FOR_CLEARANCE,
+    Grant,
+    RobotStatus,
+)
+from mrta_ros.model.geometry import Pose, distance
 from mrta_ros.model.mission import Charger, Mission
+
+# Metres within which no other robot that is kept apart from this one can be at the charger.
+_ON_THE_SPOT = 0.2
 
 
 @dataclass
@@ -36,6 +45,7 @@ class ChargerTurns:
         self._turns: dict[str, _Turn] = {}
         self._queue: dict[str, None] = {}
         self._answered: set[str] = set()
+        self._located: set[str] = set()
         self._planned_with: dict[str, dict[str, str]] = {}
 
     def saved(self) -> dict[str, str]:
@@ -80,8 +90,10 @@ class ChargerTurns:
         self._chargers = {charger.name: charger for charger in mission.chargers}
         holders = self.saved()
         for name, link in self._links.items():
-            status = link.status
-            if status and not link.lost and status.ticket.allocator == self._id:
+            if (status := link.status) is None:
+                continue
+            self._suspect(status)
+            if not link.lost and status.ticket.allocator == self._id:
                 self._answered.add(name)
                 self._hear(link, status)
         if all(self._is_accounted_for(link) for link in self._links.values()):
@@ -92,6 +104,19 @@ class ChargerTurns:
                 self._planned_with.clear()
                 yield f"the charger {min(changed)} {barred.get(min(changed), 'can be used again')}"
                 return
+
+    def _suspect(self, status: RobotStatus) -> None:
+        """A robot may have a turn from an earlier allocator, or stand where that one sent it."""
+        name, ticket = status.robot, status.ticket
+        if ticket.charger and ticket.allocator not in (0, self._id):
+            if ticket.holds or name not in self._turns:
+                self._turns[name] = _Turn(ticket.charger)
+        elif status.pose is not None and name not in self._located:
+            for charger in self._chargers.values():
+                if _gap(status.pose, charger) <= AT_A_CHARGER:
+                    self._turns.setdefault(name, _Turn(charger.name))
+        if status.pose is not None:
+            self._located.add(name)
 
     def _hear(self, link: RobotLink, status: RobotStatus) -> None:
         name, ticket, turn = link.name, status.ticket, self._turns.get(link.name)
@@ -115,18 +140,25 @@ class ChargerTurns:
             return charger is None
         has_ended_route = link.up_to_date and bool(link.order and link.order.stops)
         is_at_a_stop = status.state == "measuring" or (status.state == "idle" and has_ended_route)
-        gap = distance(status.pose._replace(z=charger.position.z), charger.position)
+        gap = _gap(status.pose, charger)
         if gap <= AT_A_CHARGER or turn.near_at is None:
             turn.near_at = link.status_at
         is_driving_off = status.state == "driving" and gap > AT_A_CHARGER
-        return is_at_a_stop or is_driving_off or abs(link.status_at - turn.near_at) > SURELY_AWAY
+        gives_way = status.detail == WAITS_FOR_CLEARANCE and gap > _ON_THE_SPOT
+        return (
+            is_at_a_stop
+            or is_driving_off
+            or gives_way
+            or abs(link.status_at - turn.near_at) > SURELY_AWAY
+        )
 
     def _is_taken_from(self, robot: str, charger: str) -> bool:
         return any(turn.charger == charger for name, turn in self._turns.items() if name != robot)
 
     def _is_accounted_for(self, link: RobotLink) -> bool:
         is_older = link.status is not None and not link.status.can_wait
-        return link.name in self._answered or link.lost or is_older
+        has_answered = link.name in self._answered and link.name in self._located
+        return has_answered or link.lost or is_older
 
     def _serve(self) -> None:
         for name in list(self._queue):
@@ -146,3 +178,7 @@ class ChargerTurns:
             if name != robot and link and (link.out or link.no_way_home or not link.in_mission):
                 barred[turn.charger] = f"is taken by {name}, which cannot leave it"
         return barred
+
+
+def _gap(pose: Pose, charger: Charger) -> float:
+    return distance(pose._replace(z=charger.position.z), charger.position)

@@ -59,7 +59,7 @@ class ChargerAccess:
         if not (leg and leg.charger == self.ticket.charger) and (
             not self.ticket.holds or self.is_away or (driving and not is_near)
         ):
-            self._release()
+            self.release()
         if berth is not None and self.is_away and self.docking.is_docked:
             self.docking.suspect(berth)
         if berth is None or self.is_away:
@@ -85,7 +85,7 @@ class ChargerAccess:
 
     def on_arrival(self, stop: Stop) -> None:
         if stop.charger != self.ticket.charger:
-            self._release()
+            self.release()
 
     def enter(self, stop: Stop, pose: Pose, charge: float | None) -> Attempt:
         self._stop, self._near_at = stop, self._time
@@ -114,6 +114,6 @@ class ChargerAccess:
         stop = Stop("recharge" if charger else "home", (Waypoint(*pose),))
         return Berth(replace(stop, charger=charger.name if charger else ""), charger)
 
-    def _release(self) -> None:
+    def release(self) -> None:
         if self.ticket.charger:
             self.ticket = replace(self.ticket, charger="", holds=False)

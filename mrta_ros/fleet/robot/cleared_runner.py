@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import accumulate
 
-from mrta_ros.fleet.protocol import Clearance, Order, Progress
+from mrta_ros.fleet.protocol import WAITS_FOR_CLEARANCE, Clearance, Order, Progress
 from mrta_ros.fleet.robot.gauge import EnergyGauge
 from mrta_ros.fleet.robot.hardware import Dock, Driver, DriveStatus, PathFollower
 from mrta_ros.fleet.robot.itinerary import along
@@ -23,7 +23,7 @@ from mrta_ros.traffic.measured_path import SAME_MARK
 # localiser's glitch, which must not free the ground that the robot is really on.
 _STILL_METRES, _STILL_SECONDS = 0.2, 2.5
 
-_WAITS, _STRAYS = "it waits for clearance", "it is off its path"
+_STRAYS = "it is off its path"
 
 
 class ClearedRunner(WaitingRunner):
@@ -177,6 +177,12 @@ class ClearedRunner(WaitingRunner):
         has_way_left = self.keeper is not None and self._leg_end > self.keeper.metres + SAME_MARK
         return not has_way_left and super()._is_there_already(leg)
 
+    def _set_off(self) -> None:
+        """A robot that gives way at a charger must not keep it from the one that it waits for."""
+        super()._set_off()
+        if self.keeper is not None:
+            self.access.release()
+
     def _arrive(self, leg: Stop) -> LegEnd | None:
         if self.keeper is not None and self.pose is not None:
             self.keeper.arrive(self.pose)
@@ -194,10 +200,10 @@ class ClearedRunner(WaitingRunner):
         while self._driving is None:
             end = keeper.part_end(self._leg_end)
             if end < self._leg_end and end < keeper.metres + SAME_MARK:
-                self._remark = _WAITS
+                self._remark = WAITS_FOR_CLEARANCE
                 return None
             self._set_off()
-            self._remark = "" if self._remark in (_WAITS, _STRAYS) else self._remark
+            self._remark = "" if self._remark in (WAITS_FOR_CLEARANCE, _STRAYS) else self._remark
             part = self._hand(keeper, leg, end)
             if (follower := self._path_follower()) is None:
                 self._driver.drive(part, self._driver_time)
