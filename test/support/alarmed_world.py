@@ -11,7 +11,7 @@ class AlarmedWorld(World):
 
     def __init__(self, mission, *args, **options):
         super().__init__(mission, *args, **options)
-        self.plant, self.log, self.sensors, self.events = Plant(self.mission), [], {}, []
+        self.plant, self.log, self.sensors = Plant(self.mission), [], {}
         for robot in self.robots.values():
             robot.sensors.readings = lambda robot=robot: self._read(robot)
 
