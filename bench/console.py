@@ -22,6 +22,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from multiprocessing.connection import Connection
 
 import numpy as np
@@ -60,6 +61,8 @@ async def watch(port: int, seen: Sightings, whole: asyncio.Event) -> None:
 
 
 def run_pages(port: int, count: int, pipe: Connection) -> None:
+    os.nice(5)  # As the console does. Real pages take nothing from the base station's cores.
+
     async def run() -> None:
         pages = [(defaultdict(list), asyncio.Event()) for _ in range(count)]
         await asyncio.gather(report(pages), *(watch(port, *page) for page in pages))
@@ -159,13 +162,17 @@ def main() -> None:
     parser.add_argument("--sites", type=int, default=1000)
     parser.add_argument("--pages", type=int, default=10)
     parser.add_argument("--radius", type=float, default=0.0, help="0: points, without traffic")
-    parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--faults", type=int, default=4, help="in each turn")
+    parser.add_argument("--rounds", type=int, default=6)
+    parser.add_argument("--faults", type=int, default=3, help="in each turn")
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     rng = random.Random(args.seed)
     seconds: dict[tuple[str, str], list[float]] = defaultdict(list)
-    with running_fleet(*tank_farm(rng, args.robots, args.sites, args.radius)) as (fleet, _):
+    mission, grid = tank_farm(rng, args.robots, args.sites, args.radius)
+    # Fast enough for a steady flow of readings, and slow enough to outlast the benchmark.
+    mission = replace(mission, robots=tuple(replace(robot, speed=0.5) for robot in mission.robots))
+    with running_fleet(mission, grid) as (fleet, _):
+        fleet.wait_for(lambda: fleet.status.tasks_done)
         setups = [ALONE, WATCHED, STALLED]
         for _ in range(args.rounds):
             rows = zip(fleet.robots, fleet.status.robots, strict=True)

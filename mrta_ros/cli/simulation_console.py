@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from mrta_ros.cli.options import number_or_nan
 from mrta_ros.cli.serving import add_server_options, require_tornado, serving
+from mrta_ros.model.errors import Fault, InputError
 
 if TYPE_CHECKING:
     from mrta_ros.nodes.offline.sandbox import Sandbox
@@ -40,6 +41,8 @@ def watching(
 ) -> Iterator[Callable[[Outcome], None]]:
     """Serves the console if the flags ask for it. Yields what to call at each step."""
     if not args.console:
+        if args.speed:
+            raise InputError(Fault("--speed", "only paces a console", "give --console too"))
         yield lambda _: None
         return
     require_tornado("simulate --console")

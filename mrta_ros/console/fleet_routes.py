@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Final
@@ -114,7 +115,9 @@ class EventsHandler(FleetHandler):
     rate = limits.QUESTIONS
 
     async def get(self) -> None:
-        self.reply({"events": (await self.ask("events", limit=self.limit())).data["events"]})
+        events = (await self.ask("events", limit=self.limit())).data["events"]
+        # Whoever gave a command over ROS chose its arguments, which may hold a NaN.
+        self.reply({"events": json.loads(json.dumps(events), parse_constant=str)})
 
 
 class FileHandler(FleetHandler):

@@ -106,6 +106,8 @@ def test_numbers_that_json_lacks_do_not_break_the_state(port, fleet):
     check_schema(state, "State")
     assert state["tasks"][0]["reading"]["values"] == ["Infinity", "NaN"]
     assert state["robots"][0]["pose"] is state["robots"][0]["charge"] is None
+    fleet.answers["events"] = Answer(True, "", {"events": [{"data": {"dwell": math.nan}}]})
+    assert get(port, "events").json == {"events": [{"data": {"dwell": "NaN"}}]}
 
 
 def test_metrics_count_the_fleet_and_escape_names(port, fleet):

@@ -1,4 +1,4 @@
-"""record:=true and rviz:=true. The tools are not run: the tests look at their command lines."""
+"""record, rviz and console. The tools are not run: the tests look at their command lines."""
 
 import re
 from pathlib import Path
@@ -8,6 +8,7 @@ from launch import LaunchContext
 from launch.actions import ExecuteProcess
 from launch.utilities import perform_substitutions
 
+from mrta_ros.cli.main import build_parser
 from mrta_ros.model.errors import InputError
 from mrta_ros.nodes.launching import fleet
 
@@ -39,6 +40,16 @@ def test_recorder_starts_first_and_rviz_opens_the_config(monkeypatch, tmp_path):
     assert all(re.match(pattern, topic) for topic in ("/plant/r2/status", "/r1/map"))
     (rviz,) = (command for command in others if command[0] == "rviz2")
     assert "Fixed Frame: map" in Path(rviz[rviz.index("-d") + 1]).read_text()
+
+
+def test_console_gets_the_fleets_namespace_its_map_and_the_users_flags(monkeypatch):
+    assert not any("console" in command for command in commands(monkeypatch, []))
+    extras = {"ros_namespace": "/plant", "map_topic": "/r1/map"}
+    started = commands(monkeypatch, [], console="true", console_options="--users 'a b'", **extras)
+    ((program, *words),) = (command for command in started if "console" in command)
+    args = build_parser().parse_args(words)
+    assert Path(program).is_file()
+    assert (args.namespace, args.map_topic, args.users) == ("/plant", "/r1/map", Path("a b"))
 
 
 @pytest.mark.parametrize(("argument", "package"), [("record", "ros2bag"), ("rviz", "rviz2")])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 from pathlib import Path
 
 from mrta_ros.cli.fleet import add_map_topic_option, add_namespace_option
@@ -10,6 +11,9 @@ from mrta_ros.cli.options import Subparsers
 from mrta_ros.cli.output import DONE
 from mrta_ros.cli.ros import require_ros
 from mrta_ros.cli.serving import add_server_options, require_tornado, serving
+
+# On a small base station, a replan goes before the pages that show it.
+_NICENESS = 5
 
 
 def add_parser(subparsers: Subparsers) -> None:
@@ -32,6 +36,7 @@ def add_parser(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    os.nice(_NICENESS)  # Before ROS starts its threads, which inherit it.
     require_ros("console")
     require_tornado("console")
     from mrta_ros.cli.live import ctrl_c_sets

@@ -152,7 +152,6 @@ def _checked(given: Arguments, declared: Mapping[str, Argument]) -> Arguments:
     if faults:
         raise InputError(faults)
     if values.get("params_file"):
-        _warn_of_misspelt_parameters(Path(values["params_file"]).expanduser())
         _warn_of_overridden_parameters(values)
     return values
 
@@ -171,6 +170,7 @@ def _parameter_file_faults(file: str, field: str) -> list[Fault]:
         remedy = f"save it as UTF-8, indented with spaces and laid out like {example}"
         return [Fault(field, f"ROS cannot read {file!r}: {reason}", remedy)]
     context.shutdown()
+    _warn_of_misspelt_parameters(path)
     return []
 
 
