@@ -75,10 +75,14 @@ def commands(page):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.name)
-def test_commands_run(page, folder):
+def test_commands_run(page, folder, monkeypatch):
+    monkeypatch.setenv("MRTA_CONSOLE_TOKEN", "a-token-for-this-test")
     runnable = OFFLINE | (WITH_ROS if importlib.util.find_spec("rclpy") else set())
     for words in commands(page):
-        if words[0] in runnable:
+        is_tested_there = page != PAGES[0] and words in commands(PAGES[0])
+        if words[0] in runnable and not is_tested_there:
+            if "--console" in words:  # It would run until Ctrl-C.
+                words += ["--no-browser", "--port", "0", "--until", "30", "--speed", "100"]
             done = run(folder, "-m", "mrta_ros.cli.main", *words)
             shows_a_failure = "--fail" in words and done.returncode == 1
             assert done.returncode == 0 or shows_a_failure, f"{words}\n{done.stderr}"

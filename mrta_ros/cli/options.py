@@ -5,7 +5,9 @@ from __future__ import annotations
 import argparse
 import math
 import os
+import re
 from collections.abc import Callable
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Final, TypeAlias
 
@@ -80,6 +82,26 @@ def add_search_options(parser: argparse.ArgumentParser, *, gap: bool = False) ->
 def search_options(args: argparse.Namespace) -> dict[str, Any]:
     """The flags of `add_search_options` as keyword arguments for `mrta_ros.plan`."""
     return {name: getattr(args, name) for name in _SEARCH_OPTIONS if name in args}
+
+
+def add_start_option(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--start",
+        type=_date_and_time,
+        metavar="TIME",
+        help="when the mission starts, for sites with hours, as in '2026-03-30 08:00' in the "
+        "mission's time zone (default: now)",
+    )
+
+
+def _date_and_time(text: str) -> datetime:
+    try:
+        time = datetime.fromisoformat(re.sub("Z$", "+00:00", text))
+    except ValueError:
+        time = datetime.min
+    if not 1971 <= time.year < 9000:
+        raise argparse.ArgumentTypeError(f"{text!r} is no date and time like '2026-03-30 08:00'")
+    return time
 
 
 def add_plot_option(parser: argparse.ArgumentParser) -> None:

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
+from mrta_ros.cli.options import add_start_option
 from mrta_ros.model.errors import Fault, InputError
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
         help="end at this time (default: when the mission ends, or after "
         f"{_PERIODS_BY_DEFAULT} of its longest periods if it recurs)",
     )
+    add_start_option(group)
     for flag, kind, metavar, text in (
         (
             "--fail",
@@ -62,6 +64,14 @@ def end_of(args: argparse.Namespace, mission: Mission) -> float:
     end = float(max(changes, default=0.0) + _PERIODS_BY_DEFAULT * max(mission.periods.values()))
     print(f"The mission recurs, so it runs for {end:g} s; --until sets that.", file=sys.stderr)
     return end
+
+
+def date_of(args: argparse.Namespace, mission: Mission) -> float:
+    """The Unix time at which the simulated clock shows 0. Only hours depend on it."""
+    from mrta_ros.planning.api import at_the_start
+
+    has_hours = any(site.hours for site in mission.sites)
+    return at_the_start(mission, args.start).epoch if has_hours else 0.0
 
 
 def failures_of(args: argparse.Namespace, mission: Mission) -> dict[str, float]:

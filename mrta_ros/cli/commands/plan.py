@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import re
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime
 from typing import TYPE_CHECKING, Any, Final
 
 from mrta_ros.cli.options import (
@@ -16,6 +14,7 @@ from mrta_ros.cli.options import (
     add_plot_option,
     add_report_option,
     add_search_options,
+    add_start_option,
     probability,
     search_options,
     whole_number,
@@ -54,13 +53,7 @@ def add_parser(subparsers: Subparsers) -> None:
         metavar="PLAN",
         help="start from a plan that --json printed, even for an earlier form of the mission",
     )
-    parser.add_argument(
-        "--start",
-        type=_date_and_time,
-        metavar="TIME",
-        help="when the mission starts, for sites with hours, as in '2026-03-30 08:00' in the "
-        "mission's time zone (default: now)",
-    )
+    add_start_option(parser)
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     add_plot_option(parser)
     add_report_option(parser)
@@ -109,16 +102,6 @@ def run(args: argparse.Namespace) -> int:
     if falls_behind:
         warn("readings will become overdue; 'mrta check' says which sensor is short")
     return TASKS_UNDONE if plan.unassigned or falls_behind else DONE
-
-
-def _date_and_time(text: str) -> datetime:
-    try:
-        time = datetime.fromisoformat(re.sub("Z$", "+00:00", text))
-    except ValueError:
-        time = datetime.min
-    if not 1971 <= time.year < 9000:
-        raise argparse.ArgumentTypeError(f"{text!r} is no date and time like '2026-03-30 08:00'")
-    return time
 
 
 def _flag(name: str) -> str:

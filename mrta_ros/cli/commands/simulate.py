@@ -22,7 +22,7 @@ from mrta_ros.cli.options import (
 from mrta_ros.cli.output import DONE, INTERRUPTED, TASKS_UNDONE, warn
 from mrta_ros.cli.pictures import add_pictures_option, picture_parameters
 from mrta_ros.cli.ros import require_ros
-from mrta_ros.cli.scenario import add_scenario_options, end_of, failures_of, plant_of
+from mrta_ros.cli.scenario import add_scenario_options, date_of, end_of, failures_of, plant_of
 from mrta_ros.cli.simulation_console import add_console_options, watching
 
 if TYPE_CHECKING:
@@ -141,6 +141,7 @@ def _simulate(
         robots["sim.delays"] = args.delays
     with ctrl_c_sets() as stopping, closing(Sandbox("simulation")) as sandbox, ExitStack() as stack:
         simulation = Simulation(sandbox, args.mission, plant, search)
+        simulation.allocator.date_at_zero = date_of(args, mission)
         if args.record is not None:
             stack.enter_context(closing(_recorder(args.record, sandbox, mission)))
         if wants_files(args):

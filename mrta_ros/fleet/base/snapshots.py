@@ -42,6 +42,8 @@ def snapshot_of(link: RobotLink, robot: Robot, run: Run, mission: Mission) -> Ro
     if link.homing_failure and robot.recharge_time is not None and not mission.chargers:
         # Work that is planned for after a recharge would wait for ever.
         failures = dict.fromkeys(mission.tasks, "cannot get home to recharge") | failures
+    # A restarted allocator has counted none yet, and the robot would repeat no task at all.
+    acknowledged = link.status.page.after if link.status and mission.needs_clock else 0
     return RobotSnapshot(
         link.status,
         link.last_known,
@@ -50,5 +52,5 @@ def snapshot_of(link: RobotLink, robot: Robot, run: Run, mission: Mission) -> Ro
         failures,
         following=link.order if link.up_to_date else None,
         failed_to_get_home=bool(link.homing_failure),
-        results_known=link.results_received,
+        results_known=max(link.results_received, acknowledged),
     )

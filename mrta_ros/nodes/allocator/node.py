@@ -53,6 +53,9 @@ _DATE_TOLERANCE = 2.0
 
 
 class AllocatorNode(FleetNode):
+    date_at_zero = 0.0
+    """The Unix time that a simulated clock's 0 stands for."""
+
     def __init__(self, **node_options: Any) -> None:
         super().__init__("allocator", **node_options)
         values = declare(self, PARAMETERS)
@@ -182,7 +185,7 @@ class AllocatorNode(FleetNode):
 
     def _follow_date(self) -> None:
         """A computer without a battery for its clock learns the date only after it has started."""
-        error = self.stamp() - self.seconds()
+        error = self.date_at_zero + self.stamp() - self.seconds()
         if abs(error - self.coordinator.clock_error) > _DATE_TOLERANCE:
             self.coordinator.on_date(round(error), self._trace.note("date", str(round(error))))
 
@@ -194,13 +197,13 @@ class AllocatorNode(FleetNode):
         self._report()
 
     def _report(self) -> None:
-        self._follow_date()
         self._trace.publish()
         self._alarms.publish()
         self._reporter.report()
         self._plans.review()
 
     def _cycle(self) -> None:
+        self._follow_date()
         coordinator, now = self.coordinator, self._trace.note("cycle")
         self._robots.open(coordinator.dispatcher.links.values())
         coordinator.tick(now)
