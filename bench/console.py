@@ -15,7 +15,6 @@ import os
 import random
 import re
 import secrets
-import socket
 import subprocess
 import sys
 import time
@@ -24,13 +23,17 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from multiprocessing.connection import Connection
+from pathlib import Path
 
 import numpy as np
 import psutil
 from tornado.httpclient import HTTPRequest
 from tornado.websocket import websocket_connect
 
+sys.path.append(str(Path(__file__).parents[1] / "test"))
+
 from bench.replan import Fleet, TimedExecutor, running_fleet, tank_farm
+from support.console import stalled_client
 
 # The console and the pages' process inherit it.
 TOKEN = os.environ.setdefault("MRTA_CONSOLE_TOKEN", secrets.token_hex(24))
@@ -91,19 +94,6 @@ def console_of(fleet: Fleet) -> Iterator[tuple[int, psutil.Process]]:
             fleet.wait_for(lambda: process.poll() is not None)
 
 
-def stalled_client(port: int) -> socket.socket:
-    """It opens a stream, and never reads."""
-    client = socket.socket()
-    client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
-    client.connect(("127.0.0.1", port))
-    client.sendall(
-        "GET /api/v1/stream HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\n"
-        "Upgrade: websocket\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: a2V5\r\n"
-        f"Authorization: Bearer {TOKEN}\r\n\r\n".encode()
-    )
-    return client
-
-
 def pause(fleet: Fleet, seconds: float) -> None:
     end = time.monotonic() + seconds
     fleet.wait_for(lambda: time.monotonic() > end)
@@ -147,7 +137,7 @@ def watched_turn(
         fleet.wait_for(ours.poll)
         ours.recv()
         if stall:
-            stack.enter_context(stalled_client(port))
+            stack.enter_context(stalled_client(port, TOKEN))
         console.cpu_percent()
         turn = Turn(fleet, robots)
         cost = f"{console.cpu_percent():.0f}% of a core, {console.memory_info().rss / 2**20:.0f} MB"

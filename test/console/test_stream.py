@@ -2,7 +2,6 @@
 
 import asyncio
 import json
-import socket
 import time
 from dataclasses import replace
 
@@ -13,7 +12,7 @@ from tornado.websocket import websocket_connect
 from mrta_ros.console import limits
 from mrta_ros.console.state import PART_NAMES, FleetState, Sent
 from mrta_ros.model.record import TaskRecord
-from support.console import VIEWER, check_schema, request
+from support.console import VIEWER, check_schema, request, stalled_client
 from support.fleet_double import RUNNING
 
 GIVEN_UP = TaskRecord("s2", "gas", "not_done", reason="no robot can reach it")
@@ -88,18 +87,6 @@ def test_a_wrong_token_and_one_stream_too_many_are_refused(port, monkeypatch):
             await asyncio.sleep(0.05)
 
     asyncio.run(watch())
-
-
-def stalled_client(port):
-    stalled = socket.socket()
-    stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
-    stalled.connect(("127.0.0.1", port))
-    stalled.sendall(
-        "GET /api/v1/stream HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\n"
-        "Upgrade: websocket\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: a2V5\r\n"
-        f"Authorization: Bearer {VIEWER}\r\n\r\n".encode()
-    )
-    return stalled
 
 
 def test_a_client_that_stays_stalled_is_dropped(port, fleet, monkeypatch):

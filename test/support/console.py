@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import socket
 from contextlib import closing
 from functools import cache
 from importlib.resources import files
@@ -41,6 +42,19 @@ def request(port, method, path, body=None, token=OPERATOR, headers=()):
         connection.request(method, path, body, headers)
         response = connection.getresponse()
         return Response(response.status, response.headers, response.read())
+
+
+def stalled_client(port, token=VIEWER):
+    """A socket that has opened a stream, and does not read it."""
+    stalled = socket.socket()
+    stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
+    stalled.connect(("127.0.0.1", port))
+    stalled.sendall(
+        "GET /api/v1/stream HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\n"
+        "Upgrade: websocket\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: a2V5\r\n"
+        f"Authorization: Bearer {token}\r\n\r\n".encode()
+    )
+    return stalled
 
 
 @cache
