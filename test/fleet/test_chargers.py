@@ -81,6 +81,8 @@ def test_a_robot_that_dies_before_it_answers_a_new_allocator_keeps_its_charger()
     world.robots[holder].die()
     assert any(f"mrta gone {holder}" in error for error in world.run_for(60).errors)
     assert len(world.turns) == 1
+    world.take_away(holder)
+    world.run_until(lambda: len(world.turns) > 1, limit=60)
 
 
 def test_a_grant_of_the_allocator_before_counts_for_nothing():
@@ -107,7 +109,7 @@ def test_a_charger_stays_with_a_silent_robot_until_the_operator_says_that_it_is_
     assert any(f"mrta gone {holder}" in error for error in status.errors)
     assert world.take_away(holder) == ""
     world.run_until(lambda: distance(world.place_of(other), Point(0, 0)) < 1.1)
-    assert (world.status.tasks_done, world.turns[-1]) >= (1, ("dock", other))
+    assert world.record["north" if other == "a" else "south", other].state == "done"
     world.close()
 
 

@@ -188,13 +188,22 @@ def test_random_missions_keep_every_rule(seed):
         assert windows[stop.site][0] - 1e-6 <= stop.arrival <= windows[stop.site][1] + 1e-6
 
 
-def test_a_search_repeats_from_its_record_and_a_replan_keeps_its_plan():
+def test_a_search_repeats_from_its_record():
     mission = scattered(random.Random(5), sites=25)
     plan = planned(mission, options=SearchOptions(time_limit=0.1, threads=1))
     again = planned(mission, options=SearchOptions("ga", None, plan.search.iterations, threads=1))
     assert again.routes == plan.routes
-    kept = planned(mission, options=replace(QUICK, seed=9), warm_start=WarmStart(plan, 0.9))
-    assert len(kept.unassigned) <= len(plan.unassigned)
+
+
+def test_a_replan_keeps_the_order_of_visits_unless_another_gains_enough():
+    sites = [site("a", 22, 2), site("b", 24), site("c", 22, -2)]
+    mission = mission_of([robot("r1", 30)], sites)
+    (route,) = (plan := planned(mission)).routes
+    zigzag = sorted(route.stops, key=lambda stop: "acb".index(stop.site))
+    earlier = replace(plan, routes=(replace(route, itinerary=tuple(zigzag)),))
+    kept, mended = (planned(mission, warm_start=WarmStart(earlier, gain)) for gain in (0.2, 0.01))
+    assert [stop.site for stop in kept.routes[0].stops] == ["a", "c", "b"]
+    assert mended.cost == pytest.approx(plan.cost) != kept.cost
 
 
 def test_a_mission_without_chargers_recharges_in_full():

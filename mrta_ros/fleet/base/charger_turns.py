@@ -46,6 +46,7 @@ class ChargerTurns:
         self._queue: dict[str, None] = {}
         self._answered: set[str] = set()
         self._located: set[str] = set()
+        self._gone: set[str] = set()
         self._planned_with: dict[str, dict[str, str]] = {}
 
     def saved(self) -> dict[str, str]:
@@ -71,7 +72,9 @@ class ChargerTurns:
     def remove(self, robot: str) -> bool:
         """Take an operator's word that a silent robot is gone. Returns whether it had a charger."""
         had_one = self._links[robot].lost and self._turns.pop(robot, None) is not None
-        self.changes += had_one
+        if had_one:
+            self.changes += 1
+            self._gone.add(robot)
         return had_one
 
     def errors(self) -> list[str]:
@@ -90,8 +93,9 @@ class ChargerTurns:
         self._chargers = {charger.name: charger for charger in mission.chargers}
         holders = self.saved()
         for name, link in self._links.items():
-            if (status := link.status) is None:
+            if (status := link.status) is None or (name in self._gone and link.lost):
                 continue
+            self._gone.discard(name)
             self._suspect(status)
             if not link.lost and status.ticket.allocator == self._id:
                 self._answered.add(name)
