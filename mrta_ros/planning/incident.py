@@ -24,13 +24,11 @@ Mend = Callable[[Formulation, Plan], Plan]
 
 # Against a reading of a survey, so that a confirmation is not left for last.
 _CONFIRMATION_WEIGHT: Final = 10.0
-_LONGEST_SEARCH: Final = 0.03
 
 
 def hurried(options: SearchOptions) -> SearchOptions:
-    """The search for urgent work is short, and by a solver that knows `soonest`."""
-    time_limit = None if options.iterations else min(options.time_limit or 1.0, _LONGEST_SEARCH)
-    return replace(options, solver="auto", time_limit=time_limit, gap=None)
+    """The search for urgent work is short. It counts iterations, so that a replay repeats it."""
+    return SearchOptions(solver="ga", iterations=2, threads=1, seed=options.seed)
 
 
 class Incident:

@@ -126,7 +126,7 @@ class Planner:
         cancel: threading.Event | None,
         on_progress: OnProgress | None,
     ) -> Draft:
-        def attempt(after: Mapping[str, float]) -> Draft:
+        def attempt(after: Mapping[str, float], options: SearchOptions) -> Draft:
             shifted = from_now(mission, situation, after)
             formulation = self.formulate(
                 shifted, layers, situation, cancel=cancel, on_progress=on_progress
@@ -142,13 +142,13 @@ class Planner:
             return Draft(formulation, traffic, plan, partial(_mended, options.seed))
 
         # What does not fit into one opening of its site may fit into the next.
-        best, after = attempt({}), dict[str, float]()
+        best, after = attempt({}, options), dict[str, float]()
         for _ in range(0 if mission.recurs else _MOST_OPENINGS_TRIED):
             if not (later := later_openings(mission, best.formulation, best.plan)):
                 break
-            if len((draft := attempt(after := after | later)).plan.unassigned) >= len(
-                best.plan.unassigned
-            ):
+            after |= later
+            draft = attempt(after, options.repeating(best.plan.search))
+            if len(draft.plan.unassigned) >= len(best.plan.unassigned):
                 break
             best = draft
         return best

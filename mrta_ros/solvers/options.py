@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Final
 
 from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.plan import Search
 
 SOLVERS: Final = ("auto", "ga", "exact", "milp", "paper-ga", "beam")
 
@@ -43,6 +44,19 @@ class SearchOptions:
     def __post_init__(self) -> None:
         if faults := list(self._faults()):
             raise InputError(faults)
+
+    def repeating(self, was: Search) -> SearchOptions:
+        """A count of iterations repeats what a time limit would not. A patrol needs neither."""
+        if was.solver not in SOLVERS:
+            return self
+        return replace(
+            self,
+            solver=was.solver,
+            time_limit=None,
+            iterations=was.iterations,
+            seed=was.seed,
+            threads=was.threads,
+        )
 
     def _faults(self) -> Iterator[Fault]:
         if self.solver not in SOLVERS:

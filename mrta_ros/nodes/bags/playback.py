@@ -56,8 +56,8 @@ def playback(arguments: Arguments) -> list[Action]:
         ours("monitor", click_adds_site=False),
     ]
     if replan:
-        # The parameter file may name the journal of a fleet that is running.
-        actions.append(ours("allocator", journal="", **parameters))
+        # The parameter file may name the journal and the webhook of a fleet that is running.
+        actions.append(ours("allocator", journal="", webhook="", **parameters))
     if rviz:
         config = config_file("mrta.rviz")
         if mission:

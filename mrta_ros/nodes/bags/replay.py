@@ -33,6 +33,8 @@ from mrta_ros.views.plan_comparison import Finding, Verdict, plan_differences
 
 _DEFAULTS = {parameter.name: parameter.default for parameter in PARAMETERS}
 _JOURNAL = "journal"
+# They are those of a fleet that may be running, and of a plant that must not be alarmed again.
+_NEVER_REPLAYED = {_JOURNAL, "webhook", "attachment_folder"}
 _SEARCH_PARAMETERS = {field.name for field in fields(SearchOptions)} | {
     name for name in _DEFAULTS if name.endswith("time_limit") or name.startswith("paper_ga.")
 }
@@ -160,18 +162,9 @@ class Replay:
     def _search(
         self, recorded: msg.Plan | None, request: PlanRequest, make_plan: MakePlan
     ) -> PlanOutcome:
-        """A count of iterations repeats what a time limit would not."""
         if recorded is not None and not _SEARCH_PARAMETERS & self._changes.keys():
-            was = recorded.search
-            options = replace(
-                request.options,
-                solver=was.solver,
-                time_limit=None,
-                iterations=was.iterations,
-                seed=was.seed,
-                threads=was.threads,
-            )
-            request = replace(request, options=options)
+            was = plan_from_msg(recorded).search
+            request = replace(request, options=request.options.repeating(was))
         return make_plan(request)
 
     def _compare(self, key: PlanKey, plan: msg.Plan | None, errors: list[str]) -> None:
@@ -192,12 +185,11 @@ class Replay:
         return round((time - self._recording.began) / 1e9, 3)
 
     def _parameters(self, life: AllocatorRun | None) -> dict[str, Any]:
-        """Never the recorded journal, which may be that of a fleet that is running."""
         recorded = life.parameters if life else {}
         # The first release had neither traffic nor this parameter, and published no wrappers.
         had_traffic = life is None and self._recording.bag.has_wrappers
         texts = {"traffic": str(had_traffic), **recorded, **self._changes}
-        known = texts.keys() & _DEFAULTS.keys() - {_JOURNAL}
+        known = texts.keys() & _DEFAULTS.keys() - _NEVER_REPLAYED
         return {name: _typed(name, texts[name]) for name in known}
 
 
@@ -209,7 +201,7 @@ def _steps(life: AllocatorRun) -> Iterator[tuple[msg.TraceStep, int]]:
 
 
 def _checked(changes: Mapping[str, str]) -> Mapping[str, str]:
-    names = [name for name in _DEFAULTS if name != _JOURNAL]
+    names = [name for name in _DEFAULTS if name not in _NEVER_REPLAYED]
     for name in changes:
         if name not in names:
             meant = nearest(name, names)
