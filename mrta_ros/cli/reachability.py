@@ -11,7 +11,7 @@ from mrta_ros.model.situation import Situation
 from mrta_ros.model.validation import with_item_name
 from mrta_ros.planning.api import at_the_start
 from mrta_ros.planning.formulation import Formulation
-from mrta_ros.planning.patrol.capacity import finite_patrol_warnings, shortages
+from mrta_ros.planning.patrol.capacity import patrol_warnings, shortages
 from mrta_ros.planning.patrol.forecast import forecast_of
 from mrta_ros.planning.patrol.rounds import Rounds
 from mrta_ros.planning.planner import Planner
@@ -36,9 +36,10 @@ def beyond_the_fleet(
         with_item_name(mission, Fault(f"sites[{whole.nodes[task.site]}]", task.reason))
         for task in unassigned_tasks(rest, (), proven=False)
     ]
+    warnings = [*whole.travel.warnings, *(f"{name} {why}" for name, why in whole.stranded.items())]
     if mission.recurs and possible:
         patrol = planner.formulate(planner.parked(mission, layers), layers, situation)
-        found = shortages(patrol, forecast_of(patrol, Rounds(patrol)))
-        faults += [Fault("robots", problem, remedy) for problem, remedy in found]
-    stranded = [f"{robot} {why}" for robot, why in whole.stranded.items()]
-    return faults, [*whole.travel.warnings, *stranded, *finite_patrol_warnings(mission)]
+        forecast = forecast_of(patrol, Rounds(patrol))
+        faults += [Fault("robots", *shortage) for shortage in shortages(patrol, forecast)]
+        warnings += patrol_warnings(mission, forecast)
+    return faults, warnings

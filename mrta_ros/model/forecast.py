@@ -35,9 +35,13 @@ class Freshness(NamedTuple):
 
 @dataclass(frozen=True)
 class Forecast:
-    """The patrol up to `until`. `routes` hold the first `rounds` end to end, without traffic."""
+    """The patrol up to `until`. `routes` hold the first `rounds` end to end, without traffic.
+
+    A fleet that `keeps_up` may still be a little late now and then, as when sites open.
+    """
 
     until: float
+    keeps_up: bool
     energy_per_hour: float
     freshness: tuple[Freshness, ...]
     rounds: tuple[Round, ...]
@@ -50,6 +54,7 @@ class Forecast:
     def to_dict(self) -> dict[str, Any]:
         return {
             "until": self.until,
+            "keeps_up": self.keeps_up,
             "energy_per_hour": self.energy_per_hour,
             "rounds": [each._asdict() | {"sites": list(each.sites)} for each in self.rounds],
             "freshness": [each._asdict() for each in self.freshness],

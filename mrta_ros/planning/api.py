@@ -18,7 +18,7 @@ from mrta_ros.model.plan import Plan
 from mrta_ros.model.progress import OnProgress
 from mrta_ros.model.situation import Situation
 from mrta_ros.model.validation import normalise
-from mrta_ros.planning.patrol.capacity import finite_patrol_warnings
+from mrta_ros.planning.patrol.capacity import patrol_warnings
 from mrta_ros.planning.planner import Planner, WarmStart
 from mrta_ros.solvers import SearchOptions
 
@@ -71,8 +71,10 @@ def plan(
     made = Planner().plan(
         mission, layers, situation, options, warm, cancel=cancel, on_progress=on_progress
     )
-    warnings += [*made.plan.warnings, *finite_patrol_warnings(mission)]
-    return replace(made.plan, warnings=tuple(warnings), forecast=made.forecast())
+    warnings += made.plan.warnings
+    if forecast := made.forecast():
+        warnings += patrol_warnings(mission, forecast)
+    return replace(made.plan, warnings=tuple(warnings), forecast=forecast)
 
 
 def at_the_start(mission: Mission, start: datetime | None) -> Situation:

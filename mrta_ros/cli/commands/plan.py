@@ -98,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
     if interrupted.is_set():
         warn("the search was interrupted; this is its best plan so far")
         return INTERRUPTED
-    falls_behind = plan.forecast is not None and bool(plan.forecast.overdue)
+    falls_behind = plan.forecast is not None and not plan.forecast.keeps_up
     if falls_behind:
         warn("readings will become overdue; 'mrta check' says which sensor is short")
     return TASKS_UNDONE if plan.unassigned or falls_behind else DONE

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from mrta_ros.model.forecast import Forecast, Freshness
+from mrta_ros.model.forecast import Forecast
 from mrta_ros.model.mission import Mission, Robot
 from mrta_ros.planning.formulation import Formulation
 from mrta_ros.planning.patrol.forecast import forecast_of
@@ -19,26 +19,34 @@ def shortages(formulation: Formulation, forecast: Forecast) -> Iterator[tuple[st
     Work with one sensor can make that with another late, so each is tried alone.
     """
     mission, late = formulation.mission, {task.measurement for task in forecast.overdue}
+    if forecast.keeps_up:
+        return
     is_the_only_one = len({task.measurement for task in forecast.freshness}) == 1
     found = False
     for sensor in sorted(late):
         alone = forecast if is_the_only_one else _with_only(formulation, sensor)
-        if overdue := alone.overdue:
+        if not alone.keeps_up:
             found, robots = True, [robot for robot in mission.robots if sensor in robot.sensors]
             yield (
                 f"the fleet is too small for its patrol, and the sensor '{sensor}' is short: with "
-                f"{_names(robots)} doing nothing else, {_lateness(overdue, len(alone.freshness))}",
+                f"{_names(robots)} doing nothing else, {_lateness(alone)}",
                 _remedy(robots, f"'{sensor}'"),
             )
-    if late and not found:
+    if not found:
         sensors = " and ".join(f"'{sensor}'" for sensor in sorted(late))
         robots = [robot for robot in mission.robots if late.intersection(robot.sensors)]
         yield (
             f"the fleet is too small for its patrol: it has enough of each sensor, but beside "
             f"their other work {_names(robots)} cannot keep {sensors} fresh, so that "
-            f"{_lateness(forecast.overdue, len(forecast.freshness))}",
+            f"{_lateness(forecast)}",
             _remedy(robots, sensors),
         )
+
+
+def patrol_warnings(mission: Mission, forecast: Forecast) -> Iterator[str]:
+    if forecast.keeps_up and forecast.overdue:
+        yield f"the patrol has little time to spare: now and then {_lateness(forecast)}"
+    yield from finite_patrol_warnings(mission)
 
 
 def finite_patrol_warnings(mission: Mission) -> Iterator[str]:
@@ -59,7 +67,8 @@ def _with_only(formulation: Formulation, sensor: str) -> Forecast:
     return forecast_of(alone, Rounds(alone))
 
 
-def _lateness(overdue: Sequence[Freshness], count: int) -> str:
+def _lateness(forecast: Forecast) -> str:
+    overdue, count = forecast.overdue, len(forecast.freshness)
     worst = max(overdue, key=lambda task: task.overdue / task.every)
     return (
         f"{len(overdue)} of {count} tasks become overdue, {worst.measurement} at {worst.site} by "

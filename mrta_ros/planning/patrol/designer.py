@@ -218,7 +218,7 @@ class Designer:
             seconds=patrol.long_run(_TRIAL_PERIODS),
             most_passes=_TRIAL_PASSES,
         )
-        settling = _TRIAL_SETTLING * schedule.survey.settling / schedule.deadlines.scale
+        settling = _TRIAL_SETTLING * schedule.survey.round_seconds / schedule.deadlines.scale
         unsettled = schedule.first_lateness - settling
         lateness = np.maximum(schedule.lateness, unsettled)
         # The room that a task finds only after the trial's end would not be there.

@@ -30,16 +30,18 @@ _PERIODS: Final = 5.0
 _MOST_PASSES: Final = 1000
 _PERIODS_SHOWN: Final = 2.0
 _MOST_ROUNDS_SHOWN: Final = 100
+_PASSING_LATENESS: Final = 0.25
+"""In periods. With circuits that passed their trial, up to this is a clash and no shortage."""
 
 
 def forecast_of(formulation: Formulation, rounds: Rounds) -> Forecast:
     """For a mission at its start. It covers a week if sites have hours."""
     patrol = rounds.patrol(formulation)
-    demand, by_priority = patrol.demand, rounds.memory.designs.current.overloaded
+    demand, overloaded = patrol.demand, rounds.memory.designs.current.overloaded
     longest = float(demand.period[demand.recurs].max())
     seconds = patrol.long_run(_PERIODS) + 7 * DAY * bool(demand.calendars)
     schedule = Schedule(
-        patrol, {}, by_priority=by_priority, seconds=seconds, most_passes=_MOST_PASSES
+        patrol, {}, by_priority=overloaded, seconds=seconds, most_passes=_MOST_PASSES
     )
     until = min(schedule.until, max((robot.home_by for robot in patrol.robots), default=math.inf))
 
@@ -58,10 +60,13 @@ def forecast_of(formulation: Formulation, rounds: Rounds) -> Forecast:
         on_its_own, [formulation] * len(robots), robots, routes_from(formulation, steps)
     )
     energy = sum(_energy(timeline, until) for timeline in schedule.timelines)
+    freshness = tuple(_freshness(schedule, until))
+    tolerance = 0.0 if overloaded else _PASSING_LATENESS
     return Forecast(
         until=round(until, 3),
+        keeps_up=all(task.overdue <= tolerance * task.every for task in freshness),
         energy_per_hour=round(3600 * energy / max(until, 1.0), 3),
-        freshness=tuple(_freshness(schedule, until)),
+        freshness=freshness,
         rounds=tuple(_round(demand, timeline, booking) for timeline, booking in shown),
         routes=tuple(routes),
     )
@@ -79,7 +84,8 @@ def _freshness(schedule: Schedule, until: float) -> Iterator[Freshness]:
         for task, time in zip(booking.tasks.tolist(), booking.readings.tolist(), strict=True):
             if time <= until:
                 readings[task].append(time)
-    settling = schedule.survey.settling
+    # The first round may be late, as the robots have yet to spread out from their starts.
+    settling = schedule.survey.round_seconds
     for task in np.flatnonzero(demand.recurs & schedule.survey.possible).tolist():
         times, period = sorted(readings[task]), demand.period.item(task)
         calendar = demand.calendars.get(task, Calendar(()))
@@ -87,7 +93,7 @@ def _freshness(schedule: Schedule, until: float) -> Iterator[Freshness]:
         first = times[0] if times else until
         overdue = max(
             0.0,
-            first - calendar.overdue_from(None, period) - settling.item(task),
+            first - calendar.overdue_from(None, period) - settling,
             *(later - calendar.overdue_from(earlier, period) for earlier, later in gaps),
         )
         oldest = max((later - earlier for earlier, later in gaps), default=until)

@@ -123,11 +123,8 @@ class Schedule:
         most = len(tasks) + 4 * (self.until - now) / deadlines.interval[tasks].min(initial=math.inf)
         if not len(tasks) or self._passes[index] > most + _MOST_OPENINGS_TRIED:
             return
-        target, prompt, offset = (
-            deadlines.target[tasks],
-            deadlines.prompt[tasks],
-            self._offset[tasks],
-        )
+        target, prompt = deadlines.target[tasks], deadlines.prompt[tasks]
+        offset = self._offset[tasks]
         due = np.where(prompt, target, target - offset)
         anchor = int(due.argmin())
         phase = due.item(anchor)
@@ -137,7 +134,7 @@ class Schedule:
         is_open = deadlines.opens[tasks] <= np.maximum(start + offset, target[anchor])
         interval = deadlines.interval[tasks]
         shortest = interval[is_open].min()
-        lasts = target + deadlines.margin[tasks] / 2 - offset >= start + shortest
+        lasts = target + deadlines.margin[tasks].min() / 2 - offset >= start + shortest
         wanted = is_open & (prompt | ~lasts & (deadlines.released(tasks) <= start + offset))
         # Behind the stretch that is due there may be one that a robot has just done.
         fresh = (due > phase + (shortest + start - phase) / 2) & (interval < ALIKE * shortest)

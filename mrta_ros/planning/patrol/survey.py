@@ -10,12 +10,11 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from mrta_ros.planning.patrol.demand import Deadlines, Demand, Flags, Floats, Indices
+from mrta_ros.planning.patrol.demand import Deadlines, Demand, Flags, Indices
 from mrta_ros.planning.patrol.robots import NO_WAY, Costs, Patroller, Visits
 
 ALIKE: Final = 1.25
 """Periods within this ratio count as the same."""
-_SETTLING_PERIODS: Final = 2
 _CYCLES: Final = 3
 
 
@@ -70,12 +69,6 @@ class Survey:
                 seconds.append(self._measure(index, tasks))
                 self.pass_rate += 1 / self.deadlines.interval[tasks].min()
         self.round_seconds = max(*seconds, sum(seconds) / max(1, len(robots)))
-
-    @property
-    def settling(self) -> Floats:
-        """By how much each first reading may be late, as the robots have yet to spread out."""
-        seconds: Floats = np.minimum(_SETTLING_PERIODS * self._demand.period, self.round_seconds)
-        return seconds
 
     def ablest(self, tasks: Indices) -> list[int]:
         """The robots that can do the first task, and the same greatest share of the others."""
