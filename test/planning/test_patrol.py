@@ -64,6 +64,22 @@ def test_fresh_tasks_wait_and_are_not_reported():
     assert len(*routed(then).values()) == 2
 
 
+def test_idle_robots_share_a_pass_that_would_be_late_even_after_a_restart():
+    sites = (Site("a", Point(99, 99), GAS, every=HOUR), Site("b", Point(-99, 99), GAS, every=HOUR))
+    mission = replace(PAIR, sites=sites)
+    assert len(routed(planned(mission, now=HOUR - 1000))) == 1
+    assert len(routed(planned(mission, now=HOUR - 200))) == 2
+
+
+def test_a_new_alarm_is_answered_before_new_passes_are_booked():
+    mission = replace(PAIR, sites=(*PAIR.sites, Site("c", Point(-50, 0), GAS, every=HOUR)))
+    urgent = {Task("c", "gas"): frozenset()}
+    made = planned(mission, urgent=urgent)
+    assert (list(routed(made).values()), made.plan.unassigned) == ([["c"]], ())
+    then = planned(mission, urgent=urgent, now=made.replan_at, memory=made.memory)
+    assert made.replan_at <= 5 and sorted(map(sorted, routed(then).values())) == [["a", "b"], ["c"]]
+
+
 def test_the_same_request_gives_the_same_plan():
     mission = field([900, 3600] * 6, robots=2, battery=600, recharge_time=300)
     first, second = planned(mission), planned(mission)

@@ -23,6 +23,7 @@ _BEYOND_SIGHT: Final = 1e6
 
 _ENOUGH_CHOICE: Final = 4
 """The search ends when so many robots could take the whole pass at its best time."""
+_LONG_SHARE: Final = 0.2
 _EARLIEST_SHARE: Final = 0.7
 # A robot sets out with this share of its battery to spare, but waits for no more than _NEARLY_FULL.
 _SPARE: Final = 0.05
@@ -116,6 +117,16 @@ class Placement:
                 if best and best.row == row and best.last == whole and best.start == wanted:
                     break
         return best
+
+    def share_of(self, slot: Slot) -> int:
+        """How many visits of a late slot to keep, if an idle robot can take the others; else 0."""
+        others = (each for row, each in enumerate(self._timelines) if row != slot.row)
+        if not any(each.is_idle(slot.errand, slot.start) for each in others):
+            return 0
+        in_time = int((self._deadline[slot.row, : slot.last] >= slot.start).sum())
+        is_long = slot.errand.seconds > _LONG_SHARE * self._scale
+        # The robot that takes over has its own way to go, so it gets no less than a fair share.
+        return min(in_time, (slot.last + 1) // 2) or (slot.last + 1) // 2 * is_long
 
     def _least_for_time(self, row: int, gap: int, first: int) -> float:
         """What the time alone adds to the score of any slot in this gap."""

@@ -44,7 +44,9 @@ class Rounds:
 
     def __init__(self, formulation: Formulation, cancel: threading.Event | None = None) -> None:
         self._began, situation = time.monotonic(), formulation.situation
-        old = situation.memory if isinstance(situation.memory, Memory) else Memory()
+        if not isinstance(old := situation.memory, Memory):
+            # A restart must not give the tasks without a reading another period.
+            old = Memory(since=dict.fromkeys(formulation.mission.tasks, 0.0))
         self._demand = demand = Demand(formulation.mission, situation, old.since)
         paces = {}
         for robot in formulation.mission.robots:

@@ -198,6 +198,11 @@ class Schedule:
             return self._book_start(job, first, may_split=False)
         if slot.late and not job.rest and self._spread(job.circuit, timelines):
             return tasks
+        in_convoy = self.survey.spacing[tasks].any()
+        if slot.late and may_split and not in_convoy and (count := placement.share_of(slot)):
+            return self._book_start(
+                job, visits.tasks[: visits.tasks_before(count)], may_split=False
+            )
         of_task = visits.of_task[: visits.tasks_before(slot.last + 1)]
         done = visits.tasks[: len(of_task)]
         readings = slot.start + placement.costs.done[slot.row, of_task]

@@ -78,6 +78,11 @@ class Timeline:
         """The index at which a pass that starts then would be booked."""
         return max(self.fixed, bisect_right(self.bookings, time, key=lambda each: each.start))
 
+    def is_idle(self, errand: Errand, start: float) -> bool:
+        """Whether the robot could be at this pass, and has no other, when it is half done."""
+        gap, halfway = self.gap_at(start), start + errand.seconds / 2
+        return self.gap_at(halfway) == gap and self.earliest(self.states[gap], errand) <= halfway
+
     def earliest(self, state: State, errand: Errand) -> float:
         direct = self.directly(state, errand)[0]
         return min(direct, self._by_home(state, errand)[0]) if self.robot.charge_rate else direct
