@@ -223,7 +223,8 @@ class Placement:
             return (best - start) / self._interval
         if start <= deadline:
             patience = 4 * self.costs.done.item(row, -1) + 0.12 * self._scale
-            return _USING_THE_MARGIN * (start - best) / min(deadline - best, patience)
+            wait = start - best
+            return _USING_THE_MARGIN * wait / min(deadline - best, wait + patience)
         return _LATE + _LATE_BY_A_PERIOD * (start - deadline) / self._scale
 
 
