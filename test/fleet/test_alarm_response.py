@@ -121,14 +121,14 @@ def test_a_leak_at_every_site_and_robots_that_disagree_come_to_an_end():
 
 def test_a_restart_keeps_the_alarm_who_acknowledged_it_and_its_open_response(tmp_path):
     world = leaking(ONCE, journal=tmp_path / "journal.sqlite")
-    world.coordinator.alarms.acknowledge("1", "Amina", world.now)
+    world.coordinator.alarms.acknowledge("1", "day shift", world.now)
     world.step()
     before = world.alarms
     world.restart_allocator()
     assert world.alarms == before
     world.finish()
     (alarm,) = world.alarms
-    assert (alarm.id, alarm.acknowledged_by, alarm.confirmed) == ("1", "Amina", True)
+    assert (alarm.id, alarm.acknowledged_by, alarm.confirmed) == ("1", "day shift", True)
     assert world.readers("s1", "heat") == ["r2"]
     world.close()
 
@@ -202,7 +202,7 @@ def test_a_site_that_an_operator_adds_goes_first_and_its_robot_then_works_on():
     world = AlarmedWorld(replace(ONCE, robots=ROBOTS[:1], alarms=()))
     world.run_for(1)
     site = {"position": [21, -20], "measurements": ["gas"]}
-    obey(world.coordinator, Command("add_site", "drain", "Amina", site), world.now)
+    obey(world.coordinator, Command("add_site", "drain", "day shift", site), world.now)
     assert world.finish().tasks_done == len(ONCE.tasks) + 1
     assert world.log[0][2] == "drain"
     assert len(world.plans) == 3

@@ -101,17 +101,19 @@ def test_a_late_reading_raises_an_alarm_but_does_not_clear_or_confirm_a_newer_on
 def test_acknowledging_and_clearing_are_independent():
     panel = Panel(above=50)
     panel.read(80), panel.read(80, site="s1"), panel.read(0, site="s1")
-    assert panel.manager.acknowledge("all", "Amina", 35.0) == "alarms 1, 2 are acknowledged"
+    assert panel.manager.acknowledge("all", "day shift", 35.0) == "alarms 1, 2 are acknowledged"
     assert panel.states == [("above", "acknowledged")]
-    assert "already acknowledged by Amina" in panel.manager.acknowledge("2", "Bo", 36.0)
+    assert "already acknowledged by day shift" in panel.manager.acknowledge(
+        "2", "night shift", 36.0
+    )
     assert panel.read(0) == []
     told = [
         (a.id, a.acknowledged_by, a.acknowledged_at, a.cleared_at)
         for a in alarms_of_events(panel.events)
     ]
-    assert told == [("1", "Amina", 35.0, 40.0), ("2", "Amina", 35.0, 30.0)]
+    assert told == [("1", "day shift", 35.0, 40.0), ("2", "day shift", 35.0, 30.0)]
     with pytest.raises(InputError, match="no alarm '7'"):
-        panel.manager.acknowledge("7", "Bo", 50.0)
+        panel.manager.acknowledge("7", "night shift", 50.0)
 
 
 def test_a_chattering_alarm_is_one_line_and_an_acknowledgement_does_not_cover_the_next():
@@ -119,7 +121,7 @@ def test_a_chattering_alarm_is_one_line_and_an_acknowledgement_does_not_cover_th
     for _ in range(3):
         panel.read(80), panel.read(0)
     assert [(alarm.id, alarm.count) for alarm in panel.manager.standing()] == [("1", 3)]
-    panel.manager.acknowledge("1", "Amina", panel.now)
+    panel.manager.acknowledge("1", "day shift", panel.now)
     assert panel.read(80) == [("above", "unacknowledged")]
     assert panel.alarm.id == "2"
 
@@ -153,7 +155,7 @@ def test_forty_alarms_in_two_seconds_cause_at_most_five_replans():
 def test_what_is_restored_carries_on_as_what_was_saved():
     panel = Panel(above=900, rise=1.0, confirm=True, survey=10, close=5.0)
     panel.read(0), panel.read(50), panel.read(0, site="s9")
-    panel.manager.acknowledge("1", "Amina", panel.now)
+    panel.manager.acknowledge("1", "day shift", panel.now)
     before, panel.manager = panel.manager, AlarmManager(panel.events.append)
     panel.manager.restore(json.loads(json.dumps(before.saved())))
     assert (panel.manager.standing(), panel.manager.urgent()) == (

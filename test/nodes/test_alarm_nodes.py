@@ -68,7 +68,10 @@ def test_an_alarm_is_shown_posted_and_acknowledged_across_a_kill(fleet, tmp_path
         status, out = mrta("status")
         assert status == 1 and "alarm 1 (high) at a: gas is 80 ppm, above 50 ppm" in out
         assert mrta("alarms", "--acknowledge", "9")[0] == 2
-        assert mrta("alarms", "--ack", "1", "--by", "Amina") == (0, "Alarm 1 is acknowledged.\n")
+        assert mrta("alarms", "--ack", "1", "--by", "day shift") == (
+            0,
+            "Alarm 1 is acknowledged.\n",
+        )
 
         first.kill()
         first.wait()
@@ -79,11 +82,15 @@ def test_an_alarm_is_shown_posted_and_acknowledged_across_a_kill(fleet, tmp_path
         assert kinds == [
             ("alarm_raised", ""),
             ("alarm_confirmed", ""),
-            ("alarm_acknowledged", "Amina"),
+            ("alarm_acknowledged", "day shift"),
         ]
         status, out = mrta("alarms", "--json")
         (alarm,) = json.loads(out)["alarms"]
-        assert (status, alarm["state"], alarm["acknowledged_by"]) == (1, "acknowledged", "Amina")
+        assert (status, alarm["state"], alarm["acknowledged_by"]) == (
+            1,
+            "acknowledged",
+            "day shift",
+        )
         assert {alarm["robot"], alarm["confirmed_by"]} == {"r1", "r2"}
     told = graph.log_of(first) + graph.log_of(second) + str(traces) + str(graph.heard)
     assert SECRET not in told and "t0ken" not in told

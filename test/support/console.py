@@ -15,7 +15,7 @@ from mrta_ros.console.access import Access, User
 from mrta_ros.console.server import ConsoleServer, Listening
 
 OPERATOR, VIEWER = "the-operators-token", "the-token-of-a-viewer"
-USERS = {OPERATOR: User("Olga <b>", "operator"), VIEWER: User("Victor", "viewer")}
+USERS = {OPERATOR: User("Operator <b>", "operator"), VIEWER: User("Viewer", "viewer")}
 
 
 class Response(NamedTuple):
