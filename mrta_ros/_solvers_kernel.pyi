@@ -33,7 +33,10 @@ class Instance:
         priority: _Floats,
         opens: _Floats,
         closes: _Floats,
-    ) -> None: ...
+        neighbours: bool = True,
+    ) -> None:
+        """The lists of `neighbours` take most of the time, and `repair` does without them."""
+
     def repair(self, genes: _Genes) -> tuple[_Genes, _Score]:
         """Keep what is valid, and insert what is missing where it costs least."""
 
@@ -50,6 +53,7 @@ class Instance:
         loss: float,
         deadline: float,
         focus: Sequence[int],
+        donors: Sequence[_Genes] = (),
     ) -> tuple[_Genes, _Score] | None:
         """Run the local search (see `Schedule` in anneal.hpp). None if it was stopped."""
 

@@ -1,5 +1,6 @@
 #include "solvers/anneal.hpp"
 
+#include "solvers/assembly.hpp"
 #include "solvers/exchange.hpp"
 #include "solvers/recreate.hpp"
 #include "solvers/selection.hpp"
@@ -22,6 +23,8 @@ constexpr Extent kUsualRuin{5, 10, 10}, kRuinBeforeSelection{3, 8, 0};
 constexpr double kSelectedShare = 0.7, kChoosyShare = 0.7, kForcedShare = 0.6;
 constexpr int kMostForced = 12;
 constexpr double kSheddingLoss = 0.3;  // The mean tasks that it costs to shed a mean leg.
+// Under MinMax, an exchange with a donor may upset the balance. The annealing then restores it.
+constexpr int kAssemblySquarings = 2;
 
 class Annealer {
  public:
@@ -68,6 +71,7 @@ class Annealer {
     const double shedding_price = kSheddingLoss * schedule.loss * mean_length_scale();
     prices_.loss = schedule.loss * leg / mean_priority() * (in_.soonest ? kSoonestLoss : 1);
     if (schedule.strict) prices_.overrun = 1e9 * mean_length_scale();
+    if (!schedule.donors.empty()) assemble(schedule.donors, stop);
     const long rounds = std::max<long>(1, schedule.steps / kRound);
     const double cooling = portable_log(schedule.hot / schedule.cold) / rounds;
     double temperature = schedule.hot * leg, sweeps_due = 0;
@@ -115,6 +119,13 @@ class Annealer {
     }
     routes_.recount();
     feasible_ = routes_.feasible();
+  }
+
+  void assemble(const std::vector<Genes>& donors, const StopFlag& stop) {
+    remembering_ = true;
+    reprice(kAssemblySquarings);
+    Assembler assembler(in_, routes_, ruiner_, random_, [this] { return settle(0, false); });
+    for (const Genes& donor : donors) assembler.take_from(donor, stop);
   }
 
   // Whether a step may pass a battery, and then drop the visits that are worth least.

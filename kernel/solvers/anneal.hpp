@@ -16,6 +16,7 @@ struct Schedule {
   double loss;        // What a mean task is worth while it is undone, in mean legs.
   double deadline;    // If finite: save energy, with every robot home by then.
   std::vector<int> focus;  // The sites to work around; all if empty.
+  std::vector<Genes> donors;  // Solutions from which to take better legs first.
 };
 
 struct Outcome {

@@ -157,8 +157,9 @@ inline double Exchanger::price_change(int t, int cut, Pieces pieces, int resume)
   if (vehicle.drains_apart() && trip.length > 0)
     drain = length * (trip.drain - trip.stays * vehicle.stay_drain) / trip.length;
   drain += dwell * vehicle.stay_drain;
+  const double overrun = std::max(0.0, trip.drain + drain - trip.limit);
   double change = prices_.energy * vehicle.energy_scale * drain +
-                  overrun_price_ * (std::max(0.0, trip.drain + drain - trip.limit) - trip.overrun());
+                  overrun_price_ * (overrun - trip.overrun());
   if (prices_.timed) {
     const double time = routes_.time(trip.vehicle);
     change += prices_.of_time(time + length * vehicle.time_scale + dwell) -

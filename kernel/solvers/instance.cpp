@@ -30,7 +30,7 @@ TableStats survey(const Table& table) {
 }  // namespace
 
 Instance::Instance(Objective objective, std::vector<Vehicle> fleet, Sites sites,
-                   const Mask* able_by_vehicle)
+                   const Mask* able_by_vehicle, bool with_neighbours)
     : minmax(objective == Objective::kMinMax),
       soonest(objective == Objective::kSoonest),
       vehicles(std::move(fleet)),
@@ -61,7 +61,7 @@ Instance::Instance(Objective objective, std::vector<Vehicle> fleet, Sites sites,
   for (int site : open_sites) scheduled |= opens[site] > 0 || closes[site] < kInfinity;
   for (const Vehicle& vehicle : vehicles) scheduled |= vehicle.home_by < kInfinity;
   survey_tables();
-  find_neighbours();
+  if (with_neighbours) find_neighbours();
 }
 
 void Instance::survey_tables() {

@@ -58,7 +58,7 @@ class Instance {
   static constexpr int kNeighbours = 128;
 
   Instance(Objective objective, std::vector<Vehicle> vehicles, Sites sites,
-           const Mask* able_by_vehicle);
+           const Mask* able_by_vehicle, bool with_neighbours);
 
   int site_count() const { return static_cast<int>(needs.size()); }
   int vehicle_count() const { return static_cast<int>(vehicles.size()); }

@@ -55,7 +55,7 @@ Objective objective_named(const std::string& name) {
 Handle make_instance(const std::string& objective_name, std::vector<VehicleFields> fields,
                      const Array<Mask>& needs, const Array<Mask>& able, const Array<double>& dwell,
                      const Array<double>& durations, const Array<double>& priority,
-                     const Array<double>& opens, const Array<double>& closes) {
+                     const Array<double>& opens, const Array<double>& closes, bool neighbours) {
   const Objective objective = objective_named(objective_name);
   const py::ssize_t sites = needs.size();
   require(able.size() == sites * static_cast<py::ssize_t>(fields.size()) &&
@@ -82,7 +82,8 @@ Handle make_instance(const std::string& objective_name, std::vector<VehicleField
   const Sites wanted{to_vector(needs),    to_vector(dwell), to_vector(durations),
                      to_vector(priority), to_vector(opens), to_vector(closes)};
   const Mask* masks = able.data();
-  Instance instance = without_gil([&] { return Instance(objective, vehicles, wanted, masks); });
+  Instance instance =
+      without_gil([&] { return Instance(objective, vehicles, wanted, masks, neighbours); });
   return {std::move(fields), std::move(instance)};
 }
 
@@ -122,11 +123,12 @@ py::tuple py_repair(const Handle& self, const GeneArrays& arrays) {
 py::object py_anneal(const Handle& self, const GeneArrays& arrays, const StopFlag& stop,
                      std::uint64_t seed, long steps, std::pair<double, double> temperatures,
                      std::pair<int, int> squarings, bool strict, double loss, double deadline,
-                     std::vector<int> focus) {
+                     std::vector<int> focus, const std::vector<GeneArrays>& donors) {
   const Genes genes = read_genes(self.instance, arrays);
   require_open(self.instance, focus);
-  const Schedule schedule{seed,   steps, temperatures.first, temperatures.second, squarings.first,
-                          squarings.second, strict, loss, deadline, std::move(focus)};
+  Schedule schedule{seed, steps, temperatures.first, temperatures.second, squarings.first,
+                    squarings.second, strict, loss, deadline, std::move(focus), {}};
+  for (const auto& donor : donors) schedule.donors.push_back(read_genes(self.instance, donor));
   const auto outcome = without_gil([&] { return anneal(self.instance, genes, schedule, stop); });
   return outcome ? py::object(write_outcome(*outcome)) : py::none();
 }
@@ -179,10 +181,11 @@ PYBIND11_MODULE(_solvers_kernel, module) {
 
   py::class_<Handle>(module, "Instance")
       .def(py::init(&make_instance), "objective"_a, "vehicles"_a, "needs"_a, "able"_a, "dwell"_a,
-           "durations"_a, "priority"_a, "opens"_a, "closes"_a)
+           "durations"_a, "priority"_a, "opens"_a, "closes"_a, "neighbours"_a = true)
       .def("repair", &py_repair, "genes"_a)
       .def("anneal", &py_anneal, "genes"_a, "stop"_a, py::kw_only(), "seed"_a, "steps"_a,
-           "temperatures"_a, "squarings"_a, "strict"_a, "loss"_a, "deadline"_a, "focus"_a)
+           "temperatures"_a, "squarings"_a, "strict"_a, "loss"_a, "deadline"_a, "focus"_a,
+           "donors"_a = py::tuple())
       .def("solve_exactly", &py_solve_exactly, "to_beat"_a, "branch_limit"_a, "stop"_a)
       .def("shortest_ways", &py_shortest_ways, "vehicle"_a, "energy"_a, "sources"_a,
            "backwards"_a)

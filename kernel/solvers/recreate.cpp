@@ -229,7 +229,9 @@ double Recreator::place_quickly(int site) {
   const Mask wanted = routes_.missing(site);
   start_gathering(wanted);
   const int* neighbours = in_.neighbours(site);
-  const int enough = in_.by_time() ? kSightingsMinMax : kSightingsMinSum;
+  const int in_all_trips = kSightingsATrip * static_cast<int>(routes_.trips().size());
+  const int enough = in_.by_time() ? std::clamp(in_all_trips, kSightingsMinSum, kSightingsMinMax)
+                                   : kSightingsMinSum;
   Mask coverable = 0;
   int count = 0, seen = 0;
   sightings_.assign(routes_.trips().size(), 0);

@@ -138,12 +138,26 @@ void Ruiner::rejoin(int a_after, const std::vector<Stretch>& a, int b_after,
   write(moved_[0], a_after);
   if (b_after < 0) return;
   write(moved_[1], b_after);
-  // A robot with other sensors may make visits spare, its own included, or leave work undone.
-  for (const auto& visits : moved_)
-    for (const Moved& visit : visits) {
-      routes_.for_visits(visit.site, [&](int node) { routes_.remove_if_spare(node); });
-      if (routes_.missing(visit.site)) note(visit.site);
-    }
+  for (const auto& visits : moved_) tidy_after_move(visits);
+}
+
+void Ruiner::reorder(const std::vector<Order>& orders) {
+  std::vector<std::vector<Moved>> moved(orders.size());
+  for (std::size_t i = 0; i < orders.size(); ++i)
+    for (int node : orders[i].visits) moved[i].push_back({routes_[node].site, routes_[node].taken});
+  for (const Order& order : orders)
+    for (int node : order.visits) routes_.remove(node);
+  for (std::size_t i = 0; i < orders.size(); ++i)
+    write(moved[i], routes_.trips()[orders[i].trip].head);
+  for (const auto& visits : moved) tidy_after_move(visits);
+}
+
+// A robot with other sensors may make visits spare, its own included, or leave work undone.
+void Ruiner::tidy_after_move(const std::vector<Moved>& visits) {
+  for (const Moved& visit : visits) {
+    routes_.for_visits(visit.site, [&](int node) { routes_.remove_if_spare(node); });
+    if (routes_.missing(visit.site)) note(visit.site);
+  }
 }
 
 void Ruiner::read(const std::vector<Stretch>& stretches, std::vector<Moved>& visits) const {

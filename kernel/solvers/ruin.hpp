@@ -19,6 +19,11 @@ struct Extent {
 
 class Ruiner {
  public:
+  struct Order {
+    int trip;
+    std::vector<int> visits;
+  };
+
   Ruiner(const Instance& instance, Routes& routes, Random& random)
       : in_(instance), routes_(routes), random_(random), noted_(instance.site_count()),
         spared_(instance.site_count()) {}
@@ -36,6 +41,9 @@ class Ruiner {
   void rejoin(int a_after, const std::vector<Stretch>& a, int b_after,
               const std::vector<Stretch>& b);
 
+  // Gives trips new visits, which must between them be the ones that they have.
+  void reorder(const std::vector<Order>& orders);
+
   // The sites that lack something, in a random one of several orders. Starts a new list.
   const std::vector<int>& take_sites();
   // The nodes after which strings have been removed. Starts a new list.
@@ -52,6 +60,7 @@ class Ruiner {
   void remove_string(int node, int longest, bool whole_sites);
   bool shed_string(const Trip& trip);
   void read(const std::vector<Stretch>& stretches, std::vector<Moved>& visits) const;
+  void tidy_after_move(const std::vector<Moved>& visits);
   void write(const std::vector<Moved>& visits, int after);
 
   const Instance& in_;
