@@ -31,6 +31,8 @@ map: {map}  # a relative path starts from this file's folder
 objective: minsum  # least energy for the fleet; minmax brings the last robot home soonest
 depot: {depot}  # where the robots start and end
 # allow_unknown: true  # let robots cross unknown cells
+# every: 2 h  # patrol for ever, so that no reading gets older than this
+# alarms: [{{measurement: gas, above: 50, confirm: true, survey: 10}}]
 
 robots:
   - name: r1  # also its ROS namespace

@@ -21,9 +21,10 @@ from mrta_ros.fleet.files.disk import (
 )
 from mrta_ros.fleet.files.protocol import LARGEST_PIECE, Piece, Request
 from mrta_ros.formats.media_types import FILE_TYPES, HEAD_BYTES, file_type, stored_name
+from mrta_ros.model.mission import DAY
 
 _RECOUNT_SECONDS: Final = 10.0
-_ABANDONED_SECONDS: Final = 7 * 86400.0
+_ABANDONED_SECONDS: Final = 7 * DAY
 
 
 class StoredFile(NamedTuple):

@@ -16,7 +16,7 @@ from mrta_ros.fleet.robot.steering.follower import (
     FollowerSettings,
 )
 from mrta_ros.model.geometry import Pose
-from mrta_ros.model.mission import Robot
+from mrta_ros.model.mission import DAY, Robot
 from mrta_ros.model.plan import Stop
 from mrta_ros.nodes.convert.common import header
 from mrta_ros.nodes.drivers.cmd_vel_surroundings import Surroundings
@@ -24,8 +24,6 @@ from mrta_ros.nodes.drivers.names import checked_name
 from mrta_ros.nodes.drivers.sensing import Sensing
 from mrta_ros.nodes.parameters import Parameter, declare
 from mrta_ros.nodes.running import FleetNode
-
-_DAY = 86400.0
 
 PARAMETERS = (
     Parameter("cmd_vel.topic", "cmd_vel", "The topic for velocity commands."),
@@ -55,13 +53,13 @@ PARAMETERS = (
         "cmd_vel.stall_timeout",
         FollowerSettings.stall_timeout,
         "Seconds without getting nearer to a stop after which the attempt has failed.",
-        (1, _DAY),
+        (1, DAY),
     ),
     Parameter(
         "cmd_vel.push_timeout",
         FollowerSettings.push_timeout,
         "Seconds for which it is told to move but does not, after which it stops pushing.",
-        (0.5, _DAY),
+        (0.5, DAY),
     ),
     Parameter(
         "cmd_vel.max_deviation",

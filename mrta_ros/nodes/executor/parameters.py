@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from mrta_ros.fleet.robot.settings import ExecutorSettings
+from mrta_ros.model.mission import DAY
 from mrta_ros.nodes.drivers import DRIVERS
 from mrta_ros.nodes.files.parameters import SENDER_PARAMETERS
 from mrta_ros.nodes.parameters import Parameter
 from mrta_ros.nodes.simulation_guard import SIMULATED
-
-_DAY = 86400.0
 
 PARAMETERS = (
     Parameter("driver", "sim", "What moves the robot.", choices=DRIVERS),
@@ -25,26 +24,26 @@ PARAMETERS = (
         (0, 100),
     ),
     Parameter(
-        "retry_delay", ExecutorSettings.retry_delay, "Seconds between two attempts.", (0, _DAY)
+        "retry_delay", ExecutorSettings.retry_delay, "Seconds between two attempts.", (0, DAY)
     ),
     Parameter(
         "trouble_timeout",
         ExecutorSettings.trouble_timeout,
         "Seconds for which a robot retries without progress after failures of its own, such as "
         "refused goals, before it is out of service for a while.",
-        (0, _DAY),
+        (0, DAY),
     ),
     Parameter(
         "stop_timeout",
         ExecutorSettings.stop_timeout,
         "Seconds for which a robot may move on after it was told to stop, before that is a fault.",
-        (0.1, _DAY),
+        (0.1, DAY),
     ),
     Parameter(
         "measure_timeout",
         ExecutorSettings.measure_timeout,
         "Seconds after a site's dwell time by which the Measure server must have answered.",
-        (0, _DAY),
+        (0, DAY),
     ),
     Parameter(
         "require_measure_server",
@@ -62,7 +61,7 @@ PARAMETERS = (
         "allocator_timeout",
         ExecutorSettings.allocator_timeout,
         "Seconds of silence after which the allocator counts as lost.",
-        (0.1, 10 * _DAY),
+        (0.1, 10 * DAY),
     ),
     Parameter(
         "full_charge",
@@ -80,14 +79,14 @@ PARAMETERS = (
         "docking_timeout",
         ExecutorSettings.docking_timeout,
         "Seconds after which docking or undocking has failed.",
-        (0.1, _DAY),
+        (0.1, DAY),
     ),
     Parameter(
         "state_file",
         "",
         "A file that keeps `set_fault` and undelivered readings across a restart. Empty: none.",
     ),
-    Parameter("status_period", 0.5, "Seconds between two heartbeats.", (0.01, _DAY)),
+    Parameter("status_period", 0.5, "Seconds between two heartbeats.", (0.01, DAY)),
     Parameter("cycle_time", 0.05, "Seconds between two control cycles.", (0.005, 10)),
     *SENDER_PARAMETERS,
     SIMULATED,

@@ -15,6 +15,7 @@ from rclpy.task import Future
 from mrta_ros.action import Measure
 from mrta_ros.fleet.files.spool import spool_folder
 from mrta_ros.model.errors import Fault, InputError
+from mrta_ros.model.mission import DAY
 from mrta_ros.msg import Reading
 from mrta_ros.nodes.files.parameters import ROBOT_FOLDER
 from mrta_ros.nodes.measure_server.sensor import Sampling, Sensor, failed
@@ -22,8 +23,8 @@ from mrta_ros.nodes.parameters import Parameter, declare
 from mrta_ros.nodes.running import FleetNode, run_node
 
 PARAMETERS = (
-    Parameter("sample_timeout", 10.0, "Seconds to wait for a new sample.", (0.01, 86400)),
-    Parameter("settle_time", 0.0, "Seconds after the arrival before a sample counts.", (0, 86400)),
+    Parameter("sample_timeout", 10.0, "Seconds to wait for a new sample.", (0.01, DAY)),
+    Parameter("settle_time", 0.0, "Seconds after the arrival before a sample counts.", (0, DAY)),
     ROBOT_FOLDER,
 )
 

@@ -16,7 +16,7 @@ from mrta_ros.fleet.clicks import Clicks, Edit
 from mrta_ros.fleet.status import MissionStatus
 from mrta_ros.model.alarm import Alarm
 from mrta_ros.model.errors import InputError
-from mrta_ros.model.mission import Mission, Point
+from mrta_ros.model.mission import DAY, Mission, Point
 from mrta_ros.model.record import TaskRecord
 from mrta_ros.nodes import topics
 from mrta_ros.nodes.convert.alarm import alarms_from_msg
@@ -37,12 +37,12 @@ PARAMETERS = (
         "",
         "What to measure at a clicked site, with commas between. If empty, all that the fleet can.",
     ),
-    Parameter("click_dwell", 0.0, "Seconds that a robot stays at a clicked site.", (0, 86400)),
+    Parameter("click_dwell", 0.0, "Seconds that a robot stays at a clicked site.", (0, DAY)),
     Parameter(
         "allocator_timeout",
         5.0,
         "Seconds of the allocator's silence after which the diagnostics are stale.",
-        (0.1, 86400),
+        (0.1, DAY),
     ),
 )
 

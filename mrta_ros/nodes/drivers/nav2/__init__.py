@@ -9,6 +9,7 @@ from mrta_ros.fleet.robot.nav2.action_driver import Nav2Settings
 from mrta_ros.fleet.robot.nav2.choice import EitherAction
 from mrta_ros.fleet.robot.nav2.driver import Nav2Driver
 from mrta_ros.fleet.robot.nav2.path_driver import PathDriver
+from mrta_ros.model.mission import DAY
 from mrta_ros.nodes.drivers.names import checked_name
 from mrta_ros.nodes.drivers.nav2 import docking_server
 from mrta_ros.nodes.drivers.nav2.controller import PathController
@@ -18,7 +19,6 @@ from mrta_ros.nodes.drivers.sensing import Sensing
 from mrta_ros.nodes.parameters import Parameter, declare
 from mrta_ros.nodes.running import FleetNode
 
-_DAY = 86400.0
 _USUAL_ACTION = "navigate_to_pose"
 _PLUGIN_IDS = ("controller_id", "goal_checker_id", "progress_checker_id")
 
@@ -54,25 +54,25 @@ PARAMETERS = (
         "nav2.server_timeout",
         30.0,
         "Seconds that Nav2 may be absent, inactive or busy before the robot is out of service.",
-        (0.01, _DAY),
+        (0.01, DAY),
     ),
     Parameter(
         "nav2.response_timeout",
         5.0,
         "Seconds of silence after which Nav2 is taken to have died.",
-        (0.1, _DAY),
+        (0.1, DAY),
     ),
     Parameter(
         "nav2.stall_timeout",
         60.0,
         "Seconds without getting nearer after which an overdue goal is cancelled.",
-        (0.1, _DAY),
+        (0.1, DAY),
     ),
     Parameter(
         "nav2.blocked_wait",
         15.0,
         "Seconds that the robot waits for an obstacle to leave its stop or path, in each attempt.",
-        (0, _DAY),
+        (0, DAY),
     ),
     *docking_server.PARAMETERS,
 )

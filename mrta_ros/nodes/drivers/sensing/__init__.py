@@ -8,12 +8,12 @@ from sensor_msgs.msg import BatteryState
 from mrta_ros.fleet.robot.sensing.battery import BatteryMonitor, BatteryReport
 from mrta_ros.fleet.robot.sensing.estimator import PoseSource, SensingSettings, StateEstimator
 from mrta_ros.fleet.robot.sensing.odometer import Odometer
+from mrta_ros.model.mission import DAY
 from mrta_ros.nodes.drivers.names import checked_name
 from mrta_ros.nodes.drivers.sensing.poses import TopicPose, TreePose
 from mrta_ros.nodes.parameters import Parameter, declare
 from mrta_ros.nodes.running import FleetNode
 
-_DAY = 86400.0
 _USUAL_TOPICS = {"tf": "tf", "pose": "amcl_pose", "odometry": "odom"}
 
 PARAMETERS = (
@@ -30,13 +30,13 @@ PARAMETERS = (
         "pose.timeout",
         SensingSettings.pose_timeout,
         "Seconds after which a pose is too old to use.",
-        (0.01, _DAY),
+        (0.01, DAY),
     ),
     Parameter(
         "pose.fault_timeout",
         SensingSettings.pose_fault_timeout,
         "Seconds without a usable pose after which the robot is out of service.",
-        (0, _DAY),
+        (0, DAY),
     ),
     Parameter(
         "battery.topic",
@@ -47,7 +47,7 @@ PARAMETERS = (
         "battery.timeout",
         SensingSettings.battery_timeout,
         "Seconds without a measured charge after which it is estimated from distance.",
-        (0.01, _DAY),
+        (0.01, DAY),
     ),
     Parameter(
         "battery.step",
