@@ -108,7 +108,7 @@ def solve(
 
 def repair(problem: Problem, solution: Solution) -> Solution:
     """Keep a solution's assignment and order as far as they are valid, and insert what it lacks."""
-    genes, score = compile_problem(problem).repair(encode(problem, solution))
+    genes, score = compile_problem(problem, neighbours=False).repair(encode(problem, solution))
     return with_best_recharges(problem, decode(problem, Individual.of((genes, score)).genome))
 
 

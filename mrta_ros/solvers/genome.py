@@ -96,7 +96,7 @@ def stay_drain(vehicle: Vehicle) -> float:
     return vehicle.energy_per_second and vehicle.energy_per_second / vehicle.mobility.energy_scale
 
 
-def compile_problem(problem: Problem) -> kernel.Instance:
+def compile_problem(problem: Problem, *, neighbours: bool = True) -> kernel.Instance:
     vehicles = [
         (
             vehicle.mobility.table.time,
@@ -126,4 +126,5 @@ def compile_problem(problem: Problem) -> kernel.Instance:
         problem.priority,
         opens.copy(),
         closes * (1 + TIME_TOLERANCE / 2),
+        neighbours,
     )

@@ -18,7 +18,7 @@ class Annealing:
     sum of the robots' times to a power, which rises by `squarings` of 2. With a `deadline` it saves
     energy instead, with every robot home by then. A `strict` search leaves work undone rather than
     pass a battery on its way, at a price of `loss` mean legs for a task. It works around the sites
-    in `focus`, or everywhere.
+    in `focus`, or everywhere. Before its first step, it takes better legs from the `donors`.
     """
 
     seed: int
@@ -30,6 +30,7 @@ class Annealing:
     strict: bool = False
     loss: float = 5.0
     focus: Sequence[int] = ()
+    donors: Sequence[Genome] = ()
 
     def run(
         self, instance: kernel.Instance, genome: Genome, stop: kernel.StopFlag
@@ -46,5 +47,6 @@ class Annealing:
             loss=self.loss if self.strict else 1e6,
             deadline=self.deadline,
             focus=self.focus,
+            donors=self.donors,
         )
         return None if outcome is None else Individual.of(outcome)

@@ -1,19 +1,25 @@
 """The parts of the two genetic algorithms."""
 
+from dataclasses import replace
 from random import Random
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from mrta_ros._solvers_kernel import StopFlag
 from mrta_ros.model.errors import InputError
+from mrta_ros.model.problem import CostTable
 from mrta_ros.solvers import Score, SearchOptions, measure, solve
 from mrta_ros.solvers.ga.crossover import inherit_routes
 from mrta_ros.solvers.ga.population import Population
-from mrta_ros.solvers.genome import Genome, Individual, decode
+from mrta_ros.solvers.genome import Genome, Individual, compile_problem, decode, encode
+from mrta_ros.solvers.local_search import Annealing
 from mrta_ros.solvers.paper.ga import Evolution
 from mrta_ros.solvers.tasks import Tasks
-from support.problems import plane_problem, random_problem
+from support.problems import plane_problem, problems, random_problem
 
 
 def genome_of(*routes):
@@ -33,6 +39,39 @@ def test_an_inherited_route_replaces_the_one_most_like_it():
     child = inherit_routes(problem, mother, father, np.array([4]), Random(0))
     orders = [[visit.site for visit in trip] for (trip,) in decode(problem, child)]
     assert orders == [[0, 1, 2], [5, 3, 4]]
+
+
+def test_edge_assembly_takes_what_a_donor_does_better_and_nothing_else():
+    """Each parent drives a long stretch of a circle backwards, which a few steps cannot mend."""
+    problem = plane_problem(0, 199, 1, kinds=1)
+    points = np.exp(2j * np.pi * np.arange(200) / 200)
+    metres = abs(points[:, None] - points)
+    mobility = replace(problem.vehicles[0].mobility, table=CostTable(metres, metres))
+    problem = replace(problem, vehicles=(replace(problem.vehicles[0], mobility=mobility),))
+    order = list(range(199))
+    mother = genome_of(order[:10] + order[89:9:-1] + order[90:])
+    father = genome_of(order[:110] + order[189:109:-1] + order[190:])
+    annealing = Annealing(0, 0, 1e-6, 1e-6, focus=[150], donors=[father])
+    child = annealing.run(compile_problem(problem), mother, StopFlag())
+    assert child.genome.site.tolist() == order
+
+
+@given(problems(14, 4, kinds=st.integers(1, 3), metric=st.booleans(), recharging=st.booleans()))
+def test_edge_assembly_gives_a_valid_solution_of_any_problem(problem):
+    instance, nothing, stop = compile_problem(problem), encode(problem, ()), StopFlag()
+    first, *donors = (Annealing(s, 0, 99, 99).run(instance, nothing, stop).genome for s in range(6))
+    child = Annealing(0, 0, donors=donors).run(instance, first, stop)
+    score = measure(problem, decode(problem, child.genome))
+    assert score.feasible
+    assert score.cost == pytest.approx(child.score.cost)
+
+
+def test_a_search_with_edge_assembly_can_be_repeated():
+    problem, options = (
+        plane_problem(0, 45, 3, "minmax", kinds=1),
+        SearchOptions("ga", iterations=40, threads=3),
+    )
+    assert solve(problem, options).solution == solve(problem, options).solution
 
 
 def test_the_population_keeps_the_better_of_two_alike_and_a_worse_stranger():

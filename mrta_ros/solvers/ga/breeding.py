@@ -15,16 +15,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mrta_ros import _solvers_kernel as kernel
+from mrta_ros.solvers.ga import assembly
+from mrta_ros.solvers.ga.assembly import Assembled, Assembly
 from mrta_ros.solvers.ga.crossover import drop_route, inherit_routes, swap_robots
 from mrta_ros.solvers.ga.population import Population
+from mrta_ros.solvers.ga.tidying import tidied
 from mrta_ros.solvers.genome import Genome, Individual, encode, length_table
 from mrta_ros.solvers.job import Job
 from mrta_ros.solvers.local_search import Annealing
-from mrta_ros.solvers.score import ROUNDING, Score
+from mrta_ros.solvers.score import Score
 from mrta_ros.solvers.tasks import open_sites
 
 _FEWEST_STEPS: Final = 256
-_STEPS_A_SITE_FOR_FULL_HEAT: Final = 25
+_STEPS_A_SITE_FOR_FULL_HEAT: Final = 3
 _STEPS_A_SITE_IN_FOCUS: Final = 100
 _HEATS: Final = (0.5, 1.0, 2.0, 4.0)
 _EARLY_HEATS: Final = (1.5, 3.0, 4.0)
@@ -40,6 +43,12 @@ _SELECTIVE_ORIGINS: Final = {"fresh": 3.0, "cross": 3.0, "drop": 1.0, "reheat": 
 _SELECTIVE_HEATS: Final = (0.12, 0.25, 0.5, 1.0)
 _SELECTIVE_COLD: Final = 0.05
 _SELECTIVE_STEPS_A_SITE_FOR_FULL_HEAT: Final = 5
+_SELECTIVE_STEP_SHARE: Final = 0.25
+
+# Where edge assembly suits, it gets three turns in four, and the others bring it new solutions.
+_STEPS_A_SITE_BEFORE_ASSEMBLY: Final = 15
+_TURNS_A_NEW_SOLUTION: Final = 4
+_ASSEMBLY_STEP_SHARE: Final = 0.1
 
 
 class Offspring(NamedTuple):
@@ -51,35 +60,7 @@ class Offspring(NamedTuple):
 
     def improve(self, job: Job, stop: kernel.StopFlag) -> Individual | None:
         child = self.annealing.run(job.instance, self.genome, stop)
-        if (
-            child
-            and self.annealing.strict
-            and child.score.lost <= self.record.lost * (1 + ROUNDING)
-        ):
-            # The search for more tasks cares little for the cost.
-            child = self._tidy(job, child, stop, self.annealing.steps // 4, hot=0.3)
-        if child and job.problem.objective == "minmax" and child.score[:2] <= self.record[:2]:
-            # The search for a short makespan cares little for the robots that have time to spare.
-            steps = self.annealing.steps // 12
-            child = self._tidy(job, child, stop, steps, hot=0.06, deadline=child.score.cost)
-        return child
-
-    def _tidy(
-        self,
-        job: Job,
-        child: Individual,
-        stop: kernel.StopFlag,
-        steps: int,
-        hot: float,
-        deadline: float = math.inf,
-    ) -> Individual | None:
-        tidying = Annealing(
-            self.annealing.seed, steps, hot, deadline=deadline, strict=True, loss=1e6
-        )
-        tidied = tidying.run(job.instance, child.genome, stop)
-        if tidied is None:
-            return None
-        return tidied if tidied.score.beats(child.score) else child
+        return tidied(job, child, self.annealing, self.record, stop)
 
 
 class Breeder:
@@ -90,19 +71,28 @@ class Breeder:
         self._settling_steps = len(self._sites) ** 2 / 4
         counts = [mask.bit_count() for mask in job.problem.needs.tolist()]
         self._priority = math.fsum(counts * job.problem.priority)
-        self.steps = 0
+        self._pool = assembly.Pool() if assembly.suits(job.problem) else None
+        self._turns = self.steps = 0
 
     @property
     def steps_a_site(self) -> float:
         return self.steps / len(self._sites)
 
-    def next_offspring(self) -> Offspring:
+    def admit(self, result: Individual | Assembled) -> None:
+        self._population.admit(result.best if isinstance(result, Assembled) else result)
+        if self._pool and self.steps_a_site > _STEPS_A_SITE_BEFORE_ASSEMBLY:
+            self._pool.admit(result)
+
+    def next_offspring(self) -> Offspring | Assembly:
         random, best = self._random, self._population.best
         # Where nearly everything fits, some children still try to make all of it fit.
         if best.score.lost and random.random() > 0.33 - 4 * best.score.lost / self._priority:
             return self._selective_offspring()
-        steps = self._spend_steps(1.0)
-        squarings = (random.choice((4, 4, 5)), 8)
+        steps = self._spend_steps(_ASSEMBLY_STEP_SHARE if self._pool else 1.0)
+        self._turns += 1
+        if self._pool and self._assembles(best.score):
+            return Assembly(self._pool.members, random.getrandbits(64), steps, best.score)
+        squarings = (random.choice((4, 5, 6, 7) if self._pool else (4, 4, 5)), 8)
         annealing = Annealing(random.getrandbits(64), steps, squarings=squarings)
         genome, heat, focus = self._vary(steps)
         if self._job.bounds.meets(best.score):
@@ -110,10 +100,15 @@ class Breeder:
         annealing = replace(annealing, hot=max(heat, annealing.cold), focus=focus)
         return Offspring(genome, annealing, best.score)
 
+    def _assembles(self, best: Score) -> bool:
+        due = self.steps_a_site > _STEPS_A_SITE_BEFORE_ASSEMBLY
+        due &= self._turns % _TURNS_A_NEW_SOLUTION > 0
+        return due and not best.lost and not self._job.bounds.meets(best)
+
     def _selective_offspring(self) -> Offspring:
         """A child that keeps to the batteries, and chooses which tasks to leave undone."""
         problem, random = self._job.problem, self._random
-        steps = self._spend_steps(0.25)
+        steps = self._spend_steps(_SELECTIVE_STEP_SHARE)
         warmth = min(1.0, steps / len(self._sites) / _SELECTIVE_STEPS_A_SITE_FOR_FULL_HEAT)
         mother, father = self._population.select(
             random, 0.15 * warmth * math.sqrt(self.steps_a_site)

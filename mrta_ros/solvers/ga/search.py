@@ -10,6 +10,7 @@ from typing import Final, NamedTuple
 
 from mrta_ros import _solvers_kernel as kernel
 from mrta_ros.solvers.bounds import SensorGroup
+from mrta_ros.solvers.ga.assembly import Assembled, Assembly
 from mrta_ros.solvers.ga.breeding import Breeder, Offspring
 from mrta_ros.solvers.ga.population import Population
 from mrta_ros.solvers.genome import Individual
@@ -33,7 +34,7 @@ class _TreeBound(NamedTuple):
 
 
 def search(job: Job) -> Outcome:
-    """An iteration is one child, or now and then one of the lower bound's trees.
+    """An iteration is one child, one turn of edge assembly, or one of the lower bound's trees.
 
     Results are taken in the order in which their work was handed out, and new work is drawn up
     after each. So the outcome does not depend on which thread is quicker.
@@ -41,7 +42,7 @@ def search(job: Job) -> Outcome:
     population = Population(job.problem, job.start)
     lp = Companion(job)
     breeder, criterion = Breeder(job, population), _StoppingCriterion(job, lp)
-    running: deque[Future[Individual | _TreeBound | None]] = deque()
+    running: deque[Future[Individual | Assembled | _TreeBound | None]] = deque()
     done = trees = 0
     with closing(lp), workers(job.threads) as (pool, stop):
         while job.may_run(done) and not criterion.reached(population.best.score, breeder.steps):
@@ -58,18 +59,18 @@ def search(job: Job) -> Outcome:
             if isinstance(result, _TreeBound):
                 job.bounds.learn_tree(*result)
             elif result is not None:
-                population.admit(result)
+                breeder.admit(result)
             done += 1
             lp.update(population.best.score)
     return Outcome(population.best.genome, done)
 
 
 def _work(
-    job: Job, item: Offspring | SensorGroup, stop: kernel.StopFlag
-) -> Individual | _TreeBound | None:
-    if isinstance(item, Offspring):
-        return item.improve(job, stop)
-    return _TreeBound(item, job.bounds.tree(item, stop))
+    job: Job, item: Offspring | Assembly | SensorGroup, stop: kernel.StopFlag
+) -> Individual | Assembled | _TreeBound | None:
+    if isinstance(item, SensorGroup):
+        return _TreeBound(item, job.bounds.tree(item, stop))
+    return item.improve(job, stop)
 
 
 class _StoppingCriterion:
