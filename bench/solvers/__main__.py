@@ -42,6 +42,8 @@ def sections(args: argparse.Namespace) -> Iterator[tuple[str, str]]:
         plot.draw(mixed, seconds, args.output / "cost-against-time.png")
         used = "".join(f" {peer} {version}." for peer, version in versions.items())
         yield "Mixed fleets", quality.sensing_table(mixed, list(versions), seconds) + used
+    if args.seeds > 1 and mixed + alike:
+        yield f"{args.seeds} seeds", quality.seeds_table(mixed + alike, seconds, args.seeds)
     if "ablation" in parts:
         some_alike = [r for r in alike if len(r.case.mission.robots) == 5]
         yield "The population", quality.ablation_table(mixed + some_alike, seconds)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from os import cpu_count
@@ -28,9 +29,10 @@ OBJECTIVES = {"minsum": "MinSum", "minmax": "MinMax"}
 
 @dataclass
 class Comparison:
-    """`ga` after a tenth of the time and after all of it, and the others after all of it."""
+    """`ga` after a hundredth, a tenth and all of the time, and the others after all of it."""
 
     case: Case
+    brief: float = math.inf
     short: float = math.inf
     long: float = math.inf
     lower_bound: float = 0.0
@@ -55,9 +57,23 @@ def run_ga(case: Case, seconds: float, *, short_too: bool) -> Comparison:
     result.long, result.lower_bound = plan_cost(case.mission, plan), plan.lower_bound
     result.trails["ga"].append((plan.search.seconds, result.long))
     if short_too:
-        plan = mrta_ros.plan(case.mission, solver="ga", time_limit=seconds / 10)
-        result.short = plan_cost(case.mission, plan)
+        result.brief, result.short = (_ga_cost(case, seconds / part) for part in (100, 10))
     return result
+
+
+def _ga_cost(case: Case, seconds: float, seed: int = 0) -> float:
+    plan = mrta_ros.plan(case.mission, solver="ga", time_limit=seconds, seed=seed)
+    return plan_cost(case.mission, plan)
+
+
+def seeds_table(results: list[Comparison], seconds: float, seeds: int) -> str:
+    """The results are those of seed 0."""
+    rows = []
+    for r in results:
+        costs = [r.long, *(_ga_cost(r.case, seconds, seed) for seed in range(1, seeds))]
+        gaps = (percent(r.case.gap(summary(costs))) for summary in (min, fmean, max))
+        rows.append([r.title, len(r.case.mission.robots), *gaps])
+    return table(["Mission", "Robots", "Least gap", "Mean gap", "Greatest gap"], rows)
 
 
 def add_peers(results: list[Comparison], names: list[str], seconds: float) -> None:
@@ -79,11 +95,13 @@ def sensing_table(results: list[Comparison], names: list[str], seconds: float) -
         late = f" (at {trail[-1][0]:.0f} s)" if trail and trail[-1][0] > 1.15 * seconds else ""
         return figure(result.cost_of(peer)) + late
 
-    header = ["Mission", f"`ga` {seconds / 10:g} s", *(f"{peer} {seconds:g} s" for peer in names)]
+    header = ["Mission", *(f"`ga` {seconds / part:g} s" for part in (100, 10))]
+    header += [f"{peer} {seconds:g} s" for peer in names]
     header += [f"`ga` {seconds:g} s", "Reference", "Gap to it"]
     rows = [
         [
             r.title,
+            figure(r.brief),
             figure(r.short),
             *(peer_cell(r, peer) for peer in names),
             figure(r.long),
@@ -92,16 +110,16 @@ def sensing_table(results: list[Comparison], names: list[str], seconds: float) -
         ]
         for r in results
     ]
-    losses = [
-        f"{peer} on {r.title}"
-        for r in results
-        for peer in names
-        if r.cost_of(peer) < r.short * (1 - 1e-9)
-    ]
+
+    def winners(cost_of_ga: Callable[[Comparison], float]) -> str:
+        wins = ((r, p) for r in results for p in names if r.cost_of(p) < cost_of_ga(r) * (1 - 1e-9))
+        return ", ".join(f"{peer} on {r.title}" for r, peer in wins) or "none"
+
     gaps = [r.case.gap(r.long) for r in results]
     return (
         f"{table(header, rows)}\n\n"
-        f"Peers that beat `ga` at a tenth of their time: {', '.join(losses) or 'none'}. "
+        f"Peers that beat `ga` at a tenth of their time: {winners(lambda r: r.short)}. "
+        f"At a hundredth: {winners(lambda r: r.brief)}. "
         f"Gap to the reference: mean {percent(fmean(gaps))}, worst {percent(max(gaps))}."
     )
 
