@@ -57,6 +57,15 @@ def test_a_spare_robot_takes_the_place_of_one_that_dies():
     assert world.worst_age(after=320) <= 1
 
 
+def test_a_robot_that_stalls_without_a_fault_loses_its_pass_to_an_idle_one():
+    world = PatrolWorld(ring(2, 1000), step=4, trouble_timeout=1e5)
+    world.run_until(lambda: count(world) == 15)
+    busy = next(each.robot for each in world.status.robots if each.state == "driving")
+    world.robots[busy].driver.delays.stalls.forced = True
+    world.run_for(600)
+    assert count(world) == 24 and world.worst_age() < 1.2
+
+
 def test_a_fleet_with_time_to_spare_rests():
     world = PatrolWorld(ring(2, 1000), step=4)
     world.run_for(3700)

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
+from mrta_ros.model.geometry import Place, distance
 from mrta_ros.model.mission import Task
 from mrta_ros.model.plan import Route
-from mrta_ros.model.situation import Situation
+from mrta_ros.model.situation import RobotSituation, Situation
 from mrta_ros.planning.patrol.designs import Designs
 
 # Each visit makes those before it count this much less towards a robot's pace.
@@ -17,6 +18,7 @@ _FORGETTING: Final = 0.98
 _SLOWEST_PACE: Final = 3.0
 # A longer delay is a pause or a fault, and says nothing about the next leg.
 _LONGEST_STALL: Final = 30.0
+_SAME_PLACE: Final = 0.5
 
 
 class Pass(NamedTuple):
@@ -93,8 +95,39 @@ class Assignment:
             before = read_at
         return pace
 
+    def next_reading(self, situation: Situation) -> float:
+        """When the first reading that it has yet to begin should be taken."""
+        before = self.sent_at
+        for task, driving, staying, not_before in self.legs:
+            if not self._is_done(task, situation):
+                return max(before + driving, not_before) + staying
+            before = (
+                situation.now if task in situation.settled else situation.read_at.get(task, before)
+            )
+        return math.inf
+
     def _is_done(self, task: Task, situation: Situation) -> bool:
         return task in situation.settled or situation.read_at.get(task) != self.read_at.get(task)
+
+
+class Stall(NamedTuple):
+    """A robot has been at this place since about then, though it had a pass to drive."""
+
+    place: Place
+    since: float
+
+
+def stall_of(
+    known: Stall | None, sent: Assignment | None, state: RobotSituation, situation: Situation
+) -> Stall | None:
+    """A robot that misses a reading is taken to stall until it is seen somewhere else."""
+    place = state.claim[0] if state.claim else state.start
+    if place is None or state.out:
+        return None
+    if known and distance(place, known.place) < _SAME_PLACE:
+        return known
+    due = sent.next_reading(situation) if sent else math.inf
+    return Stall(place, due) if situation.now > due + _LONGEST_STALL else None
 
 
 @dataclass(frozen=True)
@@ -106,5 +139,6 @@ class Memory:
     since: Mapping[Task, float] = field(default_factory=dict)
     paces: Mapping[str, Pace] = field(default_factory=dict)
     assignments: Mapping[str, Assignment] = field(default_factory=dict)
+    stalls: Mapping[str, Stall] = field(default_factory=dict)
     urgent: frozenset[Task] = frozenset()
     replan_at: float = math.inf

@@ -27,7 +27,8 @@ class Patroller:
     """A robot that is at the node `start` at the time `free_at`, with `level` to spend.
 
     Energies are planned ones, above the reserve. It gains `charge_rate` a second at home and at
-    the nodes in `chargers`. It takes `pace` times the planned time. `able` has a flag a task.
+    the nodes in `chargers`. It takes `pace` times the planned time, and is expected to `stall` for
+    so many seconds first. `able` has a flag for each task.
     """
 
     robot: Robot
@@ -41,6 +42,7 @@ class Patroller:
     chargers: tuple[int, ...]
     home_by: float = math.inf
     pace: float = 1.0
+    stall: float = 0.0
 
     @property
     def home(self) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import threading
 import time
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Final
 
@@ -15,7 +16,7 @@ from mrta_ros.model.plan import Plan, Route, Search, Unassigned, cost_of
 from mrta_ros.planning.formulation import Formulation
 from mrta_ros.planning.idle_energy import free_stay_warnings
 from mrta_ros.planning.patrol.demand import Demand
-from mrta_ros.planning.patrol.memory import Assignment, Memory, Pace
+from mrta_ros.planning.patrol.memory import Assignment, Memory, Pace, stall_of
 from mrta_ros.planning.patrol.orders import Orders
 from mrta_ros.planning.patrol.robots import patrollers
 from mrta_ros.planning.patrol.routing import routes_for
@@ -32,8 +33,10 @@ from mrta_ros.planning.patrol.under_way import Commitment
 from mrta_ros.planning.reasons import unassigned_tasks
 from mrta_ros.planning.routes import tidy
 
-# A changed fleet gets circuits of its own once it has lasted for this share of the shortest period.
-_LASTING_SHARE: Final = 0.1
+# Of the shortest period: when a changed fleet or a stalled robot is looked at again. Robots on
+# passes are checked as often, but at least these seconds apart.
+_SECOND_LOOK_SHARE: Final = 0.1
+_SHORTEST_WATCH: Final = 300.0
 # A task that is this many periods later than the most important ones goes ahead of them once.
 _STARVING: Final = 5.0
 _AFTER_HASTE: Final = 2.0
@@ -54,6 +57,13 @@ class Rounds:
             if sent := old.assignments.get(robot.name):
                 paces[robot.name] = sent.measured(pace, situation)
         self._paces = {name: pace.ratio for name, pace in paces.items()}
+        stalls = {}
+        for robot in formulation.mission.robots:
+            known, sent = old.stalls.get(robot.name), old.assignments.get(robot.name)
+            stall = stall_of(known, sent, situation.of(robot), situation)
+            # One that rests cannot show that it drives again, so it gets another chance.
+            if stall and (sent or situation.now < stall.since + demand.shortest_period):
+                stalls[robot.name] = stall
         self._commitments = {
             name: [Commitment(demand.indices(tasks), hold) for tasks, hold in sent.left(situation)]
             for name, sent in old.assignments.items()
@@ -65,11 +75,17 @@ class Rounds:
         designs = old.designs
         if not self._in_haste:
             designs = designs.renewed(formulation, demand, self._paces, cancel)
-        self.memory = Memory(designs, since, paces, urgent=frozenset(situation.urgent))
+        self.memory = Memory(
+            designs, since, paces, stalls=stalls, urgent=frozenset(situation.urgent)
+        )
 
     def patrol(self, formulation: Formulation) -> Patrol:
         demand, designs = self._demand, self.memory.designs
         robots = patrollers(formulation, demand, self._paces)
+        for robot in robots:
+            if stall := self.memory.stalls.get(robot.robot.name):
+                # It may well stand for longer yet, and whoever takes over needs time to get there.
+                robot.stall = min(2 * (demand.now - stall.since), demand.shortest_period / 2)
         return Patrol(demand, robots, designs.circuits(demand), designs.current.delay, self._cancel)
 
     def plan(self, formulation: Formulation) -> Plan:
@@ -83,12 +99,26 @@ class Rounds:
             for available, order in zip(formulation.available_robots, orders.orders, strict=True)
             if order.passes and (name := available.robot.name)
         }
-        share = 1.0 if self.memory.designs.pending is None else _LASTING_SHARE
-        replan_at = min(orders.replan_at, self._demand.now + share * self._demand.shortest_period)
-        if self._in_haste:
-            replan_at = self._demand.now + _AFTER_HASTE
-        self.memory = replace(self.memory, assignments=assignments, replan_at=replan_at)
+        replan_at = min(orders.replan_at, self._demand.now + self._next_look(assignments))
+        self.memory = replace(
+            self.memory,
+            assignments=assignments,
+            replan_at=replan_at,
+        )
         return self._checked(formulation, routes, schedule)
+
+    def _next_look(self, working: Collection[str]) -> float:
+        """The seconds after which to plan again even if no robot is due to leave."""
+        if self._in_haste:
+            return _AFTER_HASTE
+        now, period, memory = self._demand.now, self._demand.shortest_period, self.memory
+        soon = _SECOND_LOOK_SHARE * period
+        stalled_for = [
+            now - stall.since for name, stall in memory.stalls.items() if name in working
+        ]
+        if stalled_for or memory.designs.pending is not None:
+            return min([soon, *stalled_for])
+        return min(period, max(soon, _SHORTEST_WATCH)) if working else period
 
     def _checked(
         self, formulation: Formulation, routes: tuple[Route, ...], schedule: Schedule
@@ -137,13 +167,27 @@ class Rounds:
         commitments, by_priority = self._commitments, self.memory.designs.current.overloaded
         schedule = Schedule(patrol, commitments, by_priority=by_priority)
         stale = self._staleness(schedule)
-        if any(stale) and (commitments or (len(stale) > 1 and not by_priority)):
-            afresh = Schedule(patrol, {}, by_priority=True)
-            if is_much_fresher(self._staleness(afresh), stale):
-                schedule, commitments, by_priority = afresh, {}, True
+        for kept in self._fewer_commitments(schedule) if any(stale) else ():
+            other = Schedule(patrol, kept, by_priority=True)
+            if is_much_fresher(self._staleness(other), stale):
+                schedule, commitments, by_priority = other, kept, True
+                break
         if starving := self._starving(schedule):
             return Schedule(patrol, commitments, by_priority=by_priority, promoted=starving)
         return schedule
+
+    def _fewer_commitments(self, schedule: Schedule) -> Iterator[dict[str, list[Commitment]]]:
+        """First without the passes that are late themselves, and then without any."""
+        commitments = self._commitments
+        on_time = {
+            name: passes
+            for name, passes in commitments.items()
+            if not any(schedule.first_lateness[each.tasks].any() for each in passes)
+        }
+        if 0 < len(on_time) < len(commitments) and not schedule.survey.spacing.any():
+            yield on_time
+        if commitments or (priority_tiers(self._demand).any() and not schedule.by_priority):
+            yield {}
 
     def _staleness(self, schedule: Schedule) -> Staleness:
         lateness = np.maximum(schedule.lateness, schedule.first_lateness)

@@ -16,6 +16,7 @@ NO_PLACE: Final = 20.0
 
 _MOST_TIERS: Final = 4
 _DIGITS: Final = 3
+_NOISE: Final = 0.02
 
 
 def priority_tiers(demand: Demand) -> Indices:
@@ -33,8 +34,8 @@ def staleness(demand: Demand, lateness: Floats, counted: Flags) -> Staleness:
 def is_much_fresher(new: Staleness, old: Staleness) -> bool:
     """Whether it is worth taking robots off their routes for."""
     for after, before in zip(new, old, strict=True):
-        if after < 0.7 * before - 0.02:
+        if after < 0.7 * before - _NOISE or after == 0 < before - _NOISE / 4:
             return True
-        if after > before + 0.02:
+        if after > before + _NOISE:
             return False
     return False

@@ -71,7 +71,7 @@ class Timeline:
         self.robot = robot
         self.bookings: list[Booking] = []
         self.approaches: list[Approach] = []
-        self.states = [State(robot.start, robot.free_at, robot.level)]
+        self.states = [State(robot.start, robot.free_at + robot.stall, robot.level)]
         self.fixed = 0
 
     def gap_at(self, time: float) -> int:
