@@ -171,6 +171,17 @@ def test_a_long_slow_round_is_driven_in_pieces_between_the_quick_ones():
     assert max(len(each.sites) for each in forecast.rounds) < 20
 
 
+def test_robots_stay_in_areas_that_are_far_apart():
+    mission = field([700] * 8, robots=2)
+    sites = tuple(
+        replace(site, position=Point(site.position.x + (-1) ** n * 3000, site.position.y))
+        for n, site in enumerate(mission.sites)
+    )
+    forecast = plan(replace(mission, sites=sites)).forecast
+    assert not forecast.overdue
+    assert len({(each.robot, frozenset(each.sites)) for each in forecast.rounds}) == 2
+
+
 def test_a_first_charge_does_not_hide_that_charging_takes_too_long():
     assert not plan(field([700] * 6, battery=6000, recharge_time=600)).forecast.overdue
     assert plan(field([700] * 6, battery=6000, recharge_time=6000)).forecast.overdue

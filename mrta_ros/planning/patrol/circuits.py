@@ -12,7 +12,7 @@ import numpy as np
 
 from mrta_ros.model.errors import Cancelled
 from mrta_ros.model.mission import Objective
-from mrta_ros.model.problem import CostTable, Problem, Solution, Vehicle
+from mrta_ros.model.problem import CostTable, Mobility, Problem, Solution, Vehicle
 from mrta_ros.planning.patrol.demand import Demand, Indices
 from mrta_ros.planning.patrol.robots import Patroller
 from mrta_ros.planning.patrol.survey import Circuit
@@ -141,7 +141,11 @@ class CircuitMaker:
                 energy = time if whole.energy is whole.time else whole.energy[among]
                 tables[whole] = CostTable(time, energy)
             home = count + row
-            mobility = replace(robot.mobility, start=home, end=home, table=tables[whole])
+            time_scale, energy_scale = (
+                robot.mobility.time_scale * robot.pace,
+                robot.mobility.energy_scale,
+            )
+            mobility = Mobility(home, home, tables[whole], time_scale, energy_scale)
             limited = bool(robot.charge_rate) and battery_share < math.inf
             capacity = robot.capacity * battery_share if limited else math.inf
             recharge_time = capacity / robot.charge_rate if limited else None

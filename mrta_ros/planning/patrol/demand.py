@@ -19,7 +19,12 @@ Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 # The least and the most of a period that is kept in hand for delays.
-_MARGIN_SHARES: Final = (0.03, 0.12)
+_LEAST_MARGIN: Final = 0.03
+_MOST_MARGIN: Final = 0.12
+# Robots that are slower than planned are also less predictable, and get a wider one.
+_SLOW_PACE: Final = 1.1
+_MARGIN_OF_SLOWNESS: Final = 0.3
+_WIDEST_MARGIN: Final = 0.35
 _SHORTEST_GAP: Final = 0.3
 """The share of its interval that passes before a task is worth reading again."""
 
@@ -95,11 +100,12 @@ class Deadlines:
     The target is infinite when nothing more is wanted.
     """
 
-    def __init__(self, demand: Demand, possible: Flags, delay: float) -> None:
-        """`delay` is by how many seconds a robot may be later than planned."""
+    def __init__(self, demand: Demand, possible: Flags, delay: float, pace: float) -> None:
+        """A robot may be `delay` seconds later than planned. `pace` is the fleet's mean."""
         self._demand, self._possible = demand, possible
         self.scale = np.where(demand.recurs, demand.period, demand.shortest_period)
-        self.margin = np.clip(delay, *(share * self.scale for share in _MARGIN_SHARES))
+        most = min(_WIDEST_MARGIN, _MOST_MARGIN + _MARGIN_OF_SLOWNESS * max(0.0, pace - _SLOW_PACE))
+        self.margin = np.clip(delay, _LEAST_MARGIN * self.scale, most * self.scale)
         self.interval = demand.period - self.margin
         self.read = demand.read.copy()
         count = len(self.read)

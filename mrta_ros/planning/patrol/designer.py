@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Final
 
 import numpy as np
@@ -38,12 +38,12 @@ Method = Callable[[CircuitMaker], list[Circuit]]
 class Design:
     """Circuits by the names of their tasks, and with the other fields of a `Circuit`.
 
-    They were chosen for robots of this `pace`. If `overloaded`, none were found that keep up.
+    They were chosen for robots with these `paces`. If `overloaded`, none were found that keep up.
     """
 
     circuits: tuple[tuple[tuple[Task, ...], frozenset[str], bool], ...] = ()
     delay: float = 0.0
-    pace: float = 1.0
+    paces: Mapping[str, float] = field(default_factory=dict)
     overloaded: bool = False
 
     @classmethod
@@ -72,13 +72,15 @@ class Designer:
         self,
         demand: Demand,
         robots: Sequence[Patroller],
-        pace: float,
+        paces: Mapping[str, float],
         cancel: threading.Event | None,
     ) -> None:
-        self._demand, self._pace, self._cancel = demand, pace, cancel
+        self._demand, self._paces, self._cancel = demand, paces, cancel
         self._always_open = demand.always_open()
         self._robots = [
-            replace(robot, able=robot.able & demand.recurs, pace=pace * _TRIAL_PACE)
+            replace(
+                robot, able=robot.able & demand.recurs, pace=paces[robot.robot.name] * _TRIAL_PACE
+            )
             for robot in robots
         ]
         for robot in self._robots:
@@ -96,7 +98,7 @@ class Designer:
 
     def best(self) -> Design:
         if not len(self._tasks):
-            return Design(pace=self._pace)
+            return Design(paces=self._paces)
         tried: list[tuple[Staleness, float, list[Circuit]]] = []
         seen = set()
         for candidates in self._stages():
@@ -121,7 +123,9 @@ class Designer:
 
     def _design(self, circuits: Sequence[Circuit], *, overloaded: bool) -> Design:
         design = Design.of(self._demand, circuits)
-        return replace(design, delay=self._delay(circuits), pace=self._pace, overloaded=overloaded)
+        return replace(
+            design, delay=self._delay(circuits), paces=self._paces, overloaded=overloaded
+        )
 
     def _stages(self) -> Iterator[list[list[Circuit]]]:
         """The candidates, with those last that cost more to find and to drive."""

@@ -21,7 +21,7 @@ from mrta_ros.planning.patrol.staleness import priority_tiers
 from mrta_ros.planning.patrol.survey import Circuit
 
 _KEPT: Final = 8
-_PACE_TOLERANCE: Final = 1.15
+_PACE_TOLERANCE: Final = 1.2
 
 
 class _Setting(NamedTuple):
@@ -76,17 +76,16 @@ class Designs:
             ),
         )
         known, last = dict(self.known), next(reversed(list(self.known)), None)
-        pace = sum(paces[each.robot.name] for each in robots) / len(robots)
         design = known.pop(setting, None)
-        if design is None or not 1 / _PACE_TOLERANCE < pace / design.pace < _PACE_TOLERANCE:
+        if design is None or _have_changed(paces, design.paces):
             has_same_sites = last is not None and last.sites == setting.sites
             if has_same_sites and self.pending != setting:
                 return replace(designs, pending=setting)
             at_the_start = Demand(mission, Situation(epoch=situation.epoch), {})
-            designer = Designer(at_the_start, robots, pace, cancel)
+            designer = Designer(at_the_start, robots, paces, cancel)
             has_not_grown = last is not None and has_same_sites and setting.robots <= last.robots
             if has_not_grown and designer.still_serves(self.current):
-                design = replace(self.current, pace=pace, overloaded=False)
+                design = replace(self.current, paces=paces, overloaded=False)
             else:
                 design = designer.best()
         kept = dict(list(known.items())[1 - _KEPT :])
@@ -106,3 +105,8 @@ class Designs:
         groups = (np.flatnonzero(wanted & (tiers == tier)) for tier in np.unique(tiers[wanted]))
         makers = (CircuitMaker(demand, robots, group, cancel) for group in groups)
         return Design.of(demand, [circuit for maker in makers for circuit in maker.thrifty()])
+
+
+def _have_changed(paces: Mapping[str, float], before: Mapping[str, float]) -> bool:
+    ratios = (pace / before.get(name, 1.0) for name, pace in paces.items())
+    return any(max(ratio, 1 / ratio) > _PACE_TOLERANCE for ratio in ratios)

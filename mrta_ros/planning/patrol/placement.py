@@ -118,10 +118,10 @@ class Placement:
                     break
         return best
 
-    def share_of(self, slot: Slot) -> int:
-        """How many visits of a late slot to keep, if an idle robot can take the others; else 0."""
+    def share_of(self, slot: Slot, rivals: int) -> int:
+        """How many visits of a late slot to keep, if the `rivals` leave an idle robot; else 0."""
         others = (each for row, each in enumerate(self._timelines) if row != slot.row)
-        if not any(each.is_idle(slot.errand, slot.start) for each in others):
+        if sum(each.is_idle(slot.errand, slot.start) for each in others) <= rivals:
             return 0
         in_time = int((self._deadline[slot.row, : slot.last] >= slot.start).sum())
         is_long = slot.errand.seconds > _LONG_SHARE * self._scale

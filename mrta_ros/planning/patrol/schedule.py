@@ -13,7 +13,7 @@ import numpy as np
 from mrta_ros.model.errors import Cancelled
 from mrta_ros.planning.patrol.convoy import spread
 from mrta_ros.planning.patrol.demand import Flags, Indices
-from mrta_ros.planning.patrol.placement import Placement
+from mrta_ros.planning.patrol.placement import Placement, Slot
 from mrta_ros.planning.patrol.robots import NEVER, Visits
 from mrta_ros.planning.patrol.survey import ALIKE, Patrol, Survey
 from mrta_ros.planning.patrol.timeline import Approach, Booking, Timeline
@@ -199,7 +199,12 @@ class Schedule:
         if slot.late and not job.rest and self._spread(job.circuit, timelines):
             return tasks
         in_convoy = self.survey.spacing[tasks].any()
-        if slot.late and may_split and not in_convoy and (count := placement.share_of(slot)):
+        if (
+            slot.late
+            and may_split
+            and not in_convoy
+            and (count := placement.share_of(slot, self._rivals(slot)))
+        ):
             return self._book_start(
                 job, visits.tasks[: visits.tasks_before(count)], may_split=False
             )
@@ -210,6 +215,10 @@ class Schedule:
         booking = Booking(slot.errand, slot.start, done, readings, holds, next(self._numbers))
         self._book(timelines[slot.row], slot.gap, booking, slot.approach)
         return done
+
+    def _rivals(self, slot: Slot) -> int:
+        """How many other passes want a robot before this one ends."""
+        return sum(job.rank[3] < slot.start + slot.errand.seconds for job in self._queue)
 
     def _spread(self, index: int, timelines: Sequence[Timeline]) -> bool:
         """Form the circuit's convoy, if it needs one and nobody is on it yet."""

@@ -58,7 +58,8 @@ class Survey:
         count = len(demand.tasks)
         self.able = np.array([robot.able for robot in robots], bool).reshape(-1, count)
         self.possible: Flags = np.logical_or.reduce(self.able)
-        self.deadlines = Deadlines(demand, self.possible, patrol.delay)
+        pace = sum(robot.pace for robot in robots) / max(1, len(robots))
+        self.deadlines = Deadlines(demand, self.possible, patrol.delay, pace)
         self.offset, self.spacing = np.zeros(count), np.zeros(count)
         self.crews: dict[int, int] = {}
         self.pass_rate, seconds = 0.0, [0.0]
