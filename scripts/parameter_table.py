@@ -23,6 +23,10 @@ SECTIONS = {
     **{f"executor, with the {name} driver": f"drivers.{name}" for name in DRIVERS},
     "executor, with the nav2 or the cmd_vel driver": "drivers.sensing",
     "monitor": "monitor.node",
+    "measure_server": "measure_server.node",
+    "measure_server, for each of its `measurements`, as in `gas.topic`": (
+        "measure_server.node:SENSOR_PARAMETERS"
+    ),
     "mission_publisher": "mission_publisher",
     "map_publisher": "map_publisher",
 }
@@ -36,9 +40,10 @@ def row(parameter: Parameter) -> str:
 
 def main() -> None:
     print(INTRODUCTION, end="")
-    for title, module in SECTIONS.items():
+    for title, source in SECTIONS.items():
+        module, _, name = source.partition(":")
         print(f"\n## {title}\n\n| Parameter | Default | Allowed | Meaning |\n|---|---|---|---|")
-        for parameter in import_module(f"mrta_ros.nodes.{module}").PARAMETERS:
+        for parameter in getattr(import_module(f"mrta_ros.nodes.{module}"), name or "PARAMETERS"):
             print(row(parameter))
 
 

@@ -37,7 +37,7 @@ def offered(bag):
 
 def test_it_has_the_fleets_topics_under_their_usual_names(bag):
     base = {"/map", "/mission", "/active_mission", "/plan", "/mission_status", "/mission_record"}
-    base.add("/allocator_trace")
+    base |= {"/allocator_trace", "/readings", "/alarms"}
     base |= {
         f"/{name}_ext" for name in ("active_mission", "plan", "mission_status", "mission_record")
     }
@@ -71,7 +71,8 @@ def test_its_own_definitions_decode_every_topic_and_give_the_hashes_that_ros_mad
             message = store.deserialize_cdr(data, connection.msgtype)
             if connection.topic.endswith("_ext"):
                 message = next(iter(vars(message).values()))
-            assert message.header.stamp.sec >= 0
+            dated = message.result if connection.topic == "/readings" else message.header
+            assert dated.stamp.sec >= 0
 
 
 def test_a_map_offered_as_the_bag_says_reaches_a_late_latched_subscriber(bag, graph):

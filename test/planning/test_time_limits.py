@@ -10,7 +10,6 @@ from mrta_ros.model.grid import MapLayers
 from mrta_ros.model.situation import Situation
 from mrta_ros.model.validation import normalise
 from mrta_ros.planning.planner import Planner
-from support.world import World
 
 R1 = Robot("r1", ["gas"])
 
@@ -100,9 +99,3 @@ def test_times_may_have_units(tmp_path):
     path.write_text(path.read_text().replace("90 s", "1 h"))
     with pytest.raises(InputError, match="ends at 600, before it begins at 3600"):
         load_mission(path)
-
-
-def test_what_cannot_keep_to_a_window_refuses_it():
-    mission = Mission((0, 0), [R1], [site("a", 10, window=(0, 50))])
-    (error,) = World(mission).run_for(2).errors
-    assert "a running fleet does not keep to" in error

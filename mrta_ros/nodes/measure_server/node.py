@@ -28,7 +28,7 @@ PARAMETERS = (
     ROBOT_FOLDER,
 )
 
-_SENSOR_PARAMETERS: Final = (
+SENSOR_PARAMETERS: Final = (
     Parameter("topic", "", "The topic to read."),
     Parameter("type", "", "Its message type. Empty: that of its publisher."),
     Parameter("field", "", "Its fields, with commas. Empty: the picture, or the only number."),
@@ -72,7 +72,7 @@ class MeasureServerNode(FleetNode):
         return list(dict.fromkeys(names))
 
     def _sensor(self, name: str) -> Sensor:
-        own = [replace(known, name=f"{name}.{known.name}") for known in _SENSOR_PARAMETERS]
+        own = [replace(known, name=f"{name}.{known.name}") for known in SENSOR_PARAMETERS]
         values = {key.rpartition(".")[2]: value for key, value in declare(self, own).items()}
         try:
             values["topic"] = self.resolve_topic_name(values["topic"])
