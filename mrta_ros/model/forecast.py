@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -50,6 +51,21 @@ class Forecast:
     @property
     def overdue(self) -> list[Freshness]:
         return [task for task in self.freshness if task.overdue > 0]
+
+    def first_round(self) -> tuple[Route, ...]:
+        """The `routes` up to each robot's last visit that gives a task its first reading."""
+        stops = [stop for route in self.routes for stop in route.stops]
+        first = {t: s.arrival for s in sorted(stops, key=lambda s: -s.arrival) for t in s.tasks}
+
+        def shortened(route: Route) -> Route:
+            firsts = (s for s in route.stops if any(first[t] == s.arrival for t in s.tasks))
+            end = max((stop.arrival for stop in firsts), default=-1.0)
+            kept = tuple(takewhile(lambda s: not s.site or s.arrival <= end, route.itinerary))
+            time = kept[-1].arrival if kept else 0.0
+            trajectory = tuple(point for point in route.trajectory if point.t <= time + 1e-6)
+            return replace(route, itinerary=kept, trajectory=trajectory)
+
+        return tuple(map(shortened, self.routes))
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -157,11 +157,22 @@ def test_a_recurring_site_is_read_before_it_closes_and_when_it_opens():
     assert weekend.rounds[0].start == pytest.approx(63 * HOUR)
 
 
+def test_a_forecast_shows_a_first_reading_that_comes_after_many_other_rounds():
+    sites = (replace(PAIR.sites[0], every=1200), replace(PAIR.sites[1], hours=OFFICE))
+    mission = replace(PAIR, sites=sites, timezone="UTC")
+    forecast = plan(mission, start=datetime(2026, 3, 28)).forecast  # a Saturday
+    stops = [stop for route in forecast.routes for stop in route.stops]
+    (on_monday,) = (stop.arrival for stop in stops if stop.site == "b")
+    assert 0 <= on_monday - 56 * HOUR < 120 and len(stops) < 20
+
+
 def test_slower_tasks_are_read_less_often_and_save_energy():
     mixed = plan(field([1200] * 3 + [4800] * 12)).forecast
     alike = plan(field([1200] * 15)).forecast
     assert not mixed.overdue and not alike.overdue
     assert all(0.7 * task.every < task.oldest <= task.every for task in mixed.freshness)
+    once = [task for route in mixed.first_round() for stop in route.stops for task in stop.tasks]
+    assert len(set(once)) == len(once) == 15 < len(mixed.routes[0].stops)
     assert mixed.energy_per_hour < 0.75 * alike.energy_per_hour
 
 

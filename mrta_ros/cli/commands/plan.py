@@ -86,14 +86,16 @@ def run(args: argparse.Namespace) -> int:
     try:
         _print(mission, plan, as_json=args.json)
     finally:  # `mrta plan --plot FILE | head` still wants its picture.
-        drawn = replace(plan, routes=plan.forecast.routes) if plan.forecast else plan
+        forecast = plan.forecast
         if args.plot:
             from mrta_ros.views.plot import plot_plan
 
+            drawn = replace(plan, routes=forecast.first_round()) if forecast else plan
             plot_plan(mission, layers, drawn, args.plot)
         if args.report:
             from mrta_ros.views.report import write_plan_report
 
+            drawn = replace(plan, routes=forecast.routes) if forecast else plan
             write_plan_report(mission, layers, drawn, args.report)
     if interrupted.is_set():
         warn("the search was interrupted; this is its best plan so far")

@@ -97,7 +97,8 @@ class Deadlines:
 
     A reading is best taken at its `target`, and is late after its `deadline`. A `prompt` task is
     wanted from its target on, as soon as may be. The visit must start from `opens` to `closes`.
-    The target is infinite when nothing more is wanted.
+    The target is infinite when nothing more is wanted. Readings are aimed to be `interval` apart,
+    which leaves a `margin` of the period. `scale` is the period by which lateness is measured.
     """
 
     def __init__(self, demand: Demand, possible: Flags, delay: float, pace: float) -> None:

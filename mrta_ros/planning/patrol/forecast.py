@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import Final
@@ -47,12 +47,16 @@ def forecast_of(formulation: Formulation, rounds: Rounds) -> Forecast:
 
     booked = [(t, booking) for t in schedule.timelines for booking in t.bookings]
     booked.sort(key=lambda entry: entry[1].start)
-    firsts = schedule.next_reading[schedule.next_reading < math.inf]
-    shown_until = max(_PERIODS_SHOWN * longest, firsts.max(initial=0.0))
-    shown = [entry for entry in booked if entry[1].start <= shown_until][:_MOST_ROUNDS_SHOWN]
+    # A task's first reading is shown however late it comes, as after a weekend.
+    shown = [
+        (timeline, booking)
+        for number, (timeline, booking) in enumerate(booked)
+        if (number < _MOST_ROUNDS_SHOWN and booking.start <= _PERIODS_SHOWN * longest)
+        or (schedule.next_reading[booking.tasks] == booking.readings).any()
+    ]
     chargers: dict[str, Bookings] = defaultdict(Bookings)
     steps = (
-        list(_steps(formulation, available, demand, t, sum(t is own for own, _ in shown), chargers))
+        list(_steps(formulation, available, demand, t, {booking for _, booking in shown}, chargers))
         for available, t in zip(formulation.available_robots, schedule.timelines, strict=True)
     )
     robots = formulation.mission.robots
@@ -128,13 +132,18 @@ def _steps(
     available: AvailableRobot,
     demand: Demand,
     timeline: Timeline,
-    count: int,
+    shown: Collection[Booking],
     chargers: dict[str, Bookings],
 ) -> Iterator[Step]:
-    """The robot's first `count` passes, with its rests between them."""
+    """The robot's passes that are shown, with its rests between them."""
     robot, home = timeline.robot, timeline.robot.home
-    for index, booking in enumerate(timeline.bookings[:count]):
+    for index, booking in enumerate(timeline.bookings):
+        if booking not in shown:
+            continue
         (node, time, level), approach = timeline.states[index], timeline.approaches[index]
+        if index and timeline.bookings[index - 1] not in shown and not approach.rests:
+            departure = booking.start - robot.time(home, booking.errand.first)
+            approach = approach._replace(rests=True, departure=departure)
         if approach.rests and robot.robot.return_home:
             level = min(robot.capacity, approach.level + robot.energy(home, booking.errand.first))
             if robot.charge_rate and index:

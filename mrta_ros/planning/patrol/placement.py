@@ -24,7 +24,9 @@ _BEYOND_SIGHT: Final = 1e6
 _ENOUGH_CHOICE: Final = 4
 """The search ends when so many robots could take the whole pass at its best time."""
 _LONG_SHARE: Final = 0.2
+"""Of its period: a pass that is late throughout is worth sharing if it is longer than this."""
 _EARLIEST_SHARE: Final = 0.7
+"""Of its interval: a pass that is booked earlier than this gains next to nothing."""
 # A robot sets out with this share of its battery to spare, but waits for no more than _NEARLY_FULL.
 _SPARE: Final = 0.05
 _NEARLY_FULL: Final = 0.93
@@ -183,18 +185,16 @@ class Placement:
         if not (approach := timeline.fits(gap, errand, start)):
             return None
         origin = _base(robot) if approach.rests else state.node
-        score = (
-            self._effort(row, last, origin) + self._effort_after(row, last)
-        ) / self._least_effort
+        effort = self._effort(row, last, origin) + self._effort_after(row, last)
+        score = effort / self._least_effort
         if left := len(self._visits) - 1 - last:
             score += _SPLIT * (1 + left / len(self._visits))
         score += self._for_time(row, last, start)
         score += _OTHER_SENSORS * (self._sensors != frozenset(robot.robot.sensors))
         if 0 < robot.capacity < math.inf:
             score += _EMPTY_BATTERY * max(0.0, 1 - approach.level / robot.capacity)
-        beyond = (
-            self._best.item(row, -1) + 2 * errand.seconds < self._until < start + errand.seconds
-        )
+        is_due = self._best.item(row, -1) + 2 * errand.seconds < self._until
+        beyond = is_due and start + errand.seconds > self._until
         score += _BEYOND_SIGHT * beyond
         late = start > self._deadline.item(row, last)
         return Slot(score, row, gap, last, start, errand, approach, late, beyond)
@@ -204,9 +204,8 @@ class Placement:
         robot, costs, first = self._timelines[row].robot, self.costs, self._visits.nodes.item(0)
         energy = costs.spent.item(row, last) + costs.energy_home.item(row, last)
         energy += robot.energy(origin, first) - robot.energy(origin, robot.home)
-        return max(0.0, energy) + 1e-6 * (
-            1 + robot.time(origin, first) + costs.done.item(row, last)
-        )
+        seconds = robot.time(origin, first) + costs.done.item(row, last)
+        return max(0.0, energy) + 1e-6 * (1 + seconds)
 
     def _effort_after(self, row: int, last: int) -> float:
         """Of a pass from home for the visits that this one leaves."""
@@ -222,6 +221,7 @@ class Placement:
         if start <= best and start <= deadline:
             return (best - start) / self._interval
         if start <= deadline:
+            # What is wanted at once has no margin to measure the wait by, only a far deadline.
             patience = 4 * self.costs.done.item(row, -1) + 0.12 * self._scale
             wait = start - best
             return _USING_THE_MARGIN * wait / min(deadline - best, wait + patience)

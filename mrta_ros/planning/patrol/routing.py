@@ -30,9 +30,8 @@ def routes_for(formulation: Formulation, calls: Sequence[Sequence[Call]]) -> tup
         wanted = [Step("site", n, names, max(0.0, hold - now)) for n, names, hold in calls[row]]
         if robot.battery < math.inf or formulation.mission.has_time_limits:
             wanted = with_charges(formulation, available, wanted, bookings)
-        is_full = (
-            available.state.energy >= robot.battery and available.vehicle.mobility.start == home
-        )
+        is_at_home = available.vehicle.mobility.start == home
+        is_full = is_at_home and available.state.energy >= robot.battery
         if robot.recharge_time is not None and robot.battery < math.inf and (wanted or not is_full):
             wanted.append(Step("recharge", home, charge_to=robot.battery))
         steps[row] = [*wanted, Step("home", home)]

@@ -27,10 +27,19 @@ _PROMOTED_SHARE: Final = 0.5
 """Of the shortest period: how long a promoted circuit may keep a robot from the others."""
 
 
+class _Rank(NamedTuple):
+    """The least is booked first. Its `tier` puts important tasks and short periods ahead."""
+
+    waits_its_turn: bool
+    tier: tuple[float, float]
+    due: float
+    phase: float
+
+
 class _Job(NamedTuple):
     """A pass to be booked. `rest` says that it is what an earlier booking left over."""
 
-    rank: tuple[float, ...]
+    rank: _Rank
     number: int
     circuit: int
     tasks: Indices
@@ -71,7 +80,7 @@ class Schedule:
         self.until = demand.now + min(seconds, most_passes / max(survey.pass_rate, 1e-12))
         self._queue: list[_Job] = []
         self._passes = [0] * len(patrol.circuits)
-        self._first_tier: tuple[float, ...] = (math.inf,)
+        self._first_tier = math.inf, math.inf
         self._commit(
             [(each, commitments.get(each.robot.robot.name, ())) for each in self.timelines]
         )
@@ -125,6 +134,7 @@ class Schedule:
             return
         target, prompt = deadlines.target[tasks], deadlines.prompt[tasks]
         offset = self._offset[tasks]
+        # Each as the time at which a pass would have to start. The anchor's is the earliest.
         due = np.where(prompt, target, target - offset)
         anchor = int(due.argmin())
         phase = due.item(anchor)
@@ -151,7 +161,7 @@ class Schedule:
             self._queue, _Job(self._rank(index, tasks, phase), next(self._numbers), index, tasks)
         )
 
-    def _rank(self, index: int, tasks: Indices, phase: float) -> tuple[float, ...]:
+    def _rank(self, index: int, tasks: Indices, phase: float) -> _Rank:
         demand, deadlines = self._demand, self.deadlines
         priority = float(demand.priority[tasks].max()) if self.by_priority else 0.0
         period = float(demand.period[tasks].min())
@@ -160,13 +170,13 @@ class Schedule:
             speed = -math.inf  # What is done once cannot be made up for on the next pass.
         else:
             speed = round(math.log2(min(period, NEVER) / demand.shortest_period))
-        return index not in self._promoted, -priority, speed, due, phase
+        return _Rank(index not in self._promoted, (-priority, speed), due, phase)
 
     def _place(self, job: _Job) -> None:
         done = self._book_start(job, job.tasks)
         if len(done) < len(job.tasks):
             rest = job.tasks[~np.isin(job.tasks, done)]
-            rank = self._rank(job.circuit, rest, job.rank[-1])
+            rank = self._rank(job.circuit, rest, job.rank.phase)
             heapq.heappush(self._queue, _Job(rank, next(self._numbers), job.circuit, rest, True))
         else:
             self._promoted.discard(job.circuit)
@@ -178,36 +188,28 @@ class Schedule:
         visits = Visits(self._demand, tasks[self.survey.able[rows][:, tasks].all(0)])
         timelines = [self.timelines[row] for row in rows]
         # After `until` the circuits that go first have no bookings, so the room there is not real.
-        self._first_tier = min(self._first_tier, job.rank[1:3])
-        until = self.until if job.rank[1:3] > self._first_tier else math.inf
+        self._first_tier = min(self._first_tier, job.rank.tier)
+        until = self.until if job.rank.tier > self._first_tier else math.inf
         sensors = self.patrol.circuits[job.circuit].sensors
         placement = Placement(timelines, visits, self.deadlines, sensors, until)
         if (slot := placement.best()) is None:
             # A robot that cannot take them all may yet take some. For a repeat that is no matter.
             is_repeat = self.next_reading[tasks].max() < math.inf
-            if len(tasks) > 1 and not (
-                is_repeat and self.deadlines.closes[tasks].min() == math.inf
-            ):
+            closes = self.deadlines.closes[tasks].min() < math.inf
+            if len(tasks) > 1 and (closes or not is_repeat):
                 return self._book_start(job, tasks[:1])
             for task in tasks.tolist():
                 self.deadlines.pass_over(task)
             return tasks
-        if slot.beyond_sight and may_split and len(visits) > 1:
-            # Sites that fit into no gap must not keep those after them waiting.
-            first = visits.tasks[: visits.tasks_before(math.ceil(len(visits) / _PARTS_TRIED))]
-            return self._book_start(job, first, may_split=False)
-        if slot.late and not job.rest and self._spread(job.circuit, timelines):
-            return tasks
-        in_convoy = self.survey.spacing[tasks].any()
         if (
             slot.late
-            and may_split
-            and not in_convoy
-            and (count := placement.share_of(slot, self._rivals(slot)))
+            and not (job.rest or slot.beyond_sight)
+            and self._spread(job.circuit, timelines)
         ):
-            return self._book_start(
-                job, visits.tasks[: visits.tasks_before(count)], may_split=False
-            )
+            return tasks
+        if may_split and (count := self._shorter(placement, visits, slot)):
+            first = visits.tasks[: visits.tasks_before(count)]
+            return self._book_start(job, first, may_split=False)
         of_task = visits.of_task[: visits.tasks_before(slot.last + 1)]
         done = visits.tasks[: len(of_task)]
         readings = slot.start + placement.costs.done[slot.row, of_task]
@@ -216,9 +218,15 @@ class Schedule:
         self._book(timelines[slot.row], slot.gap, booking, slot.approach)
         return done
 
-    def _rivals(self, slot: Slot) -> int:
-        """How many other passes want a robot before this one ends."""
-        return sum(job.rank[3] < slot.start + slot.errand.seconds for job in self._queue)
+    def _shorter(self, placement: Placement, visits: Visits, slot: Slot) -> int:
+        """How many of the visits had better be a pass of their own; 0 if the slot will do."""
+        if slot.beyond_sight and len(visits) > 1:
+            # Sites that fit into no gap must not keep those after them waiting.
+            return math.ceil(len(visits) / _PARTS_TRIED)
+        if not slot.late or self.survey.spacing[visits.tasks].any():
+            return 0
+        rivals = sum(job.rank.due < slot.start + slot.errand.seconds for job in self._queue)
+        return placement.share_of(slot, rivals)
 
     def _spread(self, index: int, timelines: Sequence[Timeline]) -> bool:
         """Form the circuit's convoy, if it needs one and nobody is on it yet."""
@@ -244,9 +252,8 @@ class Schedule:
     def _book(self, timeline: Timeline, gap: int, booking: Booking, approach: Approach) -> None:
         timeline.book(gap, booking, approach)
         tasks, deadlines = booking.tasks, self.deadlines
-        late = (
-            np.maximum(booking.readings - deadlines.deadline[tasks], 0.0) / deadlines.scale[tasks]
-        )
+        seconds_late = np.maximum(booking.readings - deadlines.deadline[tasks], 0.0)
+        late = seconds_late / deadlines.scale[tasks]
         is_first = np.isinf(self.next_reading[tasks])
         self.first_lateness[tasks[is_first]] = late[is_first]
         self.lateness[tasks] = np.maximum(self.lateness[tasks], late * ~is_first)
