@@ -13,6 +13,7 @@ from mrta_ros._solvers_kernel import StopFlag
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.problem import CostTable
 from mrta_ros.solvers import Score, SearchOptions, measure, solve
+from mrta_ros.solvers.ga.assembly import Assembled, Pool
 from mrta_ros.solvers.ga.crossover import inherit_routes
 from mrta_ros.solvers.ga.population import Population
 from mrta_ros.solvers.genome import Genome, Individual, compile_problem, decode, encode
@@ -64,6 +65,19 @@ def test_edge_assembly_gives_a_valid_solution_of_any_problem(problem):
     score = measure(problem, decode(problem, child.genome))
     assert score.feasible
     assert score.cost == pytest.approx(child.score.cost)
+
+
+def test_members_of_the_pool_that_have_become_copies_give_up_their_place():
+    def member(cost):
+        return Individual(genome_of([0]), Score(0, cost, cost))
+
+    pool = Pool()
+    for cost in (7, 8, 9):
+        pool.admit(member(cost))
+    before = pool.members
+    pool.admit(member(10))
+    pool.admit(Assembled(before, (member(5), member(5), member(6), member(11)), member(5)))
+    assert [each.score.cost for each in pool.members] == [5, 6, 10, 11]
 
 
 def test_a_search_with_edge_assembly_can_be_repeated():

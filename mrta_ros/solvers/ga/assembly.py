@@ -79,12 +79,14 @@ class Pool:
     def admit(self, result: Individual | Assembled) -> None:
         members = list(self.members)
         if isinstance(result, Assembled):
-            for place, (old, new) in enumerate(zip(result.before, result.after, strict=False)):
-                if members[place] is old:  # Otherwise another thread has replaced it meanwhile.
-                    members[place] = new
+            # Another thread may have replaced some members meanwhile.
+            successors = dict(zip(map(id, result.before), result.after, strict=False))
+            members = [successors.get(id(member), member) for member in members]
             members += result.after[len(result.before) :]
         elif len(members) < _SIZE:
             members.append(result)
         else:  # A new solution brings new legs, so it is let in even if it is the worst.
             members[max(range(_SIZE), key=lambda i: members[i].score)] = result
-        self.members = tuple(members[:_SIZE])
+        # Copies have nothing to give each other, and make room for solutions built from scratch.
+        distinct = {tuple(f"{figure:.9g}" for figure in each.score): each for each in members}
+        self.members = tuple(distinct.values())[:_SIZE]
