@@ -221,14 +221,14 @@ _ROBOT_OPTIONS: Final[dict[str, Reader[Any]]] = {
     "battery": number,
     "radius": number,
     "reserve": number,
-    "recharge_time": number,
+    "recharge_time": read_time,
     "return_home": flag,
     "home_by": read_time,
     "flight": record(Flight, {"ceiling": number}, {"climb_speed": number}),
 }
 SITE_OPTIONS: Final[dict[str, Reader[Any]]] = {
     "range": number,
-    "dwell": number,
+    "dwell": read_time,
     "durations": read_durations,
     "window": read_window,
     "deadline": read_time,
