@@ -316,6 +316,6 @@ def read_results(
         yield from journal_log.all_results(database, Query(mission_id, since=since, until=until))
 
 
-def read_events(path: Path, since: float = -math.inf, until: float = math.inf) -> Iterator[Event]:
+def read_events(path: Path) -> Iterator[Event]:
     with opened(path) as database:
-        yield from journal_log.all_events(database, Query(since=since, until=until))
+        yield from journal_log.all_events(database, Query())

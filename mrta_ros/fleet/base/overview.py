@@ -69,14 +69,15 @@ def mission_status(coordinator: Coordinator) -> MissionStatus:
 
 
 def _overdue(run: Run, time: float) -> Iterator[Overdue]:
-    reasons = {entry.task: entry.reason for entry in run.not_done()}
     ages_from = run.ledger.ages_from if run.freshness.overdue else {}
     for task in sorted(run.freshness.overdue):
         age = round(time - ages_from.get(task, 0.0), 1)
-        yield Overdue(*task, age, run.ledger.periods[task], reasons.get(task) or _why(run, task))
+        yield Overdue(*task, age, run.ledger.periods[task], _why_overdue(run, task))
 
 
-def _why(run: Run, task: Task) -> str:
+def _why_overdue(run: Run, task: Task) -> str:
+    if (entry := run.left_out.get(task)) and entry.reason:
+        return entry.reason
     if run.paused or run.aborted:
         return f"the mission is {'paused' if run.paused else 'aborted'}"
     if robot := run.assigned.get(task):
@@ -109,8 +110,6 @@ def _warnings(coordinator: Coordinator, run: Run) -> Iterator[str]:
 
 def task_records(run: Run, *, replaced: bool = False) -> list[TaskRecord]:
     """Every task that the mission has or had. `replaced` says that another took over."""
-    reasons = {entry.task: entry.reason for entry in run.not_done()}
-
     windows = {site.name: site for site in run.mission.sites if site.window}
 
     def lateness(task: Task) -> str:
@@ -122,14 +121,14 @@ def task_records(run: Run, *, replaced: bool = False) -> list[TaskRecord]:
     def record(task: Task) -> TaskRecord:
         result = run.ledger.done.get(task)
         if task in run.freshness.overdue:
-            reason = reasons.get(task) or _why(run, task)
+            reason = _why_overdue(run, task)
             return TaskRecord(*task, "overdue", result.robot if result else "", reason, result)
         if result is not None:
             return TaskRecord(*task, "done", result.robot, lateness(task), result)
         if task in run.ledger.removed:
             return TaskRecord(*task, "removed", reason=run.ledger.removed[task])
-        if task in reasons:
-            return TaskRecord(*task, "not_done", reason=reasons[task])
+        if task in run.left_out:
+            return TaskRecord(*task, "not_done", reason=run.left_out[task].reason)
         if replaced:
             return TaskRecord(*task, "removed", reason="another mission took over")
         return TaskRecord(*task, "waiting", run.assigned.get(task, ""))

@@ -51,7 +51,7 @@ class Run:
     memory: object = None
     replan_at: float = math.inf
     urgent_sites: frozenset[str] = frozenset()
-    _left_out: dict[Task, Unassigned] = field(default_factory=dict, init=False)
+    left_out: dict[Task, Unassigned] = field(default_factory=dict, init=False)
     _open_tasks: Counter[str] = field(default_factory=Counter, init=False)
 
     def __post_init__(self) -> None:
@@ -114,11 +114,11 @@ class Run:
         wanted = set(filterfalse(self.ledger.is_finished, self.mission.tasks))
         wanted.difference_update(read_since)
         self.assigned = {task: robot for task, robot in planned.items() if task in wanted}
-        self._left_out = {entry.task: entry for entry in plan.unassigned if entry.task in wanted}
+        self.left_out = {entry.task: entry for entry in plan.unassigned if entry.task in wanted}
         self._open_tasks = Counter(self.assigned.values())
 
     def not_done(self) -> list[Unassigned]:
-        return list(self._left_out.values())
+        return list(self.left_out.values())
 
     def has_work(self, robot: str) -> bool:
         return self._open_tasks[robot] > 0
@@ -130,7 +130,7 @@ class Run:
         if ledger.done.get(task) is not result:
             return ""
         self.freshness.renew(task, self.time(taken), self.time(now))
-        self._left_out.pop(task, None)
+        self.left_out.pop(task, None)
         if robot := self.assigned.pop(task, ""):
             self._open_tasks[robot] -= 1
         return robot
