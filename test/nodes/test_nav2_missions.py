@@ -1,6 +1,5 @@
 """Whole missions over DDS, with a test double for Nav2 that behaves and misbehaves."""
 
-import importlib.util
 import math
 import sys
 import time
@@ -8,7 +7,6 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
-from nav_msgs.msg import OccupancyGrid
 from rclpy.action import ActionClient
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
@@ -17,41 +15,13 @@ from mrta_ros import load_mission
 from mrta_ros.formats.map_files import load_layers
 from mrta_ros.model.errors import InputError
 from mrta_ros.model.geometry import Pose, distance
-from mrta_ros.model.mission import Flight, Point, Robot, Site, Zone
+from mrta_ros.model.mission import Flight, Point, Robot, Site
 from mrta_ros.nodes.convert.common import header, pose_to_msg, stamp_to_msg
 from mrta_ros.nodes.convert.grid import grid_to_msg
-from support.grids import box
 from support.local_fleet import gas_mission
 from support.nav2_double.motion import GOAL_TOLERANCE, Crate
 from support.nav2_double.robot import Nav2Double, NavigateToPose
-
-NAV2 = {
-    "driver": "nav2",
-    "pose__source": "odometry",
-    "pose__timeout": 5.0,
-    "nav2__blocked_wait": 0.0,
-}
-HOME = (0, 0)
-
-
-def robot(fleet, name="r1", script=(), double=None, **parameters):
-    nav2 = fleet.add(Nav2Double, name, **(double or {}))
-    nav2.script.extend(script)
-    fleet.executor(name, **{**NAV2, **parameters})
-    return nav2
-
-
-def start_on_open_ground(fleet, zone, place):
-    """A map of 11 m by 11 m, with cells as fine as those of Nav2's maps."""
-    grid = OccupancyGrid(header=header(0.0, "map"), data=[0] * 220**2)
-    grid.info.resolution, grid.info.width, grid.info.height = 0.05, 220, 220
-    grid.info.origin = pose_to_msg(Pose(-5.5, -5.5))
-    fleet.graph.publish("map", grid)
-    fleet.start(gas_mission(place, map="topic", zones=(zone,)))
-
-
-def states(tasks):
-    return {site: task.state for site, task in tasks.items()}
+from support.nav2_fleet import HOME, NAV2, robot, states
 
 
 def test_le_havre_is_done_with_one_goal_for_each_stop(fleet):
@@ -362,90 +332,6 @@ def test_simulated_clock_that_starts_late_and_far_from_zero_times_nothing_out(fl
     assert 5000 <= fleet.finish()["a"].result[0].stamp.sec < 5100
     assert "fault" not in {status.state for status in fleet.statuses()}
     assert nav2.endings == ["succeeded"] * 2
-
-
-def test_via_points_keep_a_long_leg_within_a_rolling_costmap(fleet):
-    nav2 = robot(fleet, nav2__max_goal_distance=4.0, max_retries=0)
-    nav2.costmap_radius = 4.5
-    fleet.start(gas_mission((9, 0)))
-    assert states(fleet.finish()) == {"a": "done"}
-    assert [x for x, _ in nav2.targets] == pytest.approx([3, 6, 9, 6, 3, 0], abs=GOAL_TOLERANCE)
-
-
-def test_via_points_hold_a_robot_out_of_a_zone_that_nav2_does_not_know(fleet):
-    nav2 = robot(fleet, double={"speed": 8.0})
-    start_on_open_ground(fleet, Zone("spill", "keepout", box(1.5, -1.5, 3.5, 2.5)), (5, 0))
-    assert states(fleet.finish()) == {"a": "done"}
-    assert not any(1.5 < x < 3.5 and -1.5 < y < 2.5 for x, y, *_ in nav2.trail)
-
-
-def test_via_points_hold_a_robot_to_a_one_way_lane(fleet):
-    nav2 = robot(fleet, double={"speed": 8.0})
-    lane = Zone("lane", "one_way", box(1.5, -1.5, 3.5, 1.5), direction=0.0)
-    start_on_open_ground(fleet, lane, (5, 0))
-    assert states(fleet.finish()) == {"a": "done"}
-    steps = [b.x - a.x for a, b in pairwise(nav2.trail) if 1.5 < b.x < 3.5 and abs(b.y) < 1.5]
-    assert min(steps) >= 0
-
-
-def test_retry_skips_no_via_point_although_the_robot_has_strayed_near_a_later_one(fleet):
-    nav2 = robot(fleet, script=["stall"])
-    start_on_open_ground(fleet, Zone("fence", "keepout", box(0.5, -9, 1.5, 3.5)), (2, 0))
-    fleet.wait_for(lambda: nav2.job, "goal")
-    nav2.pose = Pose(1.2, 1.0)
-    heard = fleet.statuses()
-    fleet.wait_for(lambda: any(s.pose and s.pose[0].position.x > 1 for s in heard), "new pose")
-    nav2.job.conduct = "no_tf"
-    assert states(fleet.finish()) == {"a": "done"}
-    assert nav2.targets[1] == nav2.targets[0]
-
-
-def test_amcl_that_is_silent_while_the_robot_stands_is_no_fault(fleet):
-    timeouts = {"pose__timeout": 0.1, "pose__fault_timeout": 0.1}
-    robot(fleet, double={"localiser": "amcl", "speed": 3.0}, pose__source="pose", **timeouts)
-    fleet.start(gas_mission(sites=(Site("a", Point(1.0, 0.0), ("gas",), dwell=0.6),)))
-    assert states(fleet.finish()) == {"a": "done"}
-    assert "fault" not in {status.state for status in fleet.statuses()}
-
-
-def test_amcl_is_asked_for_a_pose_where_its_last_one_is_short_of_the_stop(fleet):
-    amcl = {"localiser": "amcl", "speed": 1.0, "tolerance": 0.0}
-    nav2 = robot(fleet, double=amcl, pose__source="pose", goal_tolerance=0.02, max_retries=0)
-    fleet.start(gas_mission((0.45, 0)))
-    assert states(fleet.finish()) == {"a": "done"}
-    assert len(nav2.jobs) == 2
-
-
-@pytest.mark.skipif(not importlib.util.find_spec("tf2_ros"), reason="tf2_ros is not installed")
-def test_each_robot_is_found_in_its_own_tf_tree_without_amcl(fleet):
-    """navigation2 issue 3829: a client waits for AMCL on a robot localised by other means."""
-    starts = {"r1": Point(0.0, 0.0), "r2": Point(9.0, 9.0)}
-    for name, start in starts.items():
-        robot(fleet, name, double={"localiser": "tf", "at": start[:2]}, pose__source="tf")
-    robots = [Robot(name, ("gas",), speed=10.0, home=start) for name, start in starts.items()]
-    fleet.start(gas_mission((2, 0), (9, 7), robots=robots))
-    assert {site: task.robot for site, task in fleet.finish().items()} == {"a": "r1", "b": "r2"}
-
-
-def test_lost_pose_stops_the_robot_until_it_is_back(fleet):
-    nav2 = robot(fleet, script=["stall"], pose__timeout=0.5, pose__fault_timeout=0.5)
-    fleet.start(gas_mission((3, 0)))
-    fleet.wait_for(lambda: nav2.job, "goal")
-    nav2.localised = False
-    fleet.wait_for_state("fault", "odom has fallen silent")
-    fleet.wait_for(lambda: nav2.endings == ["cancelled"], "cancel")
-    nav2.localised = True
-    assert states(fleet.finish_with(1)) == {"a": "done"}
-
-
-def test_energy_is_estimated_from_distance_without_a_battery_state(fleet):
-    robot(fleet, double={"tolerance": 0.0})
-    fleet.start(gas_mission((5, 0), robots=[Robot("r1", ("gas",), speed=10.0, battery=25.0)]))
-    fleet.finish()
-    heard = fleet.statuses()
-    finished_at = len(heard)
-    fleet.wait_for(lambda: len(heard) > finished_at + 1, "heartbeats of the parked robot")
-    assert heard[-1].energy == pytest.approx(15, abs=0.25)
 
 
 def test_flying_robot_is_refused(fleet):
